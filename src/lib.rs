@@ -1,5 +1,10 @@
 //! A small, fast, memory-mapped inverted index built on universal codes.
 
+mod atomic;
+mod bits;
+pub mod codes;
 mod error;
+mod huffman;
 
+pub use atomic::AtomicFile;
 pub use error::{Error, Result};

@@ -1,0 +1,65 @@
+//! Exponential Golomb: x / 2^k + 1 in gamma, then the low k bits.
+//!
+//! From 0, for k ≤ 63. It suits a distribution that is flat up to about 2^k and then falls as 1 / x².
+
+use super::CodeError;
+use super::field::Sink;
+use super::scheme::{Scheme, narrow, read_binary, read_run};
+use crate::bits::BitReader;
+
+#[derive(Clone, Copy)]
+pub(super) struct ExpGolomb(pub u32);
+
+impl ExpGolomb {
+    /// The number that goes in gamma. It is 2^64 for the largest x when k is 0.
+    #[inline]
+    fn head(self, x: u64) -> u128 {
+        u128::from(x >> self.0) + 1
+    }
+}
+
+impl Scheme for ExpGolomb {
+    const FIRST: u64 = 0;
+
+    fn broken_rule(self) -> Option<&'static str> {
+        (self.0 > 63).then_some("K must be from 0 to 63")
+    }
+
+    #[inline]
+    fn length(self, x: u64) -> u128 {
+        (2 * self.head(x).ilog2() + 1 + self.0).into()
+    }
+
+    #[inline]
+    fn write(self, x: u64, out: &mut impl Sink) {
+        let head = self.head(x);
+        let width = head.ilog2();
+        out.run(false, width.into(), format_args!("unary: the length is {}", width + 1));
+        let meaning =
+            format_args!("mantissa: the quotient plus 1 is {head}, or {head:b} in binary");
+        out.binary(head as u64, width, meaning);
+        out.binary(x, self.0, format_args!("remainder: {}", x % (1 << self.0)));
+    }
+
+    #[inline]
+    fn read(self, bits: &mut BitReader<'_>) -> Result<u64, CodeError> {
+        let width = read_run(bits, false)?;
+        if width > 64 {
+            return Err(CodeError::Overflow);
+        }
+        let head = 1 << width | u128::from(read_binary(bits, width as u32)?);
+        Ok(narrow((head - 1) << self.0)? | read_binary(bits, self.0)?)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use crate::codes::Code;
+    use crate::codes::scheme::assert_codewords;
+
+    #[test]
+    fn known_answers() {
+        assert_codewords(Code::ExpGolomb(0), &[(0, "1"), (1, "01 0"), (7, "0001 000")]);
+        assert_codewords(Code::ExpGolomb(2), &[(0, "1 00"), (4, "01 0 00"), (13, "001 00 01")]);
+    }
+}

@@ -1,0 +1,61 @@
+//! Levenshtein's code: take the mantissa of x, then of that mantissa's length, and so on until one
+//! is empty. Write a one for each mantissa, a zero, and the mantissas from last to first.
+//!
+//! From 0. It suits the same tail as omega, and is one bit longer for every positive x.
+
+use super::CodeError;
+use super::field::Sink;
+use super::scheme::{Scheme, digits, read_mantissa, read_run};
+use crate::bits::BitReader;
+
+#[derive(Clone, Copy)]
+pub(super) struct Levenshtein;
+
+impl Scheme for Levenshtein {
+    const FIRST: u64 = 0;
+
+    #[inline]
+    fn length(self, x: u64) -> u128 {
+        // A number's digits pay for its mantissa and for its one in the count.
+        (chain(x).map(digits).sum::<u64>() + 1).into()
+    }
+
+    #[inline]
+    fn write(self, x: u64, out: &mut impl Sink) {
+        let count = chain(x).count() as u64;
+        out.run(true, count, format_args!("ones: {count}, the steps up from 0"));
+        write_mantissas(x, out);
+    }
+
+    #[inline]
+    fn read(self, bits: &mut BitReader<'_>) -> Result<u64, CodeError> {
+        let count = read_run(bits, true)?;
+        (0..count).try_fold(0, |width, _| read_mantissa(bits, width))
+    }
+}
+
+/// The numbers whose mantissas are written, from x down to 1: at most five.
+fn chain(x: u64) -> impl Iterator<Item = u64> {
+    std::iter::successors(Some(x), |x| x.checked_ilog2().map(u64::from)).take_while(|&x| x > 0)
+}
+
+fn write_mantissas(x: u64, out: &mut impl Sink) {
+    if x > 1 {
+        write_mantissas(x.ilog2().into(), out);
+        out.mantissa(x);
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use crate::codes::Code;
+    use crate::codes::scheme::assert_codewords;
+
+    #[test]
+    fn known_answers() {
+        assert_codewords(
+            Code::Levenshtein,
+            &[(0, "0"), (1, "10"), (2, "110 0"), (4, "1110 0 00"), (17, "11110 0 00 0001")],
+        );
+    }
+}

@@ -1,0 +1,42 @@
+//! Prefix codes for integers, in the textbook bit order.
+//!
+//! A [`Code`] sizes, writes, reads and explains the codeword of any `u64` in its domain. A
+//! [`Mapping`] extends it to zero and negative numbers.
+//!
+//! ```
+//! use gapdex::codes::{BitReader, BitWriter, Code};
+//!
+//! let code: Code = "delta".parse()?;
+//! let mut writer = BitWriter::new();
+//! code.write(13, &mut writer)?;
+//! assert_eq!(writer.to_string(), "00100101");
+//! assert_eq!(code.length(13)?, 8);
+//!
+//! let bytes = writer.into_bytes();
+//! assert_eq!(code.read(&mut BitReader::new(&bytes))?, 13);
+//! # Ok::<(), gapdex::codes::CodeError>(())
+//! ```
+
+mod code;
+mod delta;
+mod error;
+mod exp_golomb;
+mod field;
+mod gamma;
+mod golomb;
+mod levenshtein;
+mod mapping;
+mod omega;
+mod phi;
+mod rice;
+mod scheme;
+mod unary;
+mod vbyte;
+mod zeta;
+
+pub use code::Code;
+pub use error::CodeError;
+pub use field::Field;
+pub use mapping::Mapping;
+
+pub use crate::bits::{BitReader, BitWriter};

@@ -1,0 +1,62 @@
+//! Elias omega: start from `0`; while x > 1, put x in front in binary and let x be its length - 1.
+//!
+//! From 1. It suits P(x) ≈ 1 / (x · log x · log log x · ...), the heaviest tail of the Elias codes.
+
+use super::CodeError;
+use super::field::Sink;
+use super::scheme::{Scheme, digits, read_binary, read_mantissa};
+use crate::bits::BitReader;
+
+#[derive(Clone, Copy)]
+pub(super) struct Omega;
+
+impl Scheme for Omega {
+    const FIRST: u64 = 1;
+
+    #[inline]
+    fn length(self, x: u64) -> u128 {
+        let (mut group, mut length) = (x, 1);
+        while group > 1 {
+            length += digits(group);
+            group = digits(group) - 1;
+        }
+        length.into()
+    }
+
+    #[inline]
+    fn write(self, x: u64, out: &mut impl Sink) {
+        write_groups(x, out);
+        out.binary(0, 1, format_args!("end: the number is {x}"));
+    }
+
+    #[inline]
+    fn read(self, bits: &mut BitReader<'_>) -> Result<u64, CodeError> {
+        let mut x = 1;
+        while read_binary(bits, 1)? == 1 {
+            x = read_mantissa(bits, x)?;
+        }
+        Ok(x)
+    }
+}
+
+/// No `u64` has more than four groups, which bounds the recursion.
+fn write_groups(x: u64, out: &mut impl Sink) {
+    if x > 1 {
+        write_groups(digits(x) - 1, out);
+        out.binary(x, x.ilog2() + 1, format_args!("group: {x} in binary"));
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use crate::codes::Code;
+    use crate::codes::scheme::assert_codewords;
+
+    #[test]
+    fn known_answers() {
+        assert_codewords(
+            Code::Omega,
+            &[(1, "0"), (17, "10 100 10001 0"), (1000, "11 1001 1111101000 0")],
+        );
+    }
+}

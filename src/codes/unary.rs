@@ -1,0 +1,64 @@
+//! Unary: x - 1 zeros, then a one; inverted, x - 1 ones, then a zero.
+//!
+//! From 1. It suits P(x) = 2^-x. Gaps in unary are the list's bitmap.
+
+use super::CodeError;
+use super::field::Sink;
+use super::scheme::{Scheme, read_run};
+use crate::bits::BitReader;
+
+#[derive(Clone, Copy)]
+pub(super) struct Unary;
+
+impl Scheme for Unary {
+    const FIRST: u64 = 1;
+
+    #[inline]
+    fn length(self, x: u64) -> u128 {
+        x.into()
+    }
+
+    #[inline]
+    fn write(self, x: u64, out: &mut impl Sink) {
+        out.run(false, x - 1, format_args!("unary: the first 1 is bit {x}"));
+    }
+
+    #[inline]
+    fn read(self, bits: &mut BitReader<'_>) -> Result<u64, CodeError> {
+        Ok(read_run(bits, false)? + 1)
+    }
+}
+
+#[derive(Clone, Copy)]
+pub(super) struct UnaryInverted;
+
+impl Scheme for UnaryInverted {
+    const FIRST: u64 = 1;
+
+    #[inline]
+    fn length(self, x: u64) -> u128 {
+        x.into()
+    }
+
+    #[inline]
+    fn write(self, x: u64, out: &mut impl Sink) {
+        out.run(true, x - 1, format_args!("unary: the first 0 is bit {x}"));
+    }
+
+    #[inline]
+    fn read(self, bits: &mut BitReader<'_>) -> Result<u64, CodeError> {
+        Ok(read_run(bits, true)? + 1)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use crate::codes::Code;
+    use crate::codes::scheme::assert_codewords;
+
+    #[test]
+    fn known_answers() {
+        assert_codewords(Code::Unary, &[(1, "1"), (3, "001"), (5, "00001")]);
+        assert_codewords(Code::UnaryInverted, &[(1, "0"), (4, "1110")]);
+    }
+}

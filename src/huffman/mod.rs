@@ -1,0 +1,5 @@
+//! Huffman codes.
+
+mod canonical;
+
+pub(crate) use canonical::{canonical_codes, code_lengths};
