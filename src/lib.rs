@@ -5,6 +5,8 @@ mod bits;
 pub mod codes;
 mod error;
 mod huffman;
+pub mod pack;
+mod rle;
 
 pub use atomic::AtomicFile;
 pub use error::{Error, Result};

@@ -55,6 +55,11 @@ impl BitWriter {
         self.bytes
     }
 
+    /// Moves the finished words to `out`, so that an endless stream needs no endless buffer.
+    pub(crate) fn drain_into(&mut self, out: &mut Vec<u8>) {
+        out.append(&mut self.bytes);
+    }
+
     /// Appends `count` copies of `bit`.
     #[inline]
     pub(crate) fn write_run(&mut self, bit: bool, mut count: u64) {

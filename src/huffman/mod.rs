@@ -1,5 +1,8 @@
-//! Huffman codes.
+//! Huffman codes: canonical codes for any alphabet, and a static and an adaptive coder for bytes.
 
+pub(crate) mod adaptive;
 mod canonical;
+mod tree;
+pub(crate) mod two_pass;
 
 pub(crate) use canonical::{canonical_codes, code_lengths};

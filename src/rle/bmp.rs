@@ -1,0 +1,109 @@
+//! BMP style (RLE8): `n byte` is a run, and `00 n bytes` is a literal stretch of 3 to 255 bytes,
+//! padded to an even length.
+//!
+//! The escapes `00 00` to `00 02` move about an image, so here they are errors.
+
+use super::Run;
+
+const LONGEST: u8 = u8::MAX;
+const SHORTEST_LITERAL: u8 = 3;
+/// Shorter runs are not worth ending a literal stretch for.
+const SHORTEST_RUN: u8 = 3;
+
+/// Codes a stream piece by piece, in constant memory.
+#[derive(Default)]
+pub(crate) struct Encoder {
+    /// The short runs before `run`, spelled out; at most [`LONGEST`] bytes.
+    stretch: Vec<u8>,
+    run: Run,
+}
+
+impl Encoder {
+    pub(crate) fn push(&mut self, bytes: &[u8], out: &mut Vec<u8>) {
+        for &byte in bytes {
+            if let Some(run) = self.run.extend(byte, LONGEST) {
+                self.write(run, out);
+            }
+        }
+    }
+
+    pub(crate) fn finish(mut self, out: &mut Vec<u8>) {
+        self.write(self.run, out);
+        self.end_stretch(out);
+    }
+
+    fn write(&mut self, run: Run, out: &mut Vec<u8>) {
+        if run.count >= SHORTEST_RUN {
+            self.end_stretch(out);
+            out.extend([run.count, run.byte]);
+            return;
+        }
+        if self.stretch.len() + usize::from(run.count) > LONGEST.into() {
+            self.end_stretch(out);
+        }
+        run.expand_into(&mut self.stretch);
+    }
+
+    /// Writes the stretch as a literal, or as runs where those are shorter or it is too short.
+    fn end_stretch(&mut self, out: &mut Vec<u8>) {
+        let len = self.stretch.len();
+        let runs = self.stretch.chunk_by(u8::eq);
+        if len < SHORTEST_LITERAL.into() || 2 * runs.clone().count() < 2 + len.next_multiple_of(2) {
+            out.extend(runs.flat_map(|run| [run.len() as u8, run[0]]));
+        } else {
+            out.extend([0, len as u8]);
+            out.extend(&self.stretch);
+            out.extend((len % 2 == 1).then_some(0));
+        }
+        self.stretch.clear();
+    }
+}
+
+pub(crate) fn encode(bytes: &[u8]) -> Vec<u8> {
+    let (mut encoder, mut out) = (Encoder::default(), Vec::new());
+    encoder.push(bytes, &mut out);
+    encoder.finish(&mut out);
+    out
+}
+
+/// `None` if `coded` is malformed or stands for more than `limit` bytes.
+pub(crate) fn decode(mut coded: &[u8], limit: usize) -> Option<Vec<u8>> {
+    let mut bytes = Vec::new();
+    while bytes.len() <= limit {
+        coded = match *coded {
+            [] => return Some(bytes),
+            [count @ 1..=LONGEST, byte, ref rest @ ..] => {
+                Run { byte, count }.expand_into(&mut bytes);
+                rest
+            }
+            [0, len @ SHORTEST_LITERAL..=LONGEST, ref rest @ ..] => {
+                let (padded, rest) = rest.split_at_checked(usize::from(len).next_multiple_of(2))?;
+                bytes.extend(&padded[..len.into()]);
+                rest
+            }
+            _ => return None,
+        };
+    }
+    None
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn known_answers() {
+        assert_eq!(encode(b"AAAAAAAAAAAABCDEFG"), b"\x0CA\x00\x06BCDEFG");
+        assert_eq!(encode(b"ABC"), b"\x00\x03ABC\x00");
+        assert_eq!(encode(b"AB"), b"\x01A\x01B");
+        assert_eq!(encode(b"AABB"), b"\x02A\x02B");
+        assert_eq!(encode(&[0; 256]), [255, 0, 1, 0]);
+    }
+
+    #[test]
+    fn malformed_streams_are_refused() {
+        for coded in [&b"\x05"[..], b"\x00\x01", b"\x00\x02AB", b"\x00\x03ABC"] {
+            assert_eq!(decode(coded, 99), None);
+        }
+    }
+}

@@ -1,0 +1,27 @@
+//! Run-length coding of bytes, in the styles of two image formats.
+
+pub(crate) mod bmp;
+pub(crate) mod pcx;
+
+/// `count` copies of `byte`.
+#[derive(Clone, Copy, Default)]
+struct Run {
+    byte: u8,
+    count: u8,
+}
+
+impl Run {
+    /// Takes in the next byte. If this run cannot hold it, starts another and returns the old one.
+    #[inline]
+    fn extend(&mut self, byte: u8, longest: u8) -> Option<Self> {
+        if self.byte == byte && self.count < longest {
+            self.count += 1;
+            return None;
+        }
+        Some(std::mem::replace(self, Self { byte, count: 1 }))
+    }
+
+    fn expand_into(self, out: &mut Vec<u8>) {
+        out.resize(out.len() + usize::from(self.count), self.byte);
+    }
+}
