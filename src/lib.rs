@@ -3,6 +3,7 @@
 mod atomic;
 mod bits;
 pub mod codes;
+pub mod corpus;
 mod error;
 mod huffman;
 pub mod pack;

@@ -1,0 +1,218 @@
+//! The record of what was read, guessed, repaired and skipped.
+
+use std::fmt::{self, Write};
+
+use super::{Format, Split};
+
+/// How many places a note keeps.
+pub(super) const PLACES: usize = 3;
+
+/// How many names of unindexed fields are kept.
+const FIELDS: usize = 12;
+
+/// What reading a corpus came to. `Display` gives a summary of one item a line, without a final
+/// newline and with control characters escaped.
+#[derive(Clone, Debug, Default)]
+pub struct Account {
+    tallies: Vec<Tally>,
+    encodings: Vec<Note>,
+    notes: Vec<Note>,
+    unindexed_fields: Vec<String>,
+}
+
+/// How much was read in one format and split.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Tally {
+    /// The format, given or detected.
+    pub format: Format,
+    /// How the files were cut, if they were plain text.
+    pub split: Option<Split>,
+    /// The number of files.
+    pub files: u64,
+    /// The number of documents in them.
+    pub documents: u64,
+}
+
+/// Everything that was skipped, repaired or guessed for one reason.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Note {
+    reason: String,
+    is_warning: bool,
+    count: u64,
+    places: Vec<String>,
+}
+
+/// A kind of note.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Reason<'a> {
+    pub text: &'a str,
+    pub is_warning: bool,
+}
+
+impl<'a> Reason<'a> {
+    /// Something that the documented rules leave out.
+    pub const fn by_rule(text: &'a str) -> Self {
+        Self { text, is_warning: false }
+    }
+
+    /// A flaw in the input, which strict reading refuses.
+    pub const fn warning(text: &'a str) -> Self {
+        Self { text, is_warning: true }
+    }
+}
+
+impl Account {
+    /// The number of documents.
+    pub fn documents(&self) -> u64 {
+        self.tallies.iter().map(|tally| tally.documents).sum()
+    }
+
+    /// What was read, by format and split.
+    pub fn tallies(&self) -> &[Tally] {
+        &self.tallies
+    }
+
+    /// The files whose encoding was guessed. Each note's reason is an encoding's name.
+    pub fn guessed_encodings(&self) -> &[Note] {
+        &self.encodings
+    }
+
+    /// What was skipped or repaired.
+    pub fn notes(&self) -> &[Note] {
+        &self.notes
+    }
+
+    /// The first few record fields that were neither the ID nor text to index.
+    pub fn unindexed_fields(&self) -> &[String] {
+        &self.unindexed_fields
+    }
+
+    /// Adds a warning from a later stage of the build. It is shown as `REASON: COUNT (PLACES)`.
+    #[allow(dead_code, reason = "for the build")]
+    pub(crate) fn note_skipped(
+        &mut self,
+        reason: &str,
+        count: u64,
+        places: impl IntoIterator<Item = String>,
+    ) {
+        self.note(Reason::warning(reason), count, places);
+    }
+
+    pub(super) fn note(
+        &mut self,
+        reason: Reason<'_>,
+        count: u64,
+        places: impl IntoIterator<Item = impl fmt::Display>,
+    ) {
+        add(&mut self.notes, reason, count, places);
+    }
+
+    pub(super) fn note_encoding(&mut self, name: &str, path: &str) {
+        add(&mut self.encodings, Reason::by_rule(name), 1, [path]);
+    }
+
+    pub(super) fn note_unindexed(&mut self, field: &str) {
+        let fields = &mut self.unindexed_fields;
+        if fields.len() < FIELDS && !fields.iter().any(|known| known == field) {
+            fields.push(field.to_owned());
+        }
+    }
+
+    pub(super) fn add_file(&mut self, format: Format, split: Option<Split>, documents: u64) {
+        match self.tallies.iter_mut().find(|tally| (tally.format, tally.split) == (format, split)) {
+            Some(tally) => {
+                tally.files += 1;
+                tally.documents += documents;
+            }
+            None => self.tallies.push(Tally { format, split, files: 1, documents }),
+        }
+    }
+}
+
+fn add(
+    notes: &mut Vec<Note>,
+    Reason { text, is_warning }: Reason<'_>,
+    count: u64,
+    places: impl IntoIterator<Item = impl fmt::Display>,
+) {
+    if count == 0 {
+        return;
+    }
+    let index = notes.iter().position(|note| note.reason == text).unwrap_or_else(|| {
+        notes.push(Note { reason: text.to_owned(), is_warning, count: 0, places: Vec::new() });
+        notes.len() - 1
+    });
+    let note = &mut notes[index];
+    note.count += count;
+    let room = PLACES - note.places.len();
+    note.places.extend(places.into_iter().take(room).map(|place| place.to_string()));
+}
+
+impl Note {
+    /// What happened, in words.
+    pub fn reason(&self) -> &str {
+        &self.reason
+    }
+
+    /// Whether this is a flaw in the input, as opposed to something left out by rule.
+    pub fn is_warning(&self) -> bool {
+        self.is_warning
+    }
+
+    /// How many times it happened.
+    pub fn count(&self) -> u64 {
+        self.count
+    }
+
+    /// The first few places, each starting with `PATH` or `PATH:LINE`.
+    pub fn places(&self) -> &[String] {
+        &self.places
+    }
+}
+
+impl fmt::Display for Account {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let mut lines: Vec<_> = self.tallies.iter().map(Tally::to_string).collect();
+        lines.extend(self.encodings.iter().map(|note| format!("files guessed to be {note}")));
+        if !self.unindexed_fields.is_empty() {
+            let fields = self.unindexed_fields.join(", ");
+            lines.push(format!("fields not indexed (see --text-field): {}", Printable(&fields)));
+        }
+        lines.extend(self.notes.iter().map(Note::to_string));
+        f.write_str(&lines.join("\n"))
+    }
+}
+
+impl fmt::Display for Tally {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let Self { format, split, files, documents } = *self;
+        let s = |count| if count == 1 { "" } else { "s" };
+        write!(f, "read {documents} document{} ", s(documents))?;
+        write!(f, "from {files} file{} as {format}", s(files))?;
+        split.map_or(Ok(()), |split| write!(f, ", split by {split}"))
+    }
+}
+
+impl fmt::Display for Note {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let label = if self.is_warning { "warning: " } else { "" };
+        write!(f, "{label}{}: {}", self.reason, self.count)?;
+        if !self.places.is_empty() {
+            let more = if self.count > self.places.len() as u64 { ", ..." } else { "" };
+            write!(f, " ({}{more})", Printable(&self.places.join(", ")))?;
+        }
+        Ok(())
+    }
+}
+
+/// Text from the input, made safe for a terminal.
+pub(super) struct Printable<'a>(pub &'a str);
+
+impl fmt::Display for Printable<'_> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        self.0.chars().try_for_each(|c| {
+            if c.is_control() { write!(f, "{}", c.escape_default()) } else { f.write_char(c) }
+        })
+    }
+}

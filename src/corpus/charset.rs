@@ -1,0 +1,128 @@
+//! Tells from a file's bytes whether it is text, and in which encoding.
+
+use chardetng::{EncodingDetector, Iso2022JpDetection, Utf8Detection};
+use encoding_rs::{Encoding, KOI8_R, KOI8_U, UTF_16BE, UTF_16LE};
+
+use super::walk::Origin;
+use crate::{Error, Result};
+
+/// How much of a file's start is searched for a NUL byte.
+const HEAD_BYTES: usize = 8 << 10;
+
+/// How much text the slow statistical guess looks at.
+const SAMPLE_BYTES: usize = 64 << 10;
+
+pub(super) fn for_label(label: &str) -> Result<&'static Encoding> {
+    let find = |label: &str| Encoding::for_label_no_replacement(label.as_bytes());
+    // Python and iconv spell some labels with other hyphens: `latin-1`, `utf_8`.
+    find(label)
+        .or_else(|| find(&label.replace('_', "-")))
+        .or_else(|| find(&label.replace(['-', '_'], "")))
+        .ok_or_else(|| {
+            Error::Invalid(format!(
+                "unknown encoding {label:?}; use a label such as utf-8, utf-16le, windows-1252, \
+                 koi8-r, gbk or shift_jis"
+            ))
+        })
+}
+
+/// What the start of a file shows.
+pub(super) enum Start {
+    /// A byte-order mark of this many bytes.
+    Marked(&'static Encoding, usize),
+    /// UTF-16 without a mark.
+    Wide(&'static Encoding),
+    /// Text with no sign of its encoding yet.
+    Plain,
+    /// Not text that can be read; the reason.
+    Binary(&'static str),
+}
+
+pub(super) fn inspect(bytes: &[u8], given: Option<&'static Encoding>, origin: Origin) -> Start {
+    let head = &bytes[..bytes.len().min(HEAD_BYTES)];
+    if head.starts_with(b"\xff\xfe\0\0") || head.starts_with(b"\0\0\xfe\xff") {
+        return Start::Binary("UTF-32 is not supported; save the file as UTF-8");
+    }
+    if let Some((encoding, length)) = Encoding::for_bom(head) {
+        return Start::Marked(encoding, length);
+    }
+    let vouched_for =
+        given.is_some_and(|given| origin == Origin::Named || [UTF_16LE, UTF_16BE].contains(&given));
+    if vouched_for {
+        return Start::Plain;
+    }
+    if let [b'B', b'Z', b'h', _, b'1', b'A', b'Y', ..] | [0xfd, b'7', b'z', b'X', b'Z', ..] = head {
+        return Start::Binary("only gzip and zstd are decompressed; unpack the file first");
+    }
+    if memchr::memchr(0, head).is_none() {
+        return Start::Plain;
+    }
+    if let Some(encoding) = unmarked_utf16(head) {
+        return Start::Wide(encoding);
+    }
+    if head.starts_with(b"PK\x03\x04") || head.get(257..262) == Some(b"ustar") {
+        return Start::Binary("this is an archive or an office file; unpack it or save it as text");
+    }
+    // A file that the user named may have stray NULs, as logs do.
+    let controls = head.iter().filter(|&&byte| byte != 0 && is_control(byte.into())).count();
+    if origin == Origin::Named && controls * 50 <= head.len() {
+        return Start::Plain;
+    }
+    Start::Binary("this looks like a binary file; if it is text, give its --encoding")
+}
+
+/// Whether this is a control character that text does not use.
+fn is_control(unit: u16) -> bool {
+    unit < 0x20 && !matches!(unit, 0x09..=0x0d | 0x1a | 0x1b)
+}
+
+/// Text in any script has some ASCII, if only spaces and newlines. In UTF-16 those show the byte
+/// order, and the absence of control characters and broken pairs tells it from binary data.
+fn unmarked_utf16(head: &[u8]) -> Option<&'static Encoding> {
+    let nuls = head.iter().filter(|&&byte| byte == 0).count();
+    let is_narrow = str::from_utf8(head).is_ok()
+        && head.iter().all(|&byte| byte == 0 || !is_control(byte.into()));
+    if is_narrow && nuls * 4 < head.len() {
+        return None;
+    }
+    let (pairs, _) = head.as_chunks();
+    let ascii_units = |unit: fn([u8; 2]) -> u16| {
+        let units = || pairs.iter().copied().map(unit);
+        // The head may end in the middle of one surrogate pair.
+        let broken = char::decode_utf16(units()).filter(Result::is_err).count();
+        let is_text = broken <= usize::from(head.len() == HEAD_BYTES) && !units().any(is_control);
+        if is_text { units().filter(|&unit| unit < 0x80).count() } else { 0 }
+    };
+    let (little, big) = (ascii_units(u16::from_le_bytes), ascii_units(u16::from_be_bytes));
+    (little.max(big) * 200 > pairs.len()).then_some(if little >= big { UTF_16LE } else { UTF_16BE })
+}
+
+/// The number of multi-byte sequences in valid UTF-8.
+pub(super) fn multibyte_sequences(text: &str) -> u64 {
+    if text.is_ascii() { 0 } else { text.bytes().filter(|&byte| byte >= 0xc0).count() as u64 }
+}
+
+/// The numbers of valid multi-byte sequences and of bad ones, were `bytes` UTF-8.
+pub(super) fn utf8_evidence(bytes: &[u8]) -> (u64, u64) {
+    bytes.utf8_chunks().fold((0, 0), |(valid, bad), chunk| {
+        (valid + multibyte_sequences(chunk.valid()), bad + u64::from(!chunk.invalid().is_empty()))
+    })
+}
+
+/// The likeliest legacy encoding, judged from the lines that are not ASCII.
+pub(super) fn guess_legacy(bytes: &[u8]) -> &'static Encoding {
+    const CONTEXT_BYTES: usize = 32;
+    let sample: Vec<u8> = bytes
+        .split_inclusive(|&byte| byte == b'\n')
+        .filter(|line| !line.is_ascii())
+        .flat_map(|line| &line[Encoding::ascii_valid_up_to(line).saturating_sub(CONTEXT_BYTES)..])
+        .take(SAMPLE_BYTES)
+        .copied()
+        .collect();
+    let mut detector = EncodingDetector::new(Iso2022JpDetection::Deny);
+    detector.feed(&sample, false);
+    let guess = detector.guess(None, Utf8Detection::Deny);
+    // The detector calls all KOI8 by the Ukrainian variant's name.
+    let read_as = |encoding: &'static Encoding| encoding.decode_without_bom_handling(&sample).0;
+    if guess == KOI8_U && read_as(KOI8_U) == read_as(KOI8_R) { KOI8_R } else { guess }
+}

@@ -1,0 +1,196 @@
+//! Finds records that share an ID, in bounded memory, by an external sort of the IDs' hashes.
+
+use std::cmp::Reverse;
+use std::collections::BinaryHeap;
+use std::fs::File;
+use std::hash::{DefaultHasher, Hasher};
+use std::io::{self, BufWriter, Read, Seek, SeekFrom, Write};
+use std::ops::Range;
+use std::path::PathBuf;
+
+use tempfile::SpooledTempFile;
+
+use super::account::PLACES;
+use crate::{Error, Result};
+
+const ENTRY_BYTES: usize = 32;
+
+/// Two words of hash, which make a false match unthinkable, then the [`Place`].
+type Entry = [u64; 4];
+
+/// The offset of the file's path in the log of paths, and the line. Places sort in reading order.
+type Place = [u64; 2];
+
+pub(super) struct Duplicates {
+    dir: PathBuf,
+    /// The most entries to hold in memory.
+    capacity: usize,
+    entries: Vec<Entry>,
+    /// Sorted runs of `capacity` entries each, but for the last.
+    runs: Option<File>,
+    /// Each path's length and bytes. There may be as many files as records, so this spills too.
+    paths: SpooledTempFile,
+    /// The log offset of the current file's path, once it has had a record.
+    current: Option<u64>,
+}
+
+impl Duplicates {
+    pub fn new(dir: PathBuf, memory_bytes: usize) -> Self {
+        Self {
+            capacity: (memory_bytes / 4 * 3 / ENTRY_BYTES).max(1024),
+            paths: tempfile::spooled_tempfile_in(memory_bytes / 8, &dir),
+            dir,
+            entries: Vec::new(),
+            runs: None,
+            current: None,
+        }
+    }
+
+    pub fn start_file(&mut self) {
+        self.current = None;
+    }
+
+    pub fn add(&mut self, id: &str, path: &str, line: u64) -> Result<()> {
+        self.try_add(id, path, line).map_err(Error::io(&self.dir))
+    }
+
+    /// How many records repeat an earlier one's ID, and the first few of them.
+    pub fn finish(mut self) -> Result<(u64, Vec<String>)> {
+        self.try_finish().map_err(Error::io(&self.dir))
+    }
+
+    fn try_add(&mut self, id: &str, path: &str, line: u64) -> io::Result<()> {
+        let file = match self.current {
+            Some(offset) => offset,
+            None => self.log_path(path)?,
+        };
+        let held = self.entries.len();
+        if held == self.capacity {
+            self.spill()?;
+        } else if held == self.entries.capacity() {
+            self.entries.reserve_exact(held.max(64).min(self.capacity - held));
+        }
+        let mut hasher = DefaultHasher::new();
+        hasher.write(id.as_bytes());
+        let first = hasher.finish();
+        hasher.write_u8(0xff);
+        self.entries.push([first, hasher.finish(), file, line]);
+        Ok(())
+    }
+
+    fn log_path(&mut self, path: &str) -> io::Result<u64> {
+        let offset = self.paths.stream_position()?;
+        self.paths.write_all(&(path.len() as u64).to_le_bytes())?;
+        self.paths.write_all(path.as_bytes())?;
+        Ok(*self.current.insert(offset))
+    }
+
+    fn describe(&mut self, [offset, line]: Place) -> io::Result<String> {
+        let (mut length, mut path) = ([0; 8], String::new());
+        self.paths.seek(SeekFrom::Start(offset))?;
+        self.paths.read_exact(&mut length)?;
+        (&mut self.paths).take(u64::from_le_bytes(length)).read_to_string(&mut path)?;
+        Ok(format!("{path}:{line}"))
+    }
+
+    fn spill(&mut self) -> io::Result<()> {
+        let file = match &mut self.runs {
+            Some(file) => file,
+            none => none.insert(tempfile::tempfile_in(&self.dir)?),
+        };
+        self.entries.sort_unstable();
+        let mut out = BufWriter::new(file);
+        self.entries.drain(..).flatten().try_for_each(|word| out.write_all(&word.to_le_bytes()))?;
+        out.flush()
+    }
+
+    fn try_finish(&mut self) -> io::Result<(u64, Vec<String>)> {
+        let mut repeats = Repeats::default();
+        if self.runs.is_some() {
+            self.spill()?;
+        }
+        let mut entries = std::mem::take(&mut self.entries);
+        entries.sort_unstable();
+        entries.into_iter().for_each(|entry| repeats.see(entry));
+        if let Some(runs) = &mut self.runs {
+            merge(runs, self.capacity, |entry| repeats.see(entry))?;
+        }
+        let mut places = Vec::new();
+        for (repeat, original) in repeats.earliest {
+            let (repeat, original) = (self.describe(repeat)?, self.describe(original)?);
+            places.push(format!("{repeat} repeats {original}"));
+        }
+        Ok((repeats.count, places))
+    }
+}
+
+/// Counts the repeats among entries that come in sorted order.
+#[derive(Default)]
+struct Repeats {
+    original: Option<Entry>,
+    count: u64,
+    /// The first few repeats in reading order, each with its original.
+    earliest: Vec<(Place, Place)>,
+}
+
+impl Repeats {
+    fn see(&mut self, entry: Entry) {
+        match self.original {
+            Some(original) if original[..2] == entry[..2] => {
+                self.count += 1;
+                self.earliest.push(([entry[2], entry[3]], [original[2], original[3]]));
+                self.earliest.sort_unstable();
+                self.earliest.truncate(PLACES);
+            }
+            _ => self.original = Some(entry),
+        }
+    }
+}
+
+/// Visits the entries of all the runs in order. The runs share one run's worth of buffer.
+fn merge(file: &mut File, run_entries: usize, mut visit: impl FnMut(Entry)) -> io::Result<()> {
+    let (length, run_bytes) = (file.stream_position()?, run_entries * ENTRY_BYTES);
+    let mut runs: Vec<_> = (0..length)
+        .step_by(run_bytes)
+        .map(|start| Run::new(start..length.min(start + run_bytes as u64)))
+        .collect();
+    let buffer_bytes = (run_entries / runs.len()).max(1) * ENTRY_BYTES;
+    let mut heads = BinaryHeap::new();
+    for (index, run) in runs.iter_mut().enumerate() {
+        heads.extend(run.next(file, buffer_bytes)?.map(|entry| Reverse((entry, index))));
+    }
+    while let Some(Reverse((entry, index))) = heads.pop() {
+        visit(entry);
+        heads.extend(runs[index].next(file, buffer_bytes)?.map(|entry| Reverse((entry, index))));
+    }
+    Ok(())
+}
+
+struct Run {
+    unread: Range<u64>,
+    buffer: Vec<u8>,
+    position: usize,
+}
+
+impl Run {
+    fn new(unread: Range<u64>) -> Self {
+        Self { unread, buffer: Vec::new(), position: 0 }
+    }
+
+    fn next(&mut self, file: &mut File, buffer_bytes: usize) -> io::Result<Option<Entry>> {
+        if self.position == self.buffer.len() {
+            if self.unread.is_empty() {
+                return Ok(None);
+            }
+            let length = (self.unread.end - self.unread.start).min(buffer_bytes as u64);
+            self.buffer.resize(length as usize, 0);
+            file.seek(SeekFrom::Start(self.unread.start))?;
+            file.read_exact(&mut self.buffer)?;
+            self.unread.start += length;
+            self.position = 0;
+        }
+        let (words, _) = self.buffer[self.position..].as_chunks();
+        self.position += ENTRY_BYTES;
+        Ok(Some(std::array::from_fn(|index| u64::from_le_bytes(words[index]))))
+    }
+}

@@ -1,0 +1,98 @@
+//! Which of a record's fields is its ID, and which are its text.
+
+use super::account::Printable;
+
+/// Best first: MS MARCO's passages have both a `pid` and their document's `docid`.
+const IDS: [&str; 8] = ["id", "_id", "pid", "docid", "doc_id", "docno", "document_id", "doc id"];
+const BODIES: [&str; 7] = ["text", "contents", "content", "body", "passage", "segment", "abstract"];
+const HEADINGS: [&str; 6] = ["title", "headings", "headline", "subject", "summary", "description"];
+
+/// The fields that the user named. Where there are none, the usual names apply.
+#[derive(Clone, Debug, Default)]
+pub(super) struct Fields {
+    pub id: Option<String>,
+    pub text: Vec<String>,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Role {
+    Body,
+    /// Text, but no proof that the record is a document: a package manifest has a description too.
+    Heading,
+}
+
+impl Fields {
+    /// Whether this field can be the ID. The lowest rank in a record wins.
+    pub fn id_rank(&self, name: &str) -> Option<usize> {
+        match &self.id {
+            Some(id) => same_name(id, name).then_some(0),
+            None => IDS.iter().position(|id| id.eq_ignore_ascii_case(name)),
+        }
+    }
+
+    /// Whether this field is text to index.
+    pub fn role(&self, name: &str) -> Option<Role> {
+        let is_in = |names: &[&str]| names.iter().any(|usual| usual.eq_ignore_ascii_case(name));
+        if !self.text.is_empty() {
+            self.text.iter().any(|text| same_name(text, name)).then_some(Role::Body)
+        } else if is_in(&BODIES) {
+            Some(Role::Body)
+        } else {
+            is_in(&HEADINGS).then_some(Role::Heading)
+        }
+    }
+
+    /// Whether the user named a field inside this one.
+    pub fn leads_into(&self, name: &str) -> bool {
+        self.id.iter().chain(&self.text).any(|path| {
+            path.split_at_checked(name.len())
+                .is_some_and(|(outer, inner)| inner.starts_with('.') && same_name(outer, name))
+        })
+    }
+
+    /// The complaint about records that have only the fields `seen`.
+    pub fn no_text(&self, seen: impl IntoIterator<Item = impl AsRef<str>>) -> String {
+        let shorten = |name: &str| name.chars().take(40).collect::<String>();
+        let seen: Vec<_> = seen.into_iter().take(20).map(|name| shorten(name.as_ref())).collect();
+        let seen = if seen.is_empty() { "none".to_owned() } else { seen.join(", ") };
+        let wanted = if self.text.is_empty() { "text".to_owned() } else { self.text.join(" or ") };
+        format!(
+            "no {wanted} field (fields seen: {}); name the field to index with --text-field",
+            Printable(&seen)
+        )
+    }
+}
+
+fn same_name(a: &str, b: &str) -> bool {
+    a.chars().flat_map(char::to_lowercase).eq(b.chars().flat_map(char::to_lowercase))
+}
+
+/// A record's pieces of text, gathered in one buffer that the next record reuses.
+#[derive(Default)]
+pub(super) struct Pieces {
+    /// Append to this, then call [`end_piece`](Self::end_piece).
+    pub text: String,
+    ends: Vec<usize>,
+}
+
+impl Pieces {
+    pub fn clear(&mut self) {
+        self.text.clear();
+        self.ends.clear();
+    }
+
+    /// Closes the piece being written, or drops it if it is blank.
+    pub fn end_piece(&mut self) {
+        let start = self.ends.last().copied().unwrap_or(0);
+        if self.text[start..].trim_start().is_empty() {
+            self.text.truncate(start);
+        } else {
+            self.ends.push(self.text.len());
+        }
+    }
+
+    pub fn to_vec(&self) -> Vec<&str> {
+        let mut start = 0;
+        self.ends.iter().map(|&end| &self.text[std::mem::replace(&mut start, end)..end]).collect()
+    }
+}

@@ -1,0 +1,16 @@
+//! PISA's plain text: each line is a name, a space and the document's words.
+
+use super::{Definition, Options, Sink, Window};
+use crate::Result;
+
+/// Any prose fits this format, so its content is no evidence.
+pub(super) const PISA_TEXT: Definition =
+    Definition { name: "pisa-text", extensions: &["plaintext"], recognises: |_, _| false, read };
+
+fn read(window: &mut Window<'_>, _: &Options<'_>, sink: &mut Sink<'_>) -> Result<()> {
+    window.for_each_line(|line, record| {
+        let record = record.trim_ascii_start();
+        let (name, text) = record.split_once([' ', '\t']).unwrap_or((record, ""));
+        sink.record(line, name, &[text])
+    })
+}

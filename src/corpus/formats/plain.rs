@@ -1,0 +1,92 @@
+//! Plain text, where a document is a line, a paragraph or the file.
+
+use std::fmt;
+use std::str::FromStr;
+
+use memchr::memchr_iter;
+
+use super::{Definition, Options, Sink, Window, by_name};
+use crate::corpus::window::is_blank;
+use crate::{Error, Result};
+
+pub(super) const TEXT: Definition =
+    Definition { name: "text", extensions: &[], recognises: |_, _| false, read };
+
+/// What a document is in plain text.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Split {
+    /// Each line that is not blank.
+    Line,
+    /// Each run of lines between blank ones.
+    Paragraph,
+    /// The whole file, even an empty one.
+    File,
+}
+
+impl Split {
+    /// Every way to split.
+    pub const ALL: &'static [Self] = &[Self::Line, Self::Paragraph, Self::File];
+
+    /// The name that `--split` takes.
+    pub const fn name(self) -> &'static str {
+        match self {
+            Self::Line => "line",
+            Self::Paragraph => "paragraph",
+            Self::File => "file",
+        }
+    }
+}
+
+impl fmt::Display for Split {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.pad(self.name())
+    }
+}
+
+impl FromStr for Split {
+    type Err = Error;
+
+    fn from_str(name: &str) -> Result<Self> {
+        by_name("split", name, Self::ALL, Self::name)
+    }
+}
+
+fn read(window: &mut Window<'_>, options: &Options<'_>, sink: &mut Sink<'_>) -> Result<()> {
+    match options.split {
+        Split::Line => window.for_each_line(|line, text| sink.text(Some(line), text)),
+        Split::Paragraph => read_paragraphs(window, sink),
+        Split::File => {
+            while window.extend()? {}
+            sink.text(None, window.view())
+        }
+    }
+}
+
+fn read_paragraphs(window: &mut Window<'_>, sink: &mut Sink<'_>) -> Result<()> {
+    // The view starts with the open paragraph: `lines` whole lines, then the one at `line_start`,
+    // which has no newline before `searched`.
+    let (mut line_start, mut searched, mut lines) = (0, 0, 0);
+    loop {
+        let view = window.view();
+        let (mut start, mut first_line) = (0, window.line());
+        for end in memchr_iter(b'\n', &view.as_bytes()[searched..]).map(|end| searched + end) {
+            lines += 1;
+            if is_blank(&view[line_start..end]) {
+                if start < line_start {
+                    sink.text(Some(first_line), &view[start..line_start - 1])?;
+                }
+                (start, first_line, lines) = (end + 1, first_line + lines, 0);
+            }
+            line_start = end + 1;
+        }
+        (line_start, searched) = (line_start - start, view.len() - start);
+        window.consume_lines(start, first_line - window.line());
+        if !window.extend()? {
+            break;
+        }
+    }
+    let view = window.view();
+    let end = if is_blank(&view[line_start..]) { line_start.saturating_sub(1) } else { view.len() };
+    if end == 0 { Ok(()) } else { sink.text(Some(window.line()), &view[..end]) }
+}

@@ -1,0 +1,199 @@
+//! Turns files, folders and streams into documents.
+//!
+//! A [`Corpus`] finds the files, removes their compression, decodes them to UTF-8, recognises
+//! their [`Format`] and hands over one [`Document`] at a time. It returns an [`Account`] of what
+//! it read, guessed, repaired and skipped. `docs/input.md` has the rules.
+//!
+//! ```
+//! use gapdex::corpus::Corpus;
+//!
+//! let records = r#"{"id": "a", "title": "Foxes", "text": "red fox"}"#;
+//! let account = Corpus::default().read_from("pets.jsonl", records.as_bytes(), |document| {
+//!     assert_eq!(document.name().to_string(), "a");
+//!     assert_eq!(document.fields(), ["Foxes", "red fox"]);
+//!     Ok(())
+//! })?;
+//! assert_eq!(account.documents(), 1);
+//! # Ok::<(), gapdex::Error>(())
+//! ```
+
+mod account;
+mod charset;
+mod compression;
+mod decode;
+mod document;
+mod duplicates;
+mod fields;
+mod formats;
+mod newlines;
+mod reader;
+mod sink;
+mod walk;
+mod window;
+
+use std::fmt;
+use std::io::Read;
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+
+use encoding_rs::Encoding;
+
+pub use account::{Account, Note, Tally};
+#[allow(unused_imports, reason = "for the importers")]
+pub(crate) use compression::open;
+pub use document::{Document, Name};
+pub use formats::{Format, Split};
+
+use crate::{Error, Result};
+use fields::Fields;
+use reader::Reader;
+
+/// The most text that one line, paragraph, record or whole-file document may hold: 1 GiB.
+pub const MAX_RECORD_BYTES: u64 = 1 << 30;
+
+/// Where documents come from, and how to read them. The default has no inputs, which suits
+/// [`read_from`](Self::read_from).
+#[derive(Clone, Debug, Default)]
+#[must_use]
+pub struct Corpus {
+    inputs: Vec<PathBuf>,
+    format: Option<Format>,
+    split: Option<Split>,
+    fields: Fields,
+    encoding: Option<&'static Encoding>,
+    strict: bool,
+    all_files: bool,
+    excluded: Vec<PathBuf>,
+    scratch: Option<(PathBuf, usize)>,
+    on_progress: Option<OnProgress>,
+}
+
+impl Corpus {
+    /// A corpus of files, folders and `-` (standard input), read in the order given.
+    pub fn new(inputs: impl IntoIterator<Item = impl AsRef<Path>>) -> Self {
+        let inputs = inputs.into_iter().map(|path| path.as_ref().to_owned()).collect();
+        Self { inputs, ..Self::default() }
+    }
+
+    /// Reads every file in this format, whatever its name and content suggest.
+    pub fn format(mut self, format: Format) -> Self {
+        self.format = Some(format);
+        self
+    }
+
+    /// Reads every file as plain text, cut this way. Otherwise a named text file is cut into
+    /// lines, and one found in a folder is a single document.
+    pub fn split(mut self, split: Split) -> Self {
+        self.split = Some(split);
+        self
+    }
+
+    /// Names the JSON field, table column or TREC element that holds a record's ID. Dots lead
+    /// into nested JSON, as in `meta.id`.
+    pub fn id_field(mut self, name: impl Into<String>) -> Self {
+        self.fields.id = Some(name.into());
+        self
+    }
+
+    /// Names a field to index, in place of the usual ones. Call it once for each field.
+    pub fn text_field(mut self, name: impl Into<String>) -> Self {
+        self.fields.text.push(name.into());
+        self
+    }
+
+    /// Decodes every file that has no byte-order mark from this encoding.
+    ///
+    /// # Errors
+    ///
+    /// If `label` is not a label of the WHATWG Encoding Standard, such as `latin1` or `gbk`.
+    pub fn encoding(mut self, label: &str) -> Result<Self> {
+        self.encoding = Some(charset::for_label(label)?);
+        Ok(self)
+    }
+
+    /// Makes an error of everything that would be a [warning](Note::is_warning).
+    pub fn strict(mut self, strict: bool) -> Self {
+        self.strict = strict;
+        self
+    }
+
+    /// Takes a folder's hidden files too, and those that ignore files rule out.
+    pub fn all_files(mut self, all_files: bool) -> Self {
+        self.all_files = all_files;
+        self
+    }
+
+    /// Skips this file when it is met in a folder. It is meant for the index being written.
+    pub fn exclude(mut self, path: impl AsRef<Path>) -> Self {
+        self.excluded.push(path.as_ref().to_owned());
+        self
+    }
+
+    /// Lets the check for duplicate IDs use `memory_bytes` before it spills to nameless files in
+    /// `dir`. The default is 64 MiB and the system's temporary folder.
+    pub fn scratch(mut self, dir: impl AsRef<Path>, memory_bytes: usize) -> Self {
+        self.scratch = Some((dir.as_ref().to_owned(), memory_bytes));
+        self
+    }
+
+    /// Calls `report` with the input bytes read so far and, unless an input is a stream, their
+    /// total. Finding the total costs one more walk of each folder.
+    pub fn on_progress(
+        mut self,
+        report: impl Fn(u64, Option<u64>) + Send + Sync + 'static,
+    ) -> Self {
+        self.on_progress = Some(OnProgress(Arc::new(report)));
+        self
+    }
+
+    /// Gives each document to `sink`, in order. Memory use follows the largest document.
+    ///
+    /// # Errors
+    ///
+    /// If an input cannot be read or understood, if there are no documents, or if `sink` fails.
+    pub fn read(&self, mut sink: impl FnMut(Document<'_>) -> Result<()>) -> Result<Account> {
+        let mut reader = Reader::new(self, &mut sink)?;
+        reader.read_inputs()?;
+        reader.finish()
+    }
+
+    /// Reads `source` in place of the inputs, as if it were a file called `name`.
+    ///
+    /// # Errors
+    ///
+    /// As for [`read`](Self::read).
+    pub fn read_from(
+        &self,
+        name: &str,
+        source: impl Read,
+        mut sink: impl FnMut(Document<'_>) -> Result<()>,
+    ) -> Result<Account> {
+        let mut reader = Reader::new(self, &mut sink)?;
+        reader.read_stream(name, source, walk::Origin::Named)?;
+        reader.finish()
+    }
+
+    /// The files of the inputs, in reading order, without those that a folder walk skips.
+    #[allow(dead_code, reason = "for the importers")]
+    pub(crate) fn files(&self) -> Result<Vec<PathBuf>> {
+        let mut files = Vec::new();
+        walk::walk(self, &mut |entry| match entry {
+            walk::Entry::File(path, _) => {
+                files.push(path.to_owned());
+                Ok(())
+            }
+            walk::Entry::Skipped(..) => Ok(()),
+            walk::Entry::Unreadable(path, cause) => Err(Error::io(path)(cause)),
+        })?;
+        Ok(files)
+    }
+}
+
+#[derive(Clone)]
+struct OnProgress(Arc<dyn Fn(u64, Option<u64>) + Send + Sync>);
+
+impl fmt::Debug for OnProgress {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str("OnProgress")
+    }
+}

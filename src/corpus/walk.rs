@@ -1,0 +1,128 @@
+//! Lists the files of the inputs, in order, and what a folder walk leaves out.
+//!
+//! The rules are ripgrep's, from its `ignore` crate. The traversal is ours because that crate's
+//! does not report what it skips.
+
+use std::borrow::Cow;
+use std::fmt::Write;
+use std::fs::{self, FileType};
+use std::io;
+use std::path::{Path, PathBuf};
+
+use ignore::{IncrementalIgnore, WalkBuilder};
+
+use super::Corpus;
+use super::account::Reason;
+use crate::Result;
+
+const HIDDEN: Reason = Reason::by_rule("hidden files and folders skipped (--all-files takes them)");
+const IGNORED: Reason =
+    Reason::by_rule("files and folders skipped by an ignore file (--all-files takes them)");
+const LINK: Reason = Reason::by_rule("symbolic links skipped");
+const SPECIAL: Reason = Reason::by_rule("pipes, sockets and devices skipped");
+const EXCLUDED: Reason = Reason::by_rule("output index skipped");
+
+/// How a file came to be read. One that the user named is held to be what it seems.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Origin {
+    Named,
+    Folder,
+}
+
+pub(super) enum Entry<'a> {
+    File(&'a Path, Origin),
+    Skipped(&'a Path, Reason<'static>),
+    /// A folder inside an input that cannot be listed.
+    Unreadable(&'a Path, io::Error),
+}
+
+pub(super) fn is_stdin(path: &Path) -> bool {
+    path.as_os_str() == "-"
+}
+
+/// The path as text, with each byte that is not UTF-8 as `\xNN`, so that names stay distinct.
+pub(super) fn path_text(path: &Path) -> Cow<'_, str> {
+    if let Some(text) = path.to_str() {
+        return text.into();
+    }
+    let mut text = String::new();
+    for chunk in path.as_os_str().as_encoded_bytes().utf8_chunks() {
+        text.push_str(chunk.valid());
+        let _infallible = write!(text, "{}", chunk.invalid().escape_ascii());
+    }
+    text.into()
+}
+
+pub(super) fn walk(corpus: &Corpus, visit: &mut dyn FnMut(Entry<'_>) -> Result<()>) -> Result<()> {
+    corpus.inputs.iter().try_for_each(|input| {
+        if !is_stdin(input) && input.is_dir() {
+            walk_folder(corpus, input, visit)
+        } else {
+            visit(Entry::File(input, Origin::Named))
+        }
+    })
+}
+
+fn walk_folder(
+    corpus: &Corpus,
+    root: &Path,
+    visit: &mut dyn FnMut(Entry<'_>) -> Result<()>,
+) -> Result<()> {
+    let mut rules = if corpus.all_files {
+        None
+    } else {
+        WalkBuilder::new(root).add_custom_ignore_filename(".rgignore").build_matchers().pop()
+    };
+    let mut pending = list(root, Path::new("")).map_err(crate::Error::io(root))?;
+    while let Some((relative, kind)) = pending.pop() {
+        let path = root.join(&relative);
+        if let Some(reason) = ruled_out(rules.as_mut(), &relative, kind) {
+            visit(Entry::Skipped(&path, reason))?;
+        } else if kind.is_dir() {
+            match list(&path, &relative) {
+                Ok(children) => pending.extend(children),
+                Err(cause) => visit(Entry::Unreadable(&path, cause))?,
+            }
+        } else if corpus.excluded.iter().any(|excluded| is_same_file(excluded, &path)) {
+            visit(Entry::Skipped(&path, EXCLUDED))?;
+        } else {
+            visit(Entry::File(&path, Origin::Folder))?;
+        }
+    }
+    Ok(())
+}
+
+/// A folder's entries, last first. A folder sorts as if a slash followed its name, which puts the
+/// whole walk in byte order of full paths.
+fn list(folder: &Path, relative: &Path) -> io::Result<Vec<(PathBuf, FileType)>> {
+    fn key((path, kind): &(PathBuf, FileType)) -> impl Iterator<Item = &u8> {
+        path.as_os_str().as_encoded_bytes().iter().chain(kind.is_dir().then_some(&b'/'))
+    }
+    let mut entries = Vec::new();
+    for entry in fs::read_dir(folder)? {
+        let entry = entry?;
+        entries.push((PathBuf::from(entry.file_name()), entry.file_type()?));
+    }
+    entries.sort_unstable_by(|a, b| key(b).cmp(key(a)));
+    Ok(entries.into_iter().map(|(name, kind)| (relative.join(name), kind)).collect())
+}
+
+fn ruled_out(
+    rules: Option<&mut IncrementalIgnore>,
+    relative: &Path,
+    kind: FileType,
+) -> Option<Reason<'static>> {
+    if rules.is_some_and(|rules| rules.matched(relative, kind.is_dir()).is_ignore()) {
+        let is_hidden = relative.file_name()?.as_encoded_bytes().starts_with(b".");
+        Some(if is_hidden { HIDDEN } else { IGNORED })
+    } else if kind.is_symlink() {
+        Some(LINK)
+    } else {
+        (!kind.is_file() && !kind.is_dir()).then_some(SPECIAL)
+    }
+}
+
+fn is_same_file(a: &Path, b: &Path) -> bool {
+    a.file_name() == b.file_name()
+        && matches!((a.canonicalize(), b.canonicalize()), (Ok(a), Ok(b)) if a == b)
+}
