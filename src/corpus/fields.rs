@@ -93,6 +93,9 @@ impl Pieces {
 
     pub fn to_vec(&self) -> Vec<&str> {
         let mut start = 0;
-        self.ends.iter().map(|&end| &self.text[std::mem::replace(&mut start, end)..end]).collect()
+        self.ends
+            .iter()
+            .map(|&end| self.text[std::mem::replace(&mut start, end)..end].trim())
+            .collect()
     }
 }

@@ -15,7 +15,12 @@ pub(super) const TSV: Definition = Definition {
     recognises: |head, options| {
         !options.wary && (has_full_header(head, b"\t", options) || has_id_column(head))
     },
-    read: |window, options, sink| read(b"\t", window, options, sink),
+    read: |window, options, sink| {
+        // A spreadsheet saves as CSV under whatever name it is given.
+        let is_csv =
+            !window.view().contains('\t') && has_full_header(window.view(), b",;", options);
+        read(if is_csv { b",;" } else { b"\t" }, window, options, sink)
+    },
 };
 
 pub(super) const CSV: Definition = Definition {
@@ -135,8 +140,10 @@ impl Columns {
     fn without_header(head: &str, delimiter: u8, options: &Options<'_>) -> Result<Self, String> {
         let fields = options.fields;
         let rows: Vec<_> = sample(head, delimiter).map(|(_, row)| row).collect();
-        let has_ids =
-            rows.iter().filter(|row| looks_like_id(&row.cells[0])).count() * 2 > rows.len();
+        let mostly = |test: fn(&str) -> bool| {
+            rows.iter().filter(|row| test(&row.cells[0])).count() * 2 > rows.len()
+        };
+        let has_ids = mostly(looks_like_id);
         let is_tsv = delimiter == b'\t';
         if let Some(first) = rows.first()
             && (!fields.text.is_empty() || options.wary && !(is_tsv && has_ids))
@@ -146,7 +153,9 @@ impl Columns {
         if let (Some(wanted), false) = (&fields.id, rows.is_empty()) {
             return Err(format!("no header with a {wanted} column for --id-field"));
         }
-        Ok(Self { id: (is_tsv || has_ids).then_some(0), indexed: Vec::new() })
+        // TSV starts with an ID by convention, but taking prose for one would lose its words.
+        let has_ids = has_ids || is_tsv && !mostly(|cell| cell.trim().contains(' '));
+        Ok(Self { id: has_ids.then_some(0), indexed: Vec::new() })
     }
 
     fn emit(&self, row: &Row<'_>, line: u64, sink: &mut Sink<'_>) -> Result<()> {

@@ -1,0 +1,98 @@
+//! JSON in its layouts, and duplicate IDs.
+
+use std::fmt::Write;
+
+use gapdex::corpus::Corpus;
+
+use crate::{assert_mentions, documents, error, note, read, read_with, strict};
+
+#[test]
+fn lines_arrays_and_pretty_objects_agree() {
+    for json in [
+        r#"{"id": "a", "contents": "red"}~~{"id": "b", "contents": "fox"}"#,
+        r#"[{"id": "a", "contents": "red"}, {"id": "b", "contents": "fox"}]"#,
+        r#"{~ "ID": "a",~ "Text": "red"~}~{~ "body": "fox",~ "docid": "b"~}~"#,
+        r#"{"docid": "d", "pid": "a", "passage": "red"}~{"_id": {"$oid": "b"}, "text": ["fox"]}"#,
+    ] {
+        assert_eq!(documents("-", json.replace('~', "\n")), ["a=red", "b=fox"], "{json}");
+    }
+}
+
+#[test]
+fn titles_are_indexed_and_other_fields_are_reported() {
+    let (documents, account) = read("a", r#"{"_id": "a", "title": "T", "text": "x", "url": "u"}"#);
+    assert_eq!(documents, ["a=T|x"]);
+    assert_eq!(account.unindexed_fields(), ["url"]);
+}
+
+#[test]
+fn half_a_surrogate_a_blank_line_and_numeric_ids() {
+    let json = r#"{"id": 1, "text": "red \ud83d fox\ude00"}
+
+        {"id": 123456789012345678901234567890, "text": "caf\u00e9 \ud83d\ude00"}
+        {"id": 3, "text": null}"#;
+    let documents: Vec<_> =
+        documents("a", json).iter().map(|d| d.replace('\u{fffd}', "")).collect();
+    assert_eq!(documents, ["1=red  fox", "123456789012345678901234567890=café 😀", "3="]);
+}
+
+#[test]
+fn chosen_fields_may_be_nested() {
+    let corpus = strict().id_field("meta.key").text_field("parts.words").text_field("tags");
+    let json = r#"{"meta": {"key": 7}, "text": "no", "parts": [{"words": "a"}, {"words": "b"}],
+                   "tags": ["c", {"d": "e"}]}"#;
+    assert_eq!(read_with(&corpus, "a", json).0, ["7=a|b|c|e"]);
+}
+
+#[test]
+fn no_text_field_is_an_error_that_lists_the_fields() {
+    let message = error(&Corpus::default(), "a.json", r#"[{"id": 1, "prose": "x"}]"#);
+    assert_mentions(&message, &["a.json:1", "id, prose", "--text-field"]);
+}
+
+#[test]
+fn a_record_may_lack_its_id_or_its_text() {
+    let (documents, account) = read("a", "{\"id\": 1}\n{\"text\": \"red\"}");
+    assert_eq!(documents, ["1=", "a:2=red"]);
+    assert_eq!(note(&account, "no text"), (1, "a:1".into()));
+    assert_eq!(note(&account, "no ID"), (1, "a:2".into()));
+}
+
+#[test]
+fn a_bad_line_is_skipped_but_a_bad_array_is_an_error() {
+    let json = r#"{"id": 1, "text": "a"}~{"id": 2, "text": ~{"id": 3, "text": "c"}~[4]"#;
+    let (documents, account) = read("a", json.replace('~', "\n"));
+    assert_eq!(documents, ["1=a", "3=c"]);
+    assert_eq!(note(&account, "not JSON"), (2, "a:2, a:4".into()));
+
+    let array = "[{\"id\": 1, \"text\": \"a\"},\n";
+    assert_mentions(&error(&Corpus::default(), "a", array), &["a:2", "ends inside"]);
+    let message = error(&Corpus::default(), "a", format!("{array}{{\n\"id\" 2}}]"));
+    assert_mentions(&message, &["a:2", "line 3"]);
+}
+
+/// The odd period puts every byte of the record at the end of some read.
+#[test]
+fn reads_may_end_anywhere() {
+    let record = r#"{"text":"\u00e9","n":[-1.5e+3,true]},"#;
+    assert_eq!(record.len() % 2, 1);
+    let (documents, _) = read("a", format!("[{}]", record.repeat(140_000)));
+    assert_eq!(documents, vec!["a:1=é"; 140_000]);
+}
+
+#[test]
+fn duplicate_ids_are_found_whatever_the_memory() {
+    let mut json = String::new();
+    for id in (0..20_000).chain([19_999, 5, 5, 7_000]) {
+        writeln!(json, r#"{{"id": {id}, "text": ""}}"#).unwrap();
+    }
+    let dir = tempfile::tempdir().unwrap();
+    for memory in [0, 1 << 26] {
+        let (documents, account) = read_with(&Corpus::default().scratch(&dir, memory), "a", &json);
+        assert_eq!(documents.len(), 20_004);
+        let places = "a:20001 repeats a:20000, a:20002 repeats a:6, a:20003 repeats a:6";
+        assert_eq!(note(&account, "duplicate"), (4, places.into()));
+    }
+    assert_eq!(dir.path().read_dir().unwrap().count(), 0);
+    assert_mentions(&error(&strict(), "a", &json), &["a:20001", "duplicate"]);
+}
