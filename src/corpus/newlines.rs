@@ -1,9 +1,38 @@
-//! Rewrites CRLF and CR line ends as LF, so that no format has to know of them.
+//! Finds line ends, and rewrites CRLF and CR as LF so that no format has to know of them.
 
 use memchr::{memchr, memchr_iter, memmem};
 
 pub(super) fn count_lines(text: &str) -> u64 {
     memchr_iter(b'\n', text.as_bytes()).count() as u64
+}
+
+/// The offsets of the LFs in `bytes`. Lines are so short that a `memchr` call for each is mostly
+/// set-up, so this marks a block's LFs at once and then counts off the marks.
+#[inline]
+pub(super) fn line_ends(bytes: &[u8]) -> impl Iterator<Item = usize> {
+    let (mut next_block, mut marks) = (0, 0u64);
+    std::iter::from_fn(move || {
+        while marks == 0 {
+            marks = mark_line_ends(bytes.get(next_block..)?);
+            next_block += 64;
+        }
+        let end = next_block - 64 + marks.trailing_zeros() as usize;
+        marks &= marks - 1;
+        Some(end)
+    })
+}
+
+/// A bit for each LF in the first 64 bytes. The comparison vectorises, and a multiplication packs
+/// eight of its results.
+#[inline]
+fn mark_line_ends(bytes: &[u8]) -> u64 {
+    let Some(block) = bytes.first_chunk::<64>() else {
+        return memchr_iter(b'\n', bytes).fold(0, |marks, at| marks | 1 << at);
+    };
+    let flags: [u8; 64] = std::array::from_fn(|at| u8::from(block[at] == b'\n'));
+    flags.as_chunks().0.iter().rev().fold(0, |marks, &eight| {
+        marks << 8 | u64::from_le_bytes(eight).wrapping_mul(0x0102_0408_1020_4080) >> 56
+    })
 }
 
 /// One file's convention for ending lines.

@@ -2,11 +2,11 @@
 
 use std::path::Path;
 
-use memchr::{memchr, memchr_iter};
+use memchr::memchr;
 
 use super::MAX_RECORD_BYTES;
 use super::decode::{Decoder, Findings};
-use super::newlines::count_lines;
+use super::newlines::{count_lines, line_ends};
 use crate::{Error, Result};
 
 /// How far into a file a [rehearsal](Window::rehearse) goes.
@@ -114,7 +114,7 @@ impl<'a> Window<'a> {
                 return if is_blank(view) { Ok(()) } else { each(self.line, view) };
             }
             let (mut start, mut lines) = (0, 0);
-            for end in memchr_iter(b'\n', view.as_bytes()) {
+            for end in line_ends(view.as_bytes()) {
                 let line = &view[start..end];
                 if !is_blank(line) {
                     each(self.line + lines, line)?;
@@ -141,10 +141,11 @@ impl<'a> Window<'a> {
 #[inline]
 pub(super) fn is_blank(line: &str) -> bool {
     // Lines are indented far more often than they are padded, so the end decides sooner.
-    !line.as_bytes().last().is_some_and(u8::is_ascii_graphic) && line.chars().all(is_space)
+    !line.as_bytes().last().is_some_and(u8::is_ascii_graphic) && line.chars().rev().all(is_space)
 }
 
 /// White space, and the byte-order marks that joining files leaves in the middle.
+#[inline]
 pub(super) fn is_space(c: char) -> bool {
     c.is_whitespace() || c == '\u{feff}'
 }

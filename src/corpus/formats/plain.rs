@@ -3,9 +3,8 @@
 use std::fmt;
 use std::str::FromStr;
 
-use memchr::memchr_iter;
-
 use super::{Definition, Options, Sink, Window, by_name};
+use crate::corpus::newlines::line_ends;
 use crate::corpus::window::is_blank;
 use crate::{Error, Result};
 
@@ -70,7 +69,7 @@ fn read_paragraphs(window: &mut Window<'_>, sink: &mut Sink<'_>) -> Result<()> {
     loop {
         let view = window.view();
         let (mut start, mut first_line) = (0, window.line());
-        for end in memchr_iter(b'\n', &view.as_bytes()[searched..]).map(|end| searched + end) {
+        for end in line_ends(&view.as_bytes()[searched..]).map(|end| searched + end) {
             lines += 1;
             if is_blank(&view[line_start..end]) {
                 if start < line_start {
