@@ -1,6 +1,7 @@
 //! The error type of everything that reads a corpus, an index or a query.
 
 use std::io;
+use std::ops::Range;
 use std::path::{Path, PathBuf};
 
 /// A result whose error is [`Error`].
@@ -43,6 +44,68 @@ pub enum Error {
         /// Its largest allowed value.
         limit: u64,
     },
+
+    /// The file has no bytes at all.
+    #[error("the file is empty, so it is not an index")]
+    Empty,
+
+    /// The file is something else.
+    #[error("not a gapdex index; `gapdex build` makes one from text")]
+    NotAnIndex,
+
+    /// The file was written by a later release.
+    #[error(
+        "format version {found} is not one that this gapdex reads (up to {supported}); upgrade it"
+    )]
+    #[non_exhaustive]
+    Version {
+        /// The file's version.
+        found: u32,
+        /// The latest that this release reads.
+        supported: u32,
+    },
+
+    /// The bytes are not those that were written.
+    #[error("the index is damaged: {0}; restore or rebuild it")]
+    Damaged(String),
+
+    /// The index was built without something that the request needs.
+    #[error("the index has no {what}; build it with {option}")]
+    #[non_exhaustive]
+    NotRecorded {
+        /// What is missing.
+        what: &'static str,
+        /// The command line's option that records it.
+        option: &'static str,
+    },
+
+    /// A query is malformed, or asks what this index cannot answer.
+    #[error("{problem} (at character {})", query.get(..span.start).map_or(0, |q| q.chars().count()) + 1)]
+    #[non_exhaustive]
+    Query {
+        /// What is wrong, and the remedy if there is one.
+        problem: String,
+        /// The query's text.
+        query: String,
+        /// The bytes of it that are at fault.
+        span: Range<usize>,
+    },
+}
+
+/// [`Error::Damaged`] as decoders report it: small, and with nothing to allocate.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]
+pub(crate) enum Damage {
+    #[error("bytes {start} to {} fail their checksum", end - 1)]
+    Checksum { start: u64, end: u64 },
+    #[error("{0}")]
+    Malformed(&'static str),
+}
+
+impl From<Damage> for Error {
+    #[cold]
+    fn from(damage: Damage) -> Self {
+        Self::Damaged(damage.to_string())
+    }
 }
 
 impl Error {
@@ -53,6 +116,14 @@ impl Error {
 
     pub(crate) fn input(place: impl ToString, problem: impl ToString) -> Self {
         Self::Input { place: place.to_string(), problem: problem.to_string() }
+    }
+
+    pub(crate) fn not_recorded(what: &'static str, option: &'static str) -> Self {
+        Self::NotRecorded { what, option }
+    }
+
+    pub(crate) fn query(query: &str, span: Range<usize>, problem: impl ToString) -> Self {
+        Self::Query { problem: problem.to_string(), query: query.to_owned(), span }
     }
 
     pub(crate) fn limit(what: impl ToString, limit: u64) -> Self {

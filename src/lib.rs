@@ -1,13 +1,60 @@
 //! A small, fast, memory-mapped inverted index built on universal codes.
+//!
+//! ```
+//! use gapdex::{Index, IndexBuilder};
+//! # let dir = tempfile::tempdir().unwrap();
+//! # let path = dir.path().join("animals.gdx");
+//!
+//! let mut builder = IndexBuilder::create(&path)?;
+//! builder.add("first", "red fox")?;
+//! builder.add("second", "red hen")?;
+//! builder.finish()?;
+//!
+//! let index = Index::open(&path)?;
+//! assert_eq!(index.query("red -fox")?.to_vec()?, [1]);
+//! assert_eq!(index.name(1)?, "second");
+//! for id in index.term("red")?.expect("it is indexed").cursor()? {
+//!     println!("{}", id?);
+//! }
+//! # Ok::<(), gapdex::Error>(())
+//! ```
+//!
+//! | To | Use |
+//! |---|---|
+//! | Index files and folders | [`BuildOptions`], [`corpus::Corpus`] |
+//! | Ask boolean and phrase queries | [`Index::query`], [`Query`], [`Search`] |
+//! | Walk a term's list | [`Index::term`], [`Cursor`] |
+//! | Compress sorted integers | [`PostingList`] |
+//! | Write and read single codewords | [`codes`] |
+//! | Compress bytes | [`pack`] |
+//!
+//! The default `cli` feature builds the `gapdex` command. A library user can turn it off.
 
 mod atomic;
 mod bits;
+mod build;
 pub mod codes;
 pub mod corpus;
+mod dictionary;
 mod error;
 mod huffman;
+mod index;
+mod named;
 pub mod pack;
+mod postings;
+mod query;
 mod rle;
+mod scratch;
+mod simd;
+mod text;
 
 pub use atomic::AtomicFile;
+pub use build::{BuildOptions, IndexBuilder};
 pub use error::{Error, Result};
+pub use index::{BlockStats, Detail, Index, Names, Stats, Summary, Term, Terms, Texts};
+pub use postings::{Codec, Cursor, MAX_ID, PostingList};
+pub use query::{Highlighter, Matches, Query, Search, Snippet, Syntax};
+/// The version of `roaring` whose bitmaps [`Search`] gives and takes.
+pub use roaring;
+pub use simd::Backend;
+pub use text::{Language, Tokenizer, WordRule};

@@ -89,7 +89,6 @@ impl Account {
     }
 
     /// Adds a warning from a later stage of the build. It is shown as `REASON: COUNT (PLACES)`.
-    #[allow(dead_code, reason = "for the build")]
     pub(crate) fn note_skipped(
         &mut self,
         reason: &str,

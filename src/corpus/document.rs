@@ -6,9 +6,9 @@ use std::fmt;
 #[derive(Clone, Copy, Debug)]
 pub struct Document<'a> {
     pub(super) id: Option<&'a str>,
-    pub(super) path: &'a str,
+    pub(crate) path: &'a str,
     /// `None` when the document is the whole file.
-    pub(super) line: Option<u64>,
+    pub(crate) line: Option<u64>,
     pub(super) fields: &'a [&'a str],
 }
 

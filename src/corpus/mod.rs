@@ -61,7 +61,7 @@ pub struct Corpus {
     split: Option<Split>,
     fields: Fields,
     encoding: Option<&'static Encoding>,
-    strict: bool,
+    pub(crate) strict: bool,
     all_files: bool,
     excluded: Vec<PathBuf>,
     scratch: Option<(PathBuf, usize)>,

@@ -2,6 +2,7 @@
 
 pub(crate) mod adaptive;
 mod canonical;
+pub(crate) mod model;
 mod tree;
 pub(crate) mod two_pass;
 

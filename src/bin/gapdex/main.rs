@@ -1,20 +1,43 @@
-//! The `gapdex` command: one module for each subcommand.
+//! The `gapdex` command: one module for each subcommand, and a few for what they share.
 
+mod answer;
+mod batch;
+mod build;
 mod coding;
 mod decode;
 mod encode;
+mod failure;
+mod flags;
+mod manual;
+mod merge;
 mod pack;
+mod query;
+mod stats;
+mod terminal;
+mod terms;
 mod transfer;
 mod unpack;
+mod verify;
 
-use std::io::{self, ErrorKind, Write};
 use std::process::ExitCode;
 
-use clap::Parser;
+use clap::{CommandFactory, Parser};
 
 #[derive(Parser)]
-#[command(name = "gapdex", version, about)]
+#[command(name = "gapdex", version, about, after_help = EXAMPLE)]
 enum Command {
+    /// Index files, folders or standard input
+    Build(build::Args),
+    /// Find the documents that match a query
+    Query(query::Args),
+    /// Join indexes, append to one, or change its code
+    Merge(merge::Args),
+    /// Show where an index's bytes go
+    Stats(stats::Args),
+    /// List terms and how many documents have each
+    Terms(terms::Args),
+    /// Check every byte and every list of an index
+    Verify(verify::Args),
     /// Print the codewords of numbers
     Encode(encode::Args),
     /// Print the numbers that codewords stand for
@@ -23,35 +46,40 @@ enum Command {
     Pack(pack::Args),
     /// Restore a packed file
     Unpack(unpack::Args),
+    /// Print a shell's completion script
+    Completions(manual::Completions),
+    /// Print the manual page
+    Man(manual::Man),
 }
 
-fn main() -> ExitCode {
-    let outcome = match Command::parse() {
+const EXAMPLE: &str = "\
+Example:
+  gapdex build notes/ -o notes.gdx
+  gapdex query notes.gdx 'red (fox OR hen) -blue'
+
+GAPDEX_SIMD=portable|avx2|avx512 forces a back end.";
+
+fn run(command: Command) -> anyhow::Result<ExitCode> {
+    gapdex::Backend::from_env()?;
+    match command {
+        Command::Build(args) => build::run(args),
+        Command::Query(args) => query::run(args),
+        Command::Merge(args) => merge::run(args),
+        Command::Stats(args) => stats::run(args),
+        Command::Terms(args) => terms::run(args),
+        Command::Verify(args) => verify::run(args),
         Command::Encode(args) => encode::run(args),
         Command::Decode(args) => decode::run(args),
         Command::Pack(args) => pack::run(args),
         Command::Unpack(args) => unpack::run(args),
-    };
-    outcome.unwrap_or_else(|error| {
-        if error.chain().any(is_broken_pipe) {
-            return ExitCode::SUCCESS;
-        }
-        let _ = writeln!(io::stderr(), "error: {}", escape_controls(&format!("{error:#}")));
-        ExitCode::from(2)
-    })
+        Command::Completions(args) => args.run(Command::command()),
+        Command::Man(args) => args.run(Command::command()),
+    }
 }
 
-fn is_broken_pipe(error: &(dyn std::error::Error + 'static)) -> bool {
-    let cause = match error.downcast_ref() {
-        Some(gapdex::Error::Io { cause, .. }) => Some(cause),
-        _ => error.downcast_ref::<io::Error>(),
-    };
-    cause.is_some_and(|cause| cause.kind() == ErrorKind::BrokenPipe)
-}
-
-/// Messages quote file names and input, which must not be able to drive the terminal.
-fn escape_controls(text: &str) -> String {
-    text.chars()
-        .map(|c| if c.is_control() { c.escape_debug().to_string() } else { c.into() })
-        .collect()
+fn main() -> ExitCode {
+    match Command::try_parse() {
+        Ok(command) => run(command).unwrap_or_else(|error| failure::report(&error)),
+        Err(error) => failure::report_usage(&error),
+    }
 }

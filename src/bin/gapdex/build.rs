@@ -1,0 +1,52 @@
+//! `gapdex build`
+
+use std::path::PathBuf;
+use std::process::ExitCode;
+use std::time::Instant;
+
+use anyhow::Result;
+use gapdex::Detail;
+
+use crate::flags::{Reading, Words, Writing, choice};
+use crate::terminal::{escape, note, spinner};
+
+#[derive(clap::Args)]
+#[command(after_help = "\
+Examples:
+  gapdex build src docs -o code.gdx
+  gapdex build corpus.jsonl.gz -o corpus.gdx --detail positions --store
+  journalctl | gapdex build - -o log.gdx")]
+pub struct Args {
+    /// Files, folders, or - for standard input
+    #[arg(required = true, value_name = "INPUT")]
+    inputs: Vec<PathBuf>,
+    /// What to record of each word; phrases need positions
+    #[arg(long, default_value_t, value_parser = choice(Detail::ALL, Detail::name))]
+    detail: Detail,
+    /// Keep the text, for `query --show`
+    #[arg(long)]
+    store: bool,
+    #[command(flatten)]
+    writing: Writing,
+    #[command(flatten)]
+    reading: Reading,
+    #[command(flatten)]
+    words: Words,
+}
+
+pub fn run(args: Args) -> Result<ExitCode> {
+    let started = Instant::now();
+    let options = args.writing.options().tokenizer(args.words.tokenizer());
+    let mut builder = options.detail(args.detail).store(args.store).create(&args.writing.output)?;
+    let bar = spinner("reading");
+    let built = (|| {
+        let account = builder.add_corpus(&args.reading.corpus(&args.inputs, &bar)?)?;
+        bar.set_message("encoding");
+        anyhow::Ok((account, builder.finish()?))
+    })();
+    bar.finish_and_clear();
+    let (account, summary) = built?;
+    account.to_string().lines().for_each(|line| note(escape(line)));
+    args.writing.report(&summary, started);
+    Ok(ExitCode::SUCCESS)
+}

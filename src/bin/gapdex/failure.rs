@@ -1,0 +1,59 @@
+//! Telling the user what went wrong.
+
+use std::io::{self, ErrorKind};
+use std::ops::Range;
+use std::process::ExitCode;
+
+use unicode_width::UnicodeWidthStr;
+
+use crate::terminal::{escape, note};
+
+/// The characters of a query that are shown on either side of a fault.
+const CONTEXT: usize = 36;
+
+pub fn report(error: &anyhow::Error) -> ExitCode {
+    if error.chain().any(is_broken_pipe) {
+        return ExitCode::SUCCESS;
+    }
+    match error.downcast_ref() {
+        Some(gapdex::Error::Query { problem, query, span, .. }) => {
+            note(format_args!("error: {}\n{}", escape(problem), point_at(query, span)));
+        }
+        _ => note(format_args!("error: {}", escape(&format!("{error:#}")))),
+    }
+    ExitCode::from(2)
+}
+
+/// Prints help, the version, or a mistake in the arguments, which may quote any of them.
+pub fn report_usage(error: &clap::Error) -> ExitCode {
+    let is_plain = |argument: &str| escape(argument) == argument;
+    if error.use_stderr() && !std::env::args_os().all(|arg| is_plain(&arg.to_string_lossy())) {
+        error.to_string().lines().for_each(|line| note(escape(line)));
+    } else {
+        let _ = error.print();
+    }
+    ExitCode::from(if error.use_stderr() { 2 } else { 0 })
+}
+
+fn is_broken_pipe(error: &(dyn std::error::Error + 'static)) -> bool {
+    let cause = match error.downcast_ref() {
+        Some(gapdex::Error::Io { cause, .. }) => Some(cause),
+        _ => error.downcast_ref::<io::Error>(),
+    };
+    cause.is_some_and(|cause| cause.kind() == ErrorKind::BrokenPipe)
+}
+
+/// The query, or the part of it around `span`, with carets under that.
+fn point_at(query: &str, span: &Range<usize>) -> String {
+    let head = |text: &str| match text.char_indices().nth(CONTEXT) {
+        Some((end, _)) => format!("{}…", escape(&text[..end])),
+        None => escape(text).into_owned(),
+    };
+    let before = match query[..span.start].char_indices().nth_back(CONTEXT) {
+        Some((start, _)) => format!("…{}", escape(&query[start..span.start])),
+        None => escape(&query[..span.start]).into_owned(),
+    };
+    let (fault, after) = (head(&query[span.clone()]), head(&query[span.end..]));
+    let (indent, carets) = (" ".repeat(before.width()), "^".repeat(fault.width().max(1)));
+    format!("  {before}{fault}{after}\n  {indent}{carets}")
+}

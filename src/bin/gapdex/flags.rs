@@ -1,0 +1,169 @@
+//! Arguments that several commands share.
+
+use std::path::{Path, PathBuf};
+use std::str::FromStr;
+use std::time::Instant;
+
+use anyhow::{Context, Result};
+use clap::builder::{PossibleValuesParser, TypedValueParser};
+use gapdex::corpus::{Corpus, Format, Split};
+use gapdex::{BuildOptions, Codec, Index, Language, Summary, Tokenizer, WordRule};
+use indicatif::{HumanBytes, ProgressBar};
+
+use crate::terminal::{counted, escape, note, ratio, show_bytes};
+
+/// Parses one of the library's named choices, and lists them in help and completions.
+pub fn choice<T>(
+    all: &[T],
+    name: fn(T) -> &'static str,
+) -> impl TypedValueParser<Value = T> + use<T>
+where
+    T: Copy + Send + Sync + FromStr<Err = gapdex::Error> + 'static,
+{
+    PossibleValuesParser::new(all.iter().copied().map(name)).try_map(|name| name.parse())
+}
+
+/// Opens an index, and names it in any error.
+pub fn open_index(path: &Path) -> Result<Index> {
+    match Index::open(path) {
+        Err(error @ gapdex::Error::Io { .. }) => Err(error.into()),
+        other => other.with_context(|| path.display().to_string()),
+    }
+}
+
+/// How to read a corpus.
+#[derive(clap::Args)]
+#[command(next_help_heading = "Reading")]
+pub struct Reading {
+    /// The inputs' format [default: by name and content]
+    #[arg(long, value_parser = choice(Format::ALL, Format::name))]
+    format: Option<Format>,
+    /// What a document of plain text is [default: line for a file, file for a folder]
+    #[arg(long, value_parser = choice(Split::ALL, Split::name))]
+    split: Option<Split>,
+    /// The field or column that names a record
+    #[arg(long, value_name = "NAME")]
+    id_field: Option<String>,
+    /// A field or column to index; may be repeated
+    #[arg(long, value_name = "NAME")]
+    text_field: Vec<String>,
+    /// The inputs' encoding [default: detected]
+    #[arg(long, value_name = "NAME")]
+    encoding: Option<String>,
+    /// Take a folder's hidden and ignored files too
+    #[arg(long)]
+    all_files: bool,
+    /// Fail on anything that would be a warning
+    #[arg(long)]
+    strict: bool,
+}
+
+impl Reading {
+    /// The corpus, which shows its progress on `bar`.
+    pub fn corpus(&self, inputs: &[PathBuf], bar: &ProgressBar) -> Result<Corpus> {
+        let mut corpus = Corpus::new(inputs).strict(self.strict).all_files(self.all_files);
+        corpus = self.format.into_iter().fold(corpus, Corpus::format);
+        corpus = self.split.into_iter().fold(corpus, Corpus::split);
+        corpus = self.id_field.iter().fold(corpus, Corpus::id_field);
+        corpus = self.text_field.iter().fold(corpus, Corpus::text_field);
+        corpus = self.encoding.iter().try_fold(corpus, |corpus, label| corpus.encoding(label))?;
+        if bar.is_hidden() {
+            return Ok(corpus);
+        }
+        let bar = bar.clone();
+        Ok(corpus.on_progress(move |done, total| show_bytes(&bar, done, total)))
+    }
+}
+
+/// How text becomes terms.
+#[derive(clap::Args)]
+#[command(next_help_heading = "Words")]
+pub struct Words {
+    /// What counts as a word
+    #[arg(long, default_value_t, value_parser = choice(WordRule::ALL, WordRule::name))]
+    tokenizer: WordRule,
+    /// Make é and e the same letter
+    #[arg(long)]
+    fold_accents: bool,
+    /// Reduce words to their stems
+    #[arg(long, value_name = "LANGUAGE", ignore_case = true)]
+    #[arg(value_parser = choice(Language::ALL, Language::name))]
+    stem: Option<Language>,
+}
+
+impl Words {
+    pub fn tokenizer(&self) -> Tokenizer {
+        Tokenizer::new().rule(self.tokenizer).fold_accents(self.fold_accents).stem(self.stem)
+    }
+}
+
+/// Where and how to write an index.
+#[derive(clap::Args)]
+#[command(next_help_heading = "Writing")]
+pub struct Writing {
+    /// The index to write; one that is there is replaced atomically
+    #[arg(short, long, value_name = "INDEX")]
+    pub output: PathBuf,
+    /// The code of the posting lists [default: auto; for merge, the one that the inputs share]
+    #[arg(long, value_parser = choice(Codec::ALL, Codec::name))]
+    code: Option<Codec>,
+    /// Threads to work on [default: one per core]
+    #[arg(long, value_name = "N")]
+    threads: Option<u16>,
+    /// Memory to use before spilling to temporary files, such as 256M
+    #[arg(long, value_name = "SIZE", default_value = "1G", value_parser = parse_size)]
+    memory: usize,
+    /// Where to spill [default: beside the index]
+    #[arg(long, value_name = "FOLDER")]
+    temp_dir: Option<PathBuf>,
+    /// Replace the output even if it is not an index
+    #[arg(long)]
+    force: bool,
+}
+
+impl Writing {
+    pub fn options(&self) -> BuildOptions {
+        let threads = self.threads.unwrap_or(0).into();
+        let options = BuildOptions::new().threads(threads).memory(self.memory).force(self.force);
+        let options = self.code.into_iter().fold(options, BuildOptions::codec);
+        self.temp_dir.iter().fold(options, BuildOptions::temp_dir)
+    }
+
+    /// Says what was written.
+    pub fn report(&self, summary: &Summary, started: Instant) {
+        note(format_args!(
+            "{}: {}, {}, {}\n{}, {:.2} bits per posting, {:.2} s",
+            escape(&self.output.to_string_lossy()),
+            counted(summary.documents, "document"),
+            counted(summary.terms, "term"),
+            counted(summary.postings, "posting"),
+            HumanBytes(summary.bytes),
+            ratio(summary.gap_bits, summary.postings),
+            started.elapsed().as_secs_f64(),
+        ));
+    }
+}
+
+/// Bytes, or a number of K, M, G or T, which are powers of 1,024.
+fn parse_size(text: &str) -> Result<usize, String> {
+    let text = text.to_ascii_uppercase();
+    let (number, unit) = text.split_at(text.find(char::is_alphabetic).unwrap_or(text.len()));
+    let unit = unit.strip_suffix("IB").or(unit.strip_suffix('B')).unwrap_or(unit);
+    let power = ["", "K", "M", "G", "T"].iter().position(|&known| known == unit);
+    match (number.trim().parse::<f64>(), power) {
+        (Ok(number), Some(power)) if number >= 0.0 => {
+            Ok((number * 1024f64.powi(power as i32)) as usize)
+        }
+        _ => Err("write a size such as 256M or 2G".into()),
+    }
+}
+
+/// Sizes rayon's pool, if the user chose a size. Otherwise it starts when a query needs it.
+pub fn use_threads(threads: Option<u16>) -> Result<()> {
+    if let Some(threads @ 1..) = threads {
+        rayon::ThreadPoolBuilder::new()
+            .num_threads(usize::from(threads).min(1024))
+            .build_global()?;
+    }
+    Ok(())
+}

@@ -1,0 +1,163 @@
+//! `gapdex query`
+
+use std::fs::File;
+use std::io::{self, BufReader, BufWriter, IsTerminal, Read, Write};
+use std::path::{Path, PathBuf};
+use std::process::ExitCode;
+
+use anyhow::{Context, Result, bail, ensure};
+use gapdex::roaring::RoaringBitmap;
+use gapdex::{AtomicFile, Index, Query, Syntax};
+
+use crate::answer::{Answerer, Form};
+use crate::batch;
+use crate::flags::{open_index, use_threads};
+use crate::terminal::{escape, note};
+
+#[derive(clap::Args)]
+#[command(after_help = r#"Examples:
+  gapdex query notes.gdx 'red (fox OR hen) -blue'
+  gapdex query notes.gdx 'comp* "posting list"' --show --limit 10
+  gapdex query notes.gdx --batch queries.txt --count
+
+Exits 0 on a match, 1 on none and 2 on an error."#)]
+pub struct Args {
+    /// The index to search
+    index: PathBuf,
+    /// Words, AND, OR, NOT, -word, prefix*, "a phrase" and parentheses
+    #[arg(allow_hyphen_values = true, required_unless_present = "batch")]
+    query: Option<String>,
+    /// The rest of a query that was not quoted as one argument
+    #[arg(hide = true)]
+    more: Vec<String>,
+    /// Answer a query a line from FILE, or - for standard input
+    #[arg(long, value_name = "FILE", conflicts_with_all = ["query", "show", "roaring"])]
+    batch: Option<PathBuf>,
+    /// Print the number of matches
+    #[arg(long, group = "form")]
+    count: bool,
+    /// Print documents' numbers, not their names
+    #[arg(long, group = "form")]
+    ids: bool,
+    /// Print a JSON object with the count, numbers and names
+    #[arg(long, group = "form")]
+    json: bool,
+    /// Print a snippet after each name; the index must be built with --store
+    #[arg(long, group = "form")]
+    show: bool,
+    /// Stop after N matches
+    #[arg(long, value_name = "N")]
+    limit: Option<u64>,
+    /// Take the query as plain words, with no syntax
+    #[arg(long)]
+    words: bool,
+    /// Look terms up as typed, without the tokenizer
+    #[arg(long)]
+    exact: bool,
+    /// Threads for a batch or a heavy query [default: one per core]
+    #[arg(long, value_name = "N")]
+    threads: Option<u16>,
+    /// Also write the matches to FILE as a portable Roaring bitmap
+    #[arg(long, value_name = "FILE")]
+    roaring: Option<PathBuf>,
+    /// Keep only the documents in this portable Roaring bitmap
+    #[arg(long, value_name = "FILE")]
+    within: Option<PathBuf>,
+}
+
+impl Args {
+    fn form(&self) -> Form {
+        let flags = [self.count, self.ids, self.json, self.show];
+        let chosen = flags.into_iter().zip([Form::Count, Form::Ids, Form::Json, Form::Show]);
+        chosen.filter(|&(on, _)| on).map(|(_, form)| form).next().unwrap_or(Form::Names)
+    }
+
+    fn text(&self) -> Result<String> {
+        let text = self.query.iter().chain(&self.more).cloned().collect::<Vec<_>>().join(" ");
+        // A query may start with a dash, so a mistyped option would otherwise be searched for.
+        if let Some(option) = self.query.as_ref().filter(|query| query.starts_with("--"))
+            && !std::env::args_os().any(|argument| argument == "--")
+        {
+            bail!("there is no option {option}; to search for it, put -- before it");
+        }
+        Ok(text)
+    }
+}
+
+pub fn run(args: Args) -> Result<ExitCode> {
+    use_threads(args.threads)?;
+    let index = open_index(&args.index)?;
+    let within = args.within.as_deref().map(read_bitmap).transpose()?;
+    let answerer = Answerer {
+        index: &index,
+        syntax: Syntax::new().words(args.words).exact(args.exact),
+        form: args.form(),
+        limit: args.limit,
+        within: within.as_ref(),
+        parallel: args.threads != Some(1),
+        separator: if args.batch.is_some() { "\t" } else { "\n" },
+    };
+    if let Some(path) = &args.batch {
+        return batch::run(&answerer, path);
+    }
+
+    let text = args.text()?;
+    let query = answerer.syntax.parse(&text)?;
+    let mut out = BufWriter::with_capacity(1 << 16, io::stdout().lock());
+    let count = match &args.roaring {
+        Some(path) => {
+            let onto_index = same_file::is_same_file(path, &args.index).unwrap_or(false);
+            ensure!(!onto_index, "{}: --roaring would replace the index", path.display());
+            let matches = answerer.matches(&query)?;
+            write_bitmap(matches.clone(), path)?;
+            answerer.print(&text, &query, &matches, &mut out).map(|()| matches.len())?
+        }
+        None => answerer.answer(&text, &query, &mut out)?,
+    };
+    if count > 0 || matches!(answerer.form, Form::Count | Form::Json) {
+        writeln!(out)?;
+    }
+    out.flush()?;
+    if count > 0 || args.limit == Some(0) && answerer.search(&query)?.iter().next().is_some() {
+        return Ok(ExitCode::SUCCESS);
+    }
+    explain(&index, &text, &query, args.words)?;
+    Ok(ExitCode::FAILURE)
+}
+
+/// Hints at why nothing matched.
+fn explain(index: &Index, text: &str, query: &Query, plain_words: bool) -> Result<()> {
+    let is_operator = |word: &str| {
+        ["AND", "OR", "NOT"].iter().any(|&op| word != op && word.eq_ignore_ascii_case(op))
+    };
+    if let Some(word) = text.split_whitespace().find(|word| is_operator(word) && !plain_words) {
+        note(format_args!("hint: operators are written in capitals; `{word}` was taken as a word"));
+    }
+    if io::stderr().is_terminal() {
+        let missing = index.missing_words(query)?;
+        let shown = missing[..missing.len().min(10)].join(", ");
+        match missing.len() {
+            0 => {}
+            1..=10 => note(format_args!("not in the index: {}", escape(&shown))),
+            all => note(format_args!("not in the index: {} and {} more", escape(&shown), all - 10)),
+        }
+    }
+    Ok(())
+}
+
+fn read_bitmap(path: &Path) -> Result<RoaringBitmap> {
+    let mut file = BufReader::new(File::open(path).with_context(|| path.display().to_string())?);
+    let wrong = || format!("{}: not a portable 32-bit Roaring bitmap", path.display());
+    let bitmap = RoaringBitmap::deserialize_from(&mut file).with_context(wrong)?;
+    ensure!(file.read(&mut [0])? == 0, "{}: more bytes follow it", wrong());
+    Ok(bitmap)
+}
+
+fn write_bitmap(mut bitmap: RoaringBitmap, path: &Path) -> Result<()> {
+    bitmap.optimize();
+    let mut bytes = Vec::with_capacity(bitmap.serialized_size());
+    bitmap.serialize_into(&mut bytes)?;
+    let mut file = AtomicFile::create(path)?;
+    file.write_all(&bytes).with_context(|| path.display().to_string())?;
+    Ok(file.commit()?)
+}

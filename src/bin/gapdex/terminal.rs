@@ -1,0 +1,92 @@
+//! Text that is fit for a terminal: escaped, and with numbers that can be read at a glance.
+
+use std::borrow::Cow;
+use std::fmt::{Display, Write as _};
+use std::io::{self, IsTerminal, Write};
+use std::time::Duration;
+
+use indicatif::{HumanCount, ProgressBar, ProgressFinish, ProgressStyle};
+
+/// Whether a character could drive a terminal, end a line or reorder one.
+fn is_unsafe(c: char) -> bool {
+    c.is_control() || matches!(c, '\u{2028}'..='\u{202E}' | '\u{2066}'..='\u{2069}')
+}
+
+fn escape_with(text: &str, write: impl Fn(&mut String, char)) -> Cow<'_, str> {
+    if text.bytes().all(|byte| (b' '..=b'~').contains(&byte)) || !text.contains(is_unsafe) {
+        return text.into();
+    }
+    let mut escaped = String::new();
+    text.chars().for_each(|c| if is_unsafe(c) { write(&mut escaped, c) } else { escaped.push(c) });
+    escaped.into()
+}
+
+/// Users' text with its control characters spelt out, as in `\n` and `\u{1b}`.
+pub fn escape(text: &str) -> Cow<'_, str> {
+    escape_with(text, |out, c| out.extend(c.escape_default()))
+}
+
+/// As [`escape`], with `\xNN` for bytes that are not UTF-8.
+pub fn escape_bytes(bytes: &[u8]) -> String {
+    let chunks = bytes.utf8_chunks();
+    chunks
+        .map(|chunk| format!("{}{}", escape(chunk.valid()), chunk.invalid().escape_ascii()))
+        .collect()
+}
+
+/// A JSON string. It also escapes the controls that JSON would allow.
+pub fn json_string(text: &str) -> String {
+    let json = serde_json::Value::from(text).to_string();
+    let write = |out: &mut String, c| write!(out, "\\u{:04x}", u32::from(c)).unwrap_or_default();
+    escape_with(&json, write).into_owned()
+}
+
+/// Prints a line on standard error, if there is one to print on.
+pub fn note(line: impl Display) {
+    let _ = writeln!(io::stderr(), "{line}");
+}
+
+pub fn stdout_has_colour() -> bool {
+    io::stdout().is_terminal()
+        && std::env::var_os("NO_COLOR").is_none_or(|value| value.is_empty())
+        && std::env::var_os("TERM").is_none_or(|term| term != "dumb")
+}
+
+/// With commas between the thousands.
+pub fn count(number: impl Into<u64>) -> String {
+    HumanCount(number.into()).to_string()
+}
+
+/// A number and its noun.
+pub fn counted(number: impl Into<u64>, noun: &str) -> String {
+    let number = number.into();
+    format!("{} {noun}{}", count(number), if number == 1 { "" } else { "s" })
+}
+
+/// Zero where there is nothing to divide by.
+pub fn ratio(part: u64, whole: u64) -> f64 {
+    if whole == 0 { 0.0 } else { part as f64 / whole as f64 }
+}
+
+/// A spinner on standard error, shown only on a terminal and cleared when it is dropped.
+pub fn spinner(message: &'static str) -> ProgressBar {
+    let bar =
+        ProgressBar::new_spinner().with_message(message).with_finish(ProgressFinish::AndClear);
+    if !bar.is_hidden() {
+        bar.enable_steady_tick(Duration::from_millis(100));
+    }
+    bar
+}
+
+/// Makes a spinner show how many bytes are done, as a bar if their total is known.
+pub fn show_bytes(bar: &ProgressBar, done: u64, total: Option<u64>) {
+    if bar.length().is_none() {
+        let template = match total {
+            Some(_) => "{spinner} {msg} {wide_bar} {bytes}/{total_bytes}, {elapsed}",
+            None => "{spinner} {msg} {bytes}, {elapsed}",
+        };
+        bar.set_style(ProgressStyle::with_template(template).expect("the templates are valid"));
+        bar.set_length(total.unwrap_or(0));
+    }
+    bar.set_position(done);
+}

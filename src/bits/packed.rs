@@ -1,0 +1,213 @@
+//! Bits as the index stores them: least significant first, so that one little-endian load and a
+//! shift reach any field.
+
+/// Bytes that must follow the last meaningful bit, because readers load whole vectors.
+pub(crate) const SLACK: usize = 64;
+
+/// The low `width` bits, for a width below 64.
+#[inline(always)]
+pub(crate) fn low_mask(width: u32) -> u64 {
+    (1u64 << (width & 63)) - 1
+}
+
+/// The number of bits that `value` needs; none for zero.
+#[inline(always)]
+pub(crate) fn bit_width(value: u64) -> u32 {
+    u64::BITS - value.leading_zeros()
+}
+
+/// Bytes addressed by bit. A load that would cross the end gives zeros instead, so no position,
+/// however wrong, reads out of bounds; [`SLACK`] keeps valid data clear of that edge.
+#[derive(Clone, Copy)]
+pub(crate) struct Bits<'a>(pub &'a [u8]);
+
+impl<'a> Bits<'a> {
+    /// `N` bytes, starting with the one that holds bit `at`.
+    #[inline(always)]
+    pub fn window<const N: usize>(self, at: u64) -> &'a [u8; N] {
+        let byte = (at >> 3) as usize;
+        match self.0.get(byte..byte.wrapping_add(N)).and_then(<[u8]>::first_chunk) {
+            Some(window) => window,
+            None => {
+                std::hint::cold_path();
+                const { &[0; N] }
+            }
+        }
+    }
+
+    /// The aligned load behind [`Self::peek`]: 64 bits from the byte that holds bit `at`.
+    #[inline(always)]
+    pub fn load(self, at: u64) -> u64 {
+        u64::from_le_bytes(*self.window(at))
+    }
+
+    /// At least 57 bits from `at`.
+    #[inline(always)]
+    pub fn peek(self, at: u64) -> u64 {
+        self.load(at) >> (at & 7)
+    }
+
+    /// Exactly 64 bits from `at`.
+    #[inline(always)]
+    pub fn word(self, at: u64) -> u64 {
+        (u128::from_le_bytes(*self.window(at)) >> (at & 7)) as u64
+    }
+
+    /// A field of up to 57 bits.
+    #[inline(always)]
+    pub fn field(self, at: u64, width: u32) -> u64 {
+        self.peek(at) & low_mask(width)
+    }
+}
+
+/// Reads fields one after another from a register.
+#[derive(Clone, Copy)]
+pub(crate) struct FieldReader<'a> {
+    bits: Bits<'a>,
+    /// The first bit not yet in `buffer`; always on a byte boundary.
+    next: u64,
+    buffer: u64,
+    buffered: u32,
+}
+
+impl<'a> FieldReader<'a> {
+    #[inline(always)]
+    pub fn new(bits: Bits<'a>, at: u64) -> Self {
+        let mut reader = Self { bits, next: at & !7, buffer: 0, buffered: 0 };
+        reader.refill();
+        reader.take(at as u32 & 7);
+        reader
+    }
+
+    #[inline(always)]
+    pub fn position(&self) -> u64 {
+        self.next - u64::from(self.buffered)
+    }
+
+    /// Makes 56 bits available and returns them. The address does not depend on the fields just
+    /// taken, which keeps the load off a decoder's critical path.
+    #[inline(always)]
+    pub fn refill(&mut self) -> u64 {
+        self.buffer |= self.bits.load(self.next) << (self.buffered & 63);
+        self.next += u64::from(!self.buffered & 56);
+        self.buffered |= 56;
+        self.buffer
+    }
+
+    /// Takes `width` of the bits that the last refill made available.
+    #[inline(always)]
+    pub fn take(&mut self, width: u32) -> u64 {
+        let field = self.buffer & low_mask(width);
+        self.buffer >>= width & 63;
+        self.buffered -= width;
+        field
+    }
+
+    /// Reads a field of up to 56 bits.
+    #[inline(always)]
+    pub fn read(&mut self, width: u32) -> u64 {
+        self.refill();
+        self.take(width)
+    }
+}
+
+/// A growing string of bits.
+#[derive(Clone, Default)]
+pub(crate) struct BitBuf {
+    words: Vec<u64>,
+    /// The bits after the last whole word.
+    tail: u64,
+    tail_len: u32,
+}
+
+impl BitBuf {
+    pub fn len(&self) -> u64 {
+        self.words.len() as u64 * 64 + u64::from(self.tail_len)
+    }
+
+    /// Appends `value`, which must fit in `width` bits (up to 64).
+    #[inline(always)]
+    pub fn put(&mut self, value: u64, width: u32) {
+        debug_assert!(bit_width(value) <= width && width <= 64);
+        self.tail |= value << self.tail_len;
+        let len = self.tail_len + width;
+        if len >= 64 {
+            self.words.push(self.tail);
+            self.tail = value >> 1 >> (63 - self.tail_len);
+        }
+        self.tail_len = len & 63;
+    }
+
+    /// Appends `zeros` zeros and a one.
+    #[inline(always)]
+    pub fn put_unary(&mut self, mut zeros: u32) {
+        while zeros >= 64 {
+            self.put(0, 64);
+            zeros -= 64;
+        }
+        self.put(1 << zeros, zeros + 1);
+    }
+
+    pub fn append(&mut self, other: &Self) {
+        for &word in &other.words {
+            self.put(word, 64);
+        }
+        self.put(other.tail, other.tail_len);
+    }
+
+    /// Removes the whole words, as bytes, and keeps the bits after them.
+    pub fn drain_words(&mut self) -> Vec<u8> {
+        let bytes: Vec<[u8; 8]> = self.words.drain(..).map(u64::to_le_bytes).collect();
+        bytes.into_flattened()
+    }
+
+    /// The bits, padded with zeros to a whole byte.
+    pub fn into_bytes(mut self) -> Vec<u8> {
+        let mut bytes = self.drain_words();
+        bytes.extend(&self.tail.to_le_bytes()[..self.tail_len.div_ceil(8) as usize]);
+        bytes
+    }
+
+    /// The bits and their [`SLACK`], ready for [`Bits`].
+    pub fn into_padded(self) -> Vec<u8> {
+        let mut bytes = self.into_bytes();
+        bytes.extend([0; SLACK]);
+        bytes
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn fields_are_stored_least_significant_bit_first() {
+        let mut buf = BitBuf::default();
+        buf.put(0b101, 3);
+        buf.put_unary(2);
+        buf.put(0x1FF, 10);
+        assert_eq!(buf.into_bytes(), [0b1110_0101, 0b0111_1111]);
+    }
+
+    #[test]
+    fn every_width_reads_back_at_every_alignment() {
+        let fields =
+            || (0..=56).cycle().take(570).map(|w| (0xA5C3_96E1_5A3C_691F & low_mask(w), w));
+        let mut buf = BitBuf::default();
+        fields().for_each(|(value, width)| buf.put(value, width));
+        let bytes = buf.into_padded();
+        let mut reader = FieldReader::new(Bits(&bytes), 0);
+        for (value, width) in fields() {
+            let at = reader.position();
+            assert_eq!(Bits(&bytes).field(at, width), value);
+            assert_eq!(FieldReader::new(Bits(&bytes), at).read(width), value);
+            assert_eq!(reader.read(width), value);
+        }
+    }
+
+    #[test]
+    fn loads_past_the_end_give_zeros() {
+        let bits = Bits(&[0xFF; 9]);
+        assert_eq!([8, 16, u64::MAX].map(|at| bits.load(at)), [u64::MAX, 0, 0]);
+    }
+}

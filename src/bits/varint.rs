@@ -1,0 +1,42 @@
+//! Variable-byte numbers, seven bits a byte, low bits first.
+
+#[inline(always)]
+pub(crate) fn put(out: &mut Vec<u8>, mut value: u64) {
+    while value >= 0x80 {
+        out.push(value as u8 | 0x80);
+        value >>= 7;
+    }
+    out.push(value as u8);
+}
+
+/// Appends `bytes` after their length.
+pub(crate) fn put_bytes(out: &mut Vec<u8>, bytes: &[u8]) {
+    put(out, bytes.len() as u64);
+    out.extend_from_slice(bytes);
+}
+
+/// Takes a number off the front of `input`; `None` if it is cut short or has over ten bytes.
+#[inline(always)]
+pub(crate) fn take(input: &mut &[u8]) -> Option<u64> {
+    let mut value = 0;
+    for shift in (0..64).step_by(7) {
+        let byte = *input.split_off_first()?;
+        value |= u64::from(byte & 0x7F) << shift;
+        if byte < 0x80 {
+            return Some(value);
+        }
+    }
+    None
+}
+
+/// Takes what [`put_bytes`] wrote.
+pub(crate) fn take_bytes<'a>(input: &mut &'a [u8]) -> Option<&'a [u8]> {
+    let len = usize::try_from(take(input)?).ok()?;
+    input.split_off(..len)
+}
+
+/// Appends each of `values`.
+#[inline]
+pub(crate) fn put_all(out: &mut Vec<u8>, values: &[u32]) {
+    values.iter().for_each(|&value| put(out, value.into()));
+}

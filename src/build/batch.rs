@@ -1,0 +1,76 @@
+//! Consecutive documents, copied so that another thread can invert them.
+
+use std::ops::Range;
+
+use crate::corpus::Name;
+
+/// Where a document came from, for warnings.
+#[derive(Clone, Copy)]
+struct Place {
+    /// Which of the batch's paths.
+    path: u32,
+    /// 0 for a whole file.
+    line: u64,
+}
+
+#[derive(Default)]
+pub(super) struct Batch {
+    /// The ID of the first document.
+    pub first: u32,
+    pub text: String,
+    /// Where each field ends in `text`, and each document in `fields`.
+    fields: Vec<u32>,
+    documents: Vec<(u32, Place)>,
+    paths: Vec<String>,
+    path_bytes: usize,
+}
+
+impl Batch {
+    /// Empties the batch, and keeps its memory.
+    pub fn restart(&mut self, first: u32) {
+        self.first = first;
+        self.text.clear();
+        self.fields.clear();
+        self.documents.clear();
+        self.paths.clear();
+        self.path_bytes = 0;
+    }
+
+    pub fn len(&self) -> u32 {
+        self.documents.len() as u32
+    }
+
+    pub fn memory(&self) -> usize {
+        self.text.len() + 4 * self.fields.len() + 24 * self.documents.len() + self.path_bytes
+    }
+
+    #[inline]
+    pub fn add(&mut self, fields: &[&str], path: &str, line: Option<u64>) {
+        for field in fields {
+            self.text.push_str(field);
+            self.fields.push(self.text.len() as u32);
+        }
+        if self.paths.last().is_none_or(|last| last != path) {
+            self.paths.push(path.to_owned());
+            self.path_bytes += path.len() + 48;
+        }
+        let place = Place { path: self.paths.len() as u32 - 1, line: line.unwrap_or(0) };
+        self.documents.push((self.fields.len() as u32, place));
+    }
+
+    /// Where each field of the batch's document number `index` is in the text.
+    #[inline(always)]
+    pub fn fields(&self, index: u32) -> impl Iterator<Item = Range<usize>> {
+        let first = index.checked_sub(1).map_or(0, |before| self.documents[before as usize].0);
+        (first as usize..self.documents[index as usize].0 as usize).map(|field| {
+            let start = field.checked_sub(1).map_or(0, |before| self.fields[before]);
+            start as usize..self.fields[field] as usize
+        })
+    }
+
+    pub fn place(&self, index: u32) -> Name<'_> {
+        let Place { path, line } = self.documents[index as usize].1;
+        let path = &self.paths[path as usize];
+        if line == 0 { Name::Path(path) } else { Name::Line { path, line } }
+    }
+}

@@ -1,0 +1,202 @@
+//! Taking documents, and keeping the thread pool fed with them.
+
+use std::fmt;
+use std::path::Path;
+use std::sync::{Arc, Mutex, PoisonError};
+
+use super::batch::Batch;
+use super::invert::{Inverted, Inverter, PLACES};
+use super::options::{BuildOptions, Draft};
+use super::runs::Runs;
+use crate::corpus::{Account, Corpus, MAX_RECORD_BYTES, Name};
+use crate::error::{Error, Result};
+use crate::index::{Numbered, Settings, Summary};
+use crate::scratch::Pipeline;
+use crate::text::MAX_TOKEN;
+
+/// The most text in a batch. Its vocabulary then stays in the L2 cache.
+const MAX_BATCH: usize = 4 << 20;
+
+/// Builds an index from documents, which are numbered from 0 as they are added.
+///
+/// Nothing appears at the path until [`Self::finish`], and an index that is there stays whole
+/// until then, whatever happens.
+pub struct IndexBuilder {
+    draft: Draft,
+    settings: Settings,
+    batch: Batch,
+    /// A job's share of the memory budget.
+    job_memory: usize,
+    pipeline: Pipeline<(Batch, Inverted)>,
+    /// Idle inverters: at most one for each thread.
+    inverters: Arc<Mutex<Vec<Inverter>>>,
+    runs: Runs,
+    stem: String,
+    /// Tokens that were too long, and the first places since the last report.
+    skipped: u64,
+    skipped_at: Vec<String>,
+    /// Set while a step is under way, so that one that fails leaves it set.
+    incomplete: bool,
+}
+
+impl BuildOptions {
+    /// Starts an index that will be written to `path`.
+    pub fn create(&self, path: impl AsRef<Path>) -> Result<IndexBuilder> {
+        let draft = self.begin(self.settings(), path.as_ref())?;
+        Ok(IndexBuilder {
+            settings: self.settings(),
+            batch: Batch::default(),
+            job_memory: draft.scratch.memory / 2 / draft.scratch.jobs(),
+            pipeline: draft.scratch.pipeline(),
+            inverters: Arc::default(),
+            runs: Runs::new(&draft.scratch),
+            stem: String::new(),
+            skipped: 0,
+            skipped_at: Vec::new(),
+            incomplete: false,
+            draft,
+        })
+    }
+}
+
+impl IndexBuilder {
+    /// Starts an index with the default [`BuildOptions`].
+    pub fn create(path: impl AsRef<Path>) -> Result<Self> {
+        BuildOptions::new().create(path)
+    }
+
+    /// Adds a document, and returns its ID. Tokens over 255 bytes are skipped.
+    pub fn add(&mut self, name: &str, text: &str) -> Result<u32> {
+        self.add_fields(name, &[text])
+    }
+
+    /// Adds a document of several fields. A phrase does not run from one into the next.
+    pub fn add_fields(&mut self, name: &str, fields: &[&str]) -> Result<u32> {
+        if fields.iter().map(|field| field.len() as u64 + 1).sum::<u64>() > MAX_RECORD_BYTES + 1 {
+            return Err(Error::limit(format_args!("the size of {name:?}"), MAX_RECORD_BYTES));
+        }
+        self.step(|this| this.push(Name::Id(name), fields, name, None))?;
+        Ok(self.draft.writer.documents() - 1)
+    }
+
+    /// Adds every document of `corpus`, and says what was read, skipped and repaired.
+    pub fn add_corpus(&mut self, corpus: &Corpus) -> Result<Account> {
+        let Draft { scratch, path, .. } = &self.draft;
+        let corpus = corpus.clone().exclude(path).scratch(&scratch.dir, scratch.memory / 8);
+        self.step(|this| {
+            this.drain()?;
+            this.skipped_at.clear();
+            let before = this.skipped;
+            let mut account = corpus.read(|document| {
+                this.push(document.name(), document.fields(), document.path, document.line)?;
+                this.refuse_skipped(corpus.strict)
+            })?;
+            this.drain()?;
+            this.refuse_skipped(corpus.strict)?;
+            if this.skipped > before {
+                let reason = format!("skipped tokens over {MAX_TOKEN} bytes");
+                account.note_skipped(&reason, this.skipped - before, this.skipped_at.drain(..));
+            }
+            Ok(account)
+        })
+    }
+
+    /// Writes the index, and puts it in place atomically.
+    pub fn finish(mut self) -> Result<Summary> {
+        self.step(Self::drain)?;
+        let Self { mut draft, runs, inverters, batch, .. } = self;
+        drop((inverters, batch));
+        runs.write(&draft.scratch, &mut draft.writer, |_| Ok(()))?;
+        draft.commit()
+    }
+
+    /// Does `work`, unless an earlier step failed halfway and so left documents out.
+    fn step<T>(&mut self, work: impl FnOnce(&mut Self) -> Result<T>) -> Result<T> {
+        if std::mem::replace(&mut self.incomplete, true) {
+            return Err(Error::Invalid("the build cannot go on after an error".into()));
+        }
+        let result = work(self)?;
+        self.incomplete = false;
+        Ok(result)
+    }
+
+    fn refuse_skipped(&self, strict: bool) -> Result<()> {
+        match self.skipped_at.first() {
+            Some(place) if strict => {
+                let problem =
+                    format!("a token is over {MAX_TOKEN} bytes (an error under --strict)");
+                Err(Error::input(place, problem))
+            }
+            _ => Ok(()),
+        }
+    }
+
+    #[inline]
+    fn push(&mut self, name: Name, fields: &[&str], path: &str, line: Option<u64>) -> Result<()> {
+        let name = match name {
+            Name::Id(name) | Name::Path(name) => Numbered::parse(name),
+            Name::Line { path, line } => {
+                if self.stem.strip_suffix(':') != Some(path) {
+                    self.stem = format!("{path}:");
+                }
+                Numbered { stem: &self.stem, number: Some(line), count: 1 }
+            }
+        };
+        self.draft.writer.add_names(name)?;
+        self.draft.writer.add_text(fields)?;
+        self.batch.add(fields, path, line);
+        if self.batch.memory() < MAX_BATCH.min(self.job_memory / 4) {
+            Ok(())
+        } else {
+            self.submit()
+        }
+    }
+
+    fn submit(&mut self) -> Result<()> {
+        let (batch, inverters) = (std::mem::take(&mut self.batch), Arc::clone(&self.inverters));
+        let (settings, budget) = (self.settings, self.job_memory / 2);
+        let done = self.pipeline.submit(move || {
+            let idle = || inverters.lock().unwrap_or_else(PoisonError::into_inner);
+            let mut inverter = idle().pop().unwrap_or_default();
+            let inverted = inverter.invert(&batch, settings, budget);
+            // One that a huge document has stretched would hold that memory to the end.
+            if batch.memory() <= 2 * MAX_BATCH {
+                idle().push(inverter);
+                return (batch, inverted);
+            }
+            (Batch::default(), inverted)
+        });
+        if let Some((batch, inverted)) = done {
+            self.batch = batch;
+            self.collect(inverted)?;
+        }
+        self.batch.restart(self.draft.writer.documents());
+        Ok(())
+    }
+
+    fn collect(&mut self, inverted: Inverted) -> Result<()> {
+        self.skipped += inverted.skipped;
+        self.skipped_at.extend(inverted.skipped_at);
+        self.skipped_at.truncate(PLACES);
+        inverted.lengths.iter().try_for_each(|&length| self.draft.writer.add_length(length))?;
+        inverted.runs.iter().try_for_each(|run| self.runs.push(run))
+    }
+
+    fn drain(&mut self) -> Result<()> {
+        if self.batch.len() > 0 {
+            self.submit()?;
+        }
+        while let Some((_, inverted)) = self.pipeline.wait() {
+            self.collect(inverted)?;
+        }
+        Ok(())
+    }
+}
+
+impl fmt::Debug for IndexBuilder {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let mut out = f.debug_struct("IndexBuilder");
+        out.field("path", &self.draft.path).field("documents", &self.draft.writer.documents());
+        out.finish_non_exhaustive()
+    }
+}

@@ -1,0 +1,155 @@
+//! The choices for writing an index, and the rules about where it may go.
+
+use std::fs::{self, File};
+use std::io::Read;
+use std::path::{Path, PathBuf};
+
+use crate::atomic::AtomicFile;
+use crate::error::{Error, Result};
+use crate::index::{Detail, IndexWriter, Settings, Summary, starts_like_an_index};
+use crate::postings::Codec;
+use crate::scratch::Scratch;
+use crate::simd::Backend;
+use crate::text::Tokenizer;
+
+const DEFAULT_MEMORY: usize = 1 << 30;
+const MIN_MEMORY: usize = 1 << 20;
+
+/// How to build or merge an index.
+///
+/// The same documents give the same bytes whatever the threads, memory and back end.
+///
+/// ```
+/// use gapdex::{BuildOptions, Codec, Detail, Index};
+/// # let dir = tempfile::tempdir().unwrap();
+/// # let path = dir.path().join("phrases.gdx");
+///
+/// let options = BuildOptions::new().codec(Codec::Delta).detail(Detail::Positions);
+/// let mut builder = options.create(&path)?;
+/// builder.add("question", "to be or not to be")?;
+/// builder.finish()?;
+/// assert_eq!(Index::open(&path)?.query(r#""not to be""#)?.count()?, 1);
+/// # Ok::<(), gapdex::Error>(())
+/// ```
+#[derive(Clone, Debug, Default)]
+#[must_use]
+pub struct BuildOptions {
+    pub(crate) codec: Option<Codec>,
+    pub(crate) detail: Detail,
+    pub(crate) tokenizer: Tokenizer,
+    pub(crate) store: bool,
+    threads: usize,
+    memory: Option<usize>,
+    temp_dir: Option<PathBuf>,
+    force: bool,
+    backend: Backend,
+}
+
+impl BuildOptions {
+    /// The defaults: documents only, in the `auto` code, on every core, in 1 GiB.
+    pub fn new() -> Self {
+        Self::default()
+    }
+
+    /// Sets the code of the lists.
+    pub fn codec(self, codec: Codec) -> Self {
+        Self { codec: Some(codec), ..self }
+    }
+
+    /// Sets how much is recorded of each posting.
+    pub fn detail(self, detail: Detail) -> Self {
+        Self { detail, ..self }
+    }
+
+    /// Sets how text becomes terms.
+    pub fn tokenizer(self, tokenizer: Tokenizer) -> Self {
+        Self { tokenizer, ..self }
+    }
+
+    /// Keeps the documents' text, for snippets.
+    pub fn store(self, store: bool) -> Self {
+        Self { store, ..self }
+    }
+
+    /// Sets the threads that invert and encode; 0 is one per core.
+    pub fn threads(self, threads: usize) -> Self {
+        Self { threads, ..self }
+    }
+
+    /// Sets the memory budget, of at least 1 MiB. What does not fit goes to temporary files.
+    /// A single document is always held whole.
+    pub fn memory(self, bytes: usize) -> Self {
+        Self { memory: Some(bytes), ..self }
+    }
+
+    /// Sets where temporary files go. The default is beside the index.
+    pub fn temp_dir(self, dir: impl Into<PathBuf>) -> Self {
+        Self { temp_dir: Some(dir.into()), ..self }
+    }
+
+    /// Allows replacing a file that is not an index.
+    pub fn force(self, force: bool) -> Self {
+        Self { force, ..self }
+    }
+
+    /// Sets the kernels that encode.
+    pub fn backend(self, backend: Backend) -> Self {
+        Self { backend, ..self }
+    }
+
+    pub(crate) fn settings(&self) -> Settings {
+        let Self { codec, detail, tokenizer, store, .. } = *self;
+        Settings { codec: codec.unwrap_or_default(), detail, tokenizer, store }
+    }
+
+    /// Begins an index at `path`. A place that cannot take one fails now, and not after the work.
+    pub(crate) fn begin(&self, settings: Settings, path: &Path) -> Result<Draft> {
+        let memory = self.memory.unwrap_or(DEFAULT_MEMORY);
+        if memory < MIN_MEMORY {
+            return Err(Error::Invalid(format!("{memory} bytes of memory are too few; allow 1M")));
+        }
+        let existing = fs::metadata(path).ok();
+        if !self.force && existing.as_ref().is_some_and(|file| file.is_file() && file.len() > 0) {
+            refuse_other_file(path)?;
+        }
+        let is_device = existing.is_some_and(|file| !file.is_file() && !file.is_dir());
+        let dir = match (&self.temp_dir, path.parent()) {
+            (Some(dir), _) => dir.clone(),
+            (None, _) if is_device => std::env::temp_dir(),
+            (None, Some(parent)) if parent != Path::new("") => parent.to_owned(),
+            (None, _) => ".".into(),
+        };
+        if !is_device {
+            drop(AtomicFile::create(path)?);
+        }
+        drop(tempfile::tempfile_in(&dir).map_err(Error::io(&dir))?);
+        let scratch = Scratch::new(dir, memory, self.threads)?;
+        let writer = IndexWriter::new(settings, &scratch, self.backend);
+        Ok(Draft { writer, scratch, path: path.to_owned() })
+    }
+}
+
+fn refuse_other_file(path: &Path) -> Result<()> {
+    let mut start = Vec::new();
+    (File::open(path).and_then(|file| file.take(8).read_to_end(&mut start)))
+        .map_err(Error::io(path))?;
+    if starts_like_an_index(&start) {
+        return Ok(());
+    }
+    Err(Error::input(path.display(), "exists and is not an index; --force replaces it"))
+}
+
+/// An index being written. Nothing has a name on disk until [`Self::commit`].
+pub(crate) struct Draft {
+    pub writer: IndexWriter,
+    pub scratch: Scratch,
+    pub path: PathBuf,
+}
+
+impl Draft {
+    /// Writes the file, and puts it in place atomically.
+    pub fn commit(self) -> Result<Summary> {
+        let (summary, file) = self.writer.finish(|| AtomicFile::create(&self.path), &self.path)?;
+        file.commit().map(|()| summary)
+    }
+}

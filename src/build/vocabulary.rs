@@ -1,0 +1,116 @@
+//! The terms of one run, numbered as they are first met.
+
+use std::hash::BuildHasher;
+
+use foldhash::fast::RandomState;
+use hashbrown::HashTable;
+
+use crate::text::Term;
+
+/// A term and its counts, in half a cache line.
+#[derive(Clone, Copy)]
+#[repr(align(32))]
+pub(super) struct Word {
+    /// The first 16 bytes, as in [`Term::Inline`].
+    head: u128,
+    /// Where a term that is not inline starts and ends in the arena; otherwise zeros.
+    long: [u32; 2],
+    pub last_document: u32,
+    /// Its entries in the log.
+    pub count: u32,
+}
+
+impl Word {
+    #[inline(always)]
+    fn term<'a>(&self, arena: &'a [u8]) -> Term<'a> {
+        match self.long {
+            [_, 0] => Term::Inline(self.head),
+            [start, end] => Term::Long(&arena[start as usize..end as usize]),
+        }
+    }
+}
+
+#[derive(Default)]
+pub(super) struct Vocabulary {
+    table: HashTable<u32>,
+    /// Seeded at random, so that no input can be made to collide. The output is sorted, and
+    /// does not depend on it.
+    hasher: RandomState,
+    pub words: Vec<Word>,
+    arena: Vec<u8>,
+}
+
+#[inline(always)]
+fn hash(hasher: &RandomState, term: Term) -> u64 {
+    match term {
+        Term::Inline(head) => hasher.hash_one(head),
+        Term::Long(bytes) => hasher.hash_one(bytes),
+    }
+}
+
+impl Vocabulary {
+    /// The bytes that it takes, or will while it is sorted and written.
+    pub fn memory(&self) -> usize {
+        96 * self.words.len() + 2 * self.arena.len()
+    }
+
+    #[inline(always)]
+    pub fn number(&mut self, term: Term) -> u32 {
+        let hash = hash(&self.hasher, term);
+        let found = self.table.find(hash, |&number| {
+            let word = &self.words[number as usize];
+            match term {
+                Term::Inline(head) => (word.head == head) & (word.long[1] == 0),
+                Term::Long(bytes) => matches!(word.term(&self.arena), Term::Long(b) if b == bytes),
+            }
+        });
+        match found {
+            Some(&number) => number,
+            None => self.insert(term, hash),
+        }
+    }
+
+    #[inline(never)]
+    fn insert(&mut self, term: Term, term_hash: u64) -> u32 {
+        let (head, long) = match term {
+            Term::Inline(head) => (head, [0, 0]),
+            Term::Long(bytes) => {
+                self.arena.extend_from_slice(bytes);
+                let head =
+                    bytes.iter().take(16).rev().fold(0, |head, &b| head << 8 | u128::from(b));
+                (head, [(self.arena.len() - bytes.len()) as u32, self.arena.len() as u32])
+            }
+        };
+        let number = self.words.len() as u32;
+        self.words.push(Word { head, long, last_document: u32::MAX, count: 0 });
+        self.table.insert_unique(term_hash, number, |&number| {
+            hash(&self.hasher, self.words[number as usize].term(&self.arena))
+        });
+        number
+    }
+
+    pub fn term(&self, number: u32) -> Term<'_> {
+        self.words[number as usize].term(&self.arena)
+    }
+
+    /// The numbers of the terms, in the byte order of the terms.
+    pub fn sorted(&self) -> Vec<u32> {
+        // Twelve bytes and the number make one integer, which sorts far faster than strings do.
+        let key =
+            |(word, number): (&Word, u32)| word.head.swap_bytes() >> 32 << 32 | u128::from(number);
+        let mut keys: Vec<_> = self.words.iter().zip(0..).map(key).collect();
+        keys.sort_unstable();
+        for ties in keys.chunk_by_mut(|a, b| a >> 32 == b >> 32).filter(|ties| ties.len() > 1) {
+            ties.sort_unstable_by(|&a, &b| {
+                self.term(a as u32).with_bytes(|a| self.term(b as u32).with_bytes(|b| a.cmp(b)))
+            });
+        }
+        keys.iter().map(|&key| key as u32).collect()
+    }
+
+    pub fn clear(&mut self) {
+        self.table.clear();
+        self.words.clear();
+        self.arena.clear();
+    }
+}

@@ -1,0 +1,112 @@
+//! What the dictionary says of a term, coded against the entry before it.
+
+use std::hint::select_unpredictable;
+use std::ops::Range;
+
+use crate::bits::packed::FieldReader;
+use crate::error::Damage;
+use crate::huffman::model::{Decoder, Sink, join_number, split_number};
+
+/// Document frequencies have 64 symbols, and the other fields have a context for each.
+const CLASSES: usize = 64;
+const DOCUMENTS: usize = 0;
+const FIRST: usize = 1;
+const SIZES: usize = FIRST + 2 * CLASSES;
+pub(super) const CONTEXTS: usize = SIZES + 3 * CLASSES;
+
+/// Which fields the entries of an index have.
+#[derive(Clone, Copy)]
+pub(crate) struct Shape {
+    /// Lists per term: documents, then frequencies, then positions.
+    pub lists: usize,
+    /// Whether short lists keep their first ID here.
+    pub firsts: bool,
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub(crate) struct Entry {
+    pub documents: u32,
+    /// The first ID of a short list. Any other entry repeats the one before, which is cheapest.
+    pub first: u32,
+    /// Whether `first` was coded as a difference. Terms that sort together often occur together.
+    near: bool,
+    /// The bits that `first` took.
+    pub first_bits: u8,
+    /// Where each list ends in its section, in bits.
+    pub ends: [u64; 3],
+    pub sizes: [u64; 3],
+}
+
+impl Entry {
+    /// What stands before a bucket's first entry, whose lists begin at `starts`.
+    pub(super) fn before(starts: [u64; 3]) -> Self {
+        Self { ends: starts, ..Self::default() }
+    }
+
+    pub fn extent(&self, list: usize) -> Range<u64> {
+        self.ends[list] - self.sizes[list]..self.ends[list]
+    }
+
+    /// Becomes the next entry, and codes it. Returns the bits that the first ID took.
+    pub(super) fn write(
+        &mut self,
+        shape: Shape,
+        documents: u32,
+        first: Option<u32>,
+        sizes: [u64; 3],
+        sink: &mut impl Sink,
+    ) -> u64 {
+        let class = split_number(documents.into()).0;
+        sink.number(DOCUMENTS, documents.into());
+        let start = sink.written();
+        if shape.firsts {
+            let first = first.unwrap_or(self.first);
+            let difference = i64::from(first) - i64::from(self.first);
+            let folded = (difference << 1 ^ difference >> 63) as u64;
+            let near = folded <= u64::from(first / 4);
+            let (symbol, rest, width) = split_number(if near { folded } else { first.into() });
+            sink.symbol(FIRST + 2 * class + usize::from(self.near), 2 * symbol + usize::from(near));
+            sink.raw(rest, width);
+            (self.first, self.near) = (first, near);
+        }
+        let first_bits = sink.written() - start;
+        for (list, &size) in sizes.iter().enumerate().take(shape.lists) {
+            sink.number(SIZES + list * CLASSES + class, size);
+            self.ends[list] += size;
+        }
+        first_bits
+    }
+
+    /// Becomes the next entry. Every entry has the same fields, so nothing here branches on the
+    /// data, and the work hides behind that of reading the term.
+    #[inline(always)]
+    pub(super) fn read(
+        &mut self,
+        shape: Shape,
+        decoder: &Decoder,
+        reader: &mut FieldReader,
+    ) -> Result<(), Damage> {
+        let class = decoder.symbol(DOCUMENTS, reader)?;
+        if class >= CLASSES {
+            return Err(Damage::Malformed("a term is in more documents than there can be"));
+        }
+        self.documents = join_number(class, reader) as u32;
+        if shape.firsts {
+            let start = reader.position();
+            let symbol = decoder.symbol(FIRST + 2 * class + usize::from(self.near), reader)?;
+            let value = join_number(symbol / 2, reader);
+            let difference = (value >> 1 ^ (value & 1).wrapping_neg()) as u32;
+            self.near = symbol % 2 == 1;
+            self.first =
+                select_unpredictable(self.near, self.first.wrapping_add(difference), value as u32);
+            self.first_bits = (reader.position() - start) as u8;
+        }
+        for list in 0..3 {
+            if list == 0 || list < shape.lists {
+                self.sizes[list] = decoder.number(SIZES + list * CLASSES + class, reader)?;
+                self.ends[list] += self.sizes[list];
+            }
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,19 @@
+//! From a term to its lists: front-coded, Huffman-compressed, and searched in place.
+//!
+//! Terms lie in buckets of 16. A look-up finds its bucket by binary search over the first eight
+//! bytes of each bucket's first term, and decodes that bucket alone.
+
+mod column;
+mod entry;
+mod reader;
+mod term;
+mod writer;
+
+pub(crate) use entry::{Entry, Shape};
+pub(crate) use reader::{Dictionary, Scan};
+pub(crate) use writer::DictionaryWriter;
+
+/// The longest term that an index can hold, in bytes.
+pub(crate) const MAX_TERM: usize = 1024;
+
+const BUCKET: u64 = 16;

@@ -1,0 +1,207 @@
+//! Searching and scanning the dictionary where it lies.
+
+use std::ops::Range;
+
+use super::column::Column;
+use super::entry::{self, Entry, Shape};
+use super::{BUCKET, MAX_TERM, term};
+use crate::bits::packed::FieldReader;
+use crate::bits::source::Source;
+use crate::error::Damage;
+
+const UNSORTED: Damage = Damage::Malformed("the dictionary's keys are out of order");
+
+pub(crate) struct Dictionary {
+    len: u64,
+    shape: Shape,
+    /// The byte at which the buckets' keys start.
+    keys: u64,
+    terms: Column,
+    entries: Column,
+}
+
+/// A place in one bucket. The term itself is kept apart, so that this can live in registers.
+struct Bucket<'a> {
+    terms: FieldReader<'a>,
+    entries: FieldReader<'a>,
+    term_len: usize,
+    entry: Entry,
+    left: u64,
+}
+
+impl Bucket<'_> {
+    #[inline(always)]
+    fn advance(&mut self, of: &Dictionary, term: &mut [u8; MAX_TERM]) -> Result<(), Damage> {
+        self.left -= 1;
+        self.entry.read(of.shape, &of.entries.decoder, &mut self.entries)?;
+        self.term_len = term::read(&of.terms.decoder, &mut self.terms, term, self.term_len)?;
+        Ok(())
+    }
+}
+
+impl Dictionary {
+    /// Builds the decoding tables, whose size does not depend on the number of terms.
+    pub fn open(
+        source: Source,
+        len: u64,
+        shape: Shape,
+        [keys, terms, entries]: [&Range<u64>; 3],
+    ) -> Result<Self, Damage> {
+        let buckets = len.div_ceil(BUCKET);
+        Self::check_len(len, keys)?;
+        let terms = Column::open(source, terms, buckets, term::CONTEXTS)?;
+        let entries = Column::open(source, entries, buckets, entry::CONTEXTS)?;
+        Ok(Self { len, shape, keys: keys.start, terms, entries })
+    }
+
+    /// Checks that a section of keys has the size for `len` terms.
+    pub fn check_len(len: u64, keys: &Range<u64>) -> Result<(), Damage> {
+        let fits = len.div_ceil(BUCKET) * 8 == keys.end - keys.start;
+        fits.then_some(()).ok_or(Damage::Malformed("the term count does not match the dictionary"))
+    }
+
+    pub fn buckets(&self) -> u64 {
+        self.len.div_ceil(BUCKET)
+    }
+
+    #[inline(always)]
+    fn key(&self, source: Source, bucket: u64) -> Result<u64, Damage> {
+        source.array(self.keys + 8 * bucket).map(u64::from_le_bytes)
+    }
+
+    #[inline(always)]
+    fn enter<'a>(
+        &self,
+        source: Source<'a>,
+        bucket: u64,
+        term: &mut [u8; MAX_TERM],
+    ) -> Result<Bucket<'a>, Damage> {
+        let key = self.key(source, bucket)?;
+        term[..8].copy_from_slice(&key.to_be_bytes());
+        let (terms, _) = self.terms.bucket(source, bucket)?;
+        let (entries, starts) = self.entries.bucket(source, bucket)?;
+        let (entry, left) = (Entry::before(starts), BUCKET.min(self.len - bucket * BUCKET));
+        Ok(Bucket { terms, entries, term_len: term::key_len(key), entry, left })
+    }
+
+    /// How many buckets have a key that is `before`. The search reads unchecked bytes: if the two
+    /// keys around its answer are sound, the answer is right whatever led to it.
+    #[inline(always)]
+    fn partition(&self, source: Source, before: impl Fn(u64) -> bool) -> Result<u64, Damage> {
+        let keys = &source.bits.0[self.keys as usize..][..8 * self.buckets() as usize];
+        let count = keys.as_chunks().0.partition_point(|&key| before(u64::from_le_bytes(key)));
+        let count = count as u64;
+        let low = count == 0 || before(self.key(source, count - 1)?);
+        let high = count == self.buckets() || !before(self.key(source, count)?);
+        if low && high { Ok(count) } else { Err(UNSORTED) }
+    }
+
+    /// The last bucket whose first term is at most `target`, if any.
+    #[inline(always)]
+    fn locate(&self, source: Source, target: &[u8]) -> Result<Option<u64>, Damage> {
+        let key = term::key(target);
+        let mut count = self.partition(source, |other| other <= key)?;
+        if count > 0 && self.key(source, count - 1)? == key {
+            count = self.break_tie(source, target, count)?;
+        }
+        Ok(count.checked_sub(1))
+    }
+
+    /// Of the buckets before `high`, some have the key of `target`. Counts those that start at or
+    /// before it, by their first terms.
+    fn break_tie(&self, source: Source, target: &[u8], mut high: u64) -> Result<u64, Damage> {
+        let (key, mut head) = (term::key(target), [0; MAX_TERM]);
+        let alone = high == 1 || self.key(source, high - 2)? != key;
+        let mut low = if alone { high - 1 } else { self.partition(source, |other| other < key)? };
+        while low < high {
+            let middle = low.midpoint(high);
+            head[..8].copy_from_slice(&key.to_be_bytes());
+            let (mut reader, _) = self.terms.bucket(source, middle)?;
+            let len = term::read(&self.terms.decoder, &mut reader, &mut head, term::key_len(key))?;
+            if head[..len] <= *target { low = middle + 1 } else { high = middle }
+        }
+        Ok(low)
+    }
+
+    #[inline(always)]
+    pub fn get(&self, source: Source, target: &[u8]) -> Result<Option<Entry>, Damage> {
+        let (Some(bucket), Some(&last)) = (self.locate(source, target)?, target.last()) else {
+            return Ok(None);
+        };
+        let mut term = [0; MAX_TERM];
+        let mut bucket = self.enter(source, bucket, &mut term)?;
+        while bucket.left > 0 {
+            bucket.advance(self, &mut term)?;
+            let len = bucket.term_len;
+            // One branch that is seldom taken costs less than comparing for order.
+            if (len == target.len()) & (term[(len - 1) % MAX_TERM] == last)
+                && term[..len] == *target
+            {
+                return Ok(Some(bucket.entry));
+            }
+        }
+        Ok(None)
+    }
+
+    /// The terms of a range of buckets.
+    pub fn scan<'a>(&'a self, source: Source<'a>, buckets: Range<u64>) -> Scan<'a> {
+        let term = Box::new([0; MAX_TERM]);
+        Scan { dictionary: self, source, buckets, bucket: None, term, prefix: Vec::new() }
+    }
+
+    /// The terms that start with `prefix`.
+    pub fn scan_prefix<'a>(
+        &'a self,
+        source: Source<'a>,
+        prefix: &[u8],
+    ) -> Result<Scan<'a>, Damage> {
+        let start = self.locate(source, prefix)?.unwrap_or(0);
+        Ok(Scan { prefix: prefix.to_vec(), ..self.scan(source, start..self.buckets()) })
+    }
+
+    /// Checks that a bucket's key is that of its first term, `head`.
+    pub fn verify_key(&self, source: Source, bucket: u64, head: &[u8]) -> Result<(), Damage> {
+        if self.key(source, bucket)? == term::key(head) { Ok(()) } else { Err(UNSORTED) }
+    }
+}
+
+/// Terms in byte order.
+pub(crate) struct Scan<'a> {
+    dictionary: &'a Dictionary,
+    source: Source<'a>,
+    buckets: Range<u64>,
+    bucket: Option<Bucket<'a>>,
+    term: Box<[u8; MAX_TERM]>,
+    prefix: Vec<u8>,
+}
+
+impl Scan<'_> {
+    /// The next term. After the last, or an error, there are no more.
+    pub fn next(&mut self) -> Result<Option<(&[u8], Entry)>, Damage> {
+        match self.advance() {
+            Ok(Some((len, entry))) => Ok(Some((&self.term[..len], entry))),
+            ended => {
+                (self.buckets, self.bucket) = (0..0, None);
+                ended.map(|_| None)
+            }
+        }
+    }
+
+    fn advance(&mut self) -> Result<Option<(usize, Entry)>, Damage> {
+        loop {
+            let Some(bucket) = self.bucket.as_mut().filter(|bucket| bucket.left > 0) else {
+                let Some(next) = self.buckets.next() else { return Ok(None) };
+                self.bucket = Some(self.dictionary.enter(self.source, next, &mut self.term)?);
+                continue;
+            };
+            bucket.advance(self.dictionary, &mut self.term)?;
+            let term = &self.term[..bucket.term_len];
+            if term.starts_with(&self.prefix) {
+                return Ok(Some((term.len(), bucket.entry)));
+            }
+            if *term > *self.prefix {
+                return Ok(None);
+            }
+        }
+    }
+}

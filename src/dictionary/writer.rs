@@ -1,0 +1,110 @@
+//! Writing the dictionary: terms are counted and spooled as they come, then coded.
+
+use super::column::ColumnWriter;
+use super::entry::{self, Entry, Shape};
+use super::{BUCKET, term};
+use crate::error::Result;
+use crate::huffman::model::{Counts, Encoder};
+use crate::scratch::{Scratch, Spool, Spooled};
+
+/// What the next term is coded against.
+#[derive(Default)]
+struct Previous {
+    term: Vec<u8>,
+    entry: Entry,
+    count: u64,
+}
+
+impl Previous {
+    /// Counts `term`, and returns its key if it starts a bucket.
+    fn admit(&mut self, term: &[u8]) -> Option<u64> {
+        self.count += 1;
+        ((self.count - 1).is_multiple_of(BUCKET)).then(|| {
+            let key = term::key(term);
+            self.term.clear();
+            self.term.extend(&key.to_be_bytes()[..term::key_len(key)]);
+            self.entry = Entry::before(self.entry.ends);
+            key
+        })
+    }
+}
+
+/// The parts of the dictionary's three sections.
+pub(crate) struct WrittenDictionary {
+    pub keys: Vec<Spooled>,
+    pub terms: Vec<Spooled>,
+    pub entries: Vec<Spooled>,
+    /// The bits of the first IDs that it holds.
+    pub first_bits: u64,
+}
+
+pub(crate) struct DictionaryWriter {
+    shape: Shape,
+    previous: Previous,
+    term_counts: Counts,
+    entry_counts: Counts,
+    spool: Spool,
+}
+
+impl DictionaryWriter {
+    pub fn new(scratch: &Scratch, shape: Shape) -> Self {
+        Self {
+            shape,
+            previous: Previous::default(),
+            term_counts: Counts::new(term::CONTEXTS),
+            entry_counts: Counts::new(entry::CONTEXTS),
+            spool: scratch.spool(),
+        }
+    }
+
+    /// Adds the next term in byte order, with the sizes of its lists in bits.
+    pub fn add(
+        &mut self,
+        term: &[u8],
+        documents: u32,
+        first: Option<u32>,
+        sizes: [u64; 3],
+    ) -> Result<()> {
+        let previous = &mut self.previous;
+        previous.admit(term);
+        term::write(&previous.term, term, &mut self.term_counts);
+        previous.entry.write(self.shape, documents, first, sizes, &mut self.entry_counts);
+        term.clone_into(&mut previous.term);
+
+        self.spool.string(term)?;
+        self.spool.number(documents.into())?;
+        self.spool.number(first.map_or(0, |first| u64::from(first) + 1))?;
+        sizes[..self.shape.lists].iter().try_for_each(|&size| self.spool.number(size))
+    }
+
+    pub fn finish(self, scratch: &Scratch) -> Result<WrittenDictionary> {
+        let mut terms = ColumnWriter::new(scratch, Encoder::new(&self.term_counts));
+        let mut entries = ColumnWriter::new(scratch, Encoder::new(&self.entry_counts));
+        let (mut keys, mut spooled) = (scratch.spool(), self.spool.finish()?.reader());
+        let (mut previous, mut term, mut first_bits) = (Previous::default(), Vec::new(), 0);
+        while !spooled.is_done() {
+            spooled.string(&mut term)?;
+            let documents = spooled.number()? as u32;
+            let first = spooled.number()?.checked_sub(1).map(|first| first as u32);
+            let mut sizes = [0; 3];
+            for size in &mut sizes[..self.shape.lists] {
+                *size = spooled.number()?;
+            }
+            if let Some(key) = previous.admit(&term) {
+                keys.write(&key.to_le_bytes())?;
+                terms.row([0; 3])?;
+                entries.row(previous.entry.ends)?;
+            }
+            term::write(&previous.term, &term, &mut terms.encoder.to(&mut terms.out.bits));
+            let mut sink = entries.encoder.to(&mut entries.out.bits);
+            first_bits += previous.entry.write(self.shape, documents, first, sizes, &mut sink);
+            std::mem::swap(&mut previous.term, &mut term);
+        }
+        Ok(WrittenDictionary {
+            keys: vec![keys.finish()?],
+            terms: terms.finish(scratch, [0; 3])?,
+            entries: entries.finish(scratch, previous.entry.ends)?,
+            first_bits,
+        })
+    }
+}

@@ -1,0 +1,95 @@
+//! What an index records about itself.
+
+use crate::bits::varint;
+use crate::dictionary::Shape;
+use crate::error::Damage;
+use crate::named::named_enum;
+use crate::postings::Codec;
+use crate::simd::BLOCK;
+use crate::text::{Language, Tokenizer, WordRule};
+
+named_enum! {
+    /// How much an index records of each term in each document. Each level includes those before.
+    #[derive(Default, PartialOrd, Ord)]
+    Detail, "level of detail" {
+        /// That the term is there.
+        #[default]
+        Docs = "docs",
+        /// How often, and the length of each document.
+        Freqs = "freqs",
+        /// Where, which phrase queries need.
+        Positions = "positions",
+    }
+}
+
+/// The choices that shape an index.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub(crate) struct Settings {
+    pub codec: Codec,
+    pub detail: Detail,
+    pub tokenizer: Tokenizer,
+    pub store: bool,
+}
+
+impl Settings {
+    /// Whether a list of so many documents is in the code for short lists.
+    #[inline(always)]
+    pub(super) fn is_short(&self, documents: u32) -> bool {
+        self.codec == Codec::Auto && documents as usize <= BLOCK
+    }
+
+    pub(super) fn shape(&self) -> Shape {
+        Shape { lists: self.detail as usize + 1, firsts: self.codec == Codec::Auto }
+    }
+}
+
+pub(super) struct Meta {
+    pub settings: Settings,
+    pub documents: u32,
+    pub terms: u64,
+    pub postings: u64,
+}
+
+impl Meta {
+    pub fn to_bytes(&self) -> Vec<u8> {
+        let Settings { codec, detail, tokenizer, store } = self.settings;
+        let mut bytes = vec![
+            codec as u8,
+            detail as u8,
+            store.into(),
+            tokenizer.rule as u8,
+            tokenizer.fold_accents.into(),
+            tokenizer.stem.map_or(0, |language| language as u8 + 1),
+        ];
+        for count in [self.documents.into(), self.terms, self.postings] {
+            varint::put(&mut bytes, count);
+        }
+        bytes
+    }
+
+    pub fn from_bytes(bytes: &[u8]) -> Result<Self, Damage> {
+        Self::parse(bytes).ok_or(Damage::Malformed("its settings or counts are impossible"))
+    }
+
+    fn parse(bytes: &[u8]) -> Option<Self> {
+        fn pick<T: Copy>(all: &[T], index: u8) -> Option<T> {
+            all.get(usize::from(index)).copied()
+        }
+        let (&[codec, detail, store, rule, fold, stem], mut counts) = bytes.split_first_chunk()?;
+        let tokenizer = Tokenizer {
+            rule: pick(WordRule::ALL, rule)?,
+            fold_accents: pick(&[false, true], fold)?,
+            stem: if stem == 0 { None } else { Some(pick(Language::ALL, stem - 1)?) },
+        };
+        let settings = Settings {
+            codec: pick(Codec::ALL, codec)?,
+            detail: pick(Detail::ALL, detail)?,
+            tokenizer,
+            store: pick(&[false, true], store)?,
+        };
+        let documents = u32::try_from(varint::take(&mut counts)?).ok()?;
+        let (terms, postings) = (varint::take(&mut counts)?, varint::take(&mut counts)?);
+        let possible = postings <= terms.saturating_mul(documents.into());
+        possible.then_some(Self { settings, documents, terms, postings })
+    }
+}

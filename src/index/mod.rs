@@ -1,0 +1,25 @@
+//! The index file: its writer and its reader. `docs/format.md` specifies the bytes.
+
+mod container;
+mod mapping;
+mod meta;
+mod names;
+mod pages;
+mod reader;
+mod stats;
+mod store;
+mod terms;
+mod verify;
+mod writer;
+
+pub(crate) use container::starts_like_an_index;
+pub use meta::Detail;
+pub(crate) use meta::Settings;
+pub use names::Names;
+pub(crate) use names::Numbered;
+pub use reader::Index;
+pub use stats::{BlockStats, Stats};
+pub use store::Texts;
+pub use terms::{Term, Terms};
+pub(crate) use writer::IndexWriter;
+pub use writer::Summary;

@@ -1,0 +1,226 @@
+//! Documents' names. Each is a stem and perhaps a number, so that `log.txt:1` to `log.txt:900000`
+//! are one record. Stems are front-coded, and numbers are differences.
+
+use std::fmt::{self, Write};
+
+use super::pages::{PageWriter, Pages};
+use crate::bits::varint;
+use crate::error::{Damage, Error, Result};
+use crate::scratch::{Scratch, Spooled};
+
+const RECORDS_PER_PAGE: u32 = 128;
+const MAX_DIGITS: usize = 18;
+const NEW_STEM: u64 = 1;
+const SEVERAL: u64 = 2;
+
+const BAD_NAME: Damage = Damage::Malformed("a page of names is inconsistent");
+
+/// The names of `count` documents: the stem, then `number` and its successors.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) struct Numbered<'a> {
+    pub stem: &'a str,
+    pub number: Option<u64>,
+    pub count: u32,
+}
+
+impl<'a> Numbered<'a> {
+    /// Splits off the digits at the end of a name, but for leading zeros.
+    pub fn parse(name: &'a str) -> Self {
+        let digits = name.bytes().rev().take(MAX_DIGITS).take_while(u8::is_ascii_digit).count();
+        let tail = &name[name.len() - digits..];
+        let kept = tail.trim_start_matches('0').len().max(digits.min(1));
+        let (stem, number) = name.split_at(name.len() - kept);
+        Self { stem, number: number.parse().ok(), count: 1 }
+    }
+}
+
+/// A record, and what the next one is coded against.
+#[derive(Default)]
+struct Record {
+    stem: String,
+    number: Option<u64>,
+    count: u32,
+}
+
+impl Record {
+    /// The number that would continue this record.
+    fn next_number(&self) -> u64 {
+        self.number.map_or(0, |number| number.wrapping_add(self.count.into()))
+    }
+
+    fn view(&self) -> Numbered<'_> {
+        Numbered { stem: &self.stem, number: self.number, count: self.count }
+    }
+
+    /// Becomes `next`, and codes it.
+    fn write(&mut self, next: &Self, out: &mut Vec<u8>) {
+        let number = next.number.map_or(0, |number| {
+            let difference = number as i64 - self.next_number() as i64;
+            (difference << 1 ^ difference >> 63) as u64 + 1
+        });
+        let new_stem = next.stem != self.stem;
+        varint::put(out, number << 2 | (u64::from(next.count > 1) * SEVERAL) | u64::from(new_stem));
+        if new_stem {
+            let common = self.stem.bytes().zip(next.stem.bytes()).take_while(|(a, b)| a == b);
+            let shared = next.stem.floor_char_boundary(common.count());
+            varint::put(out, shared as u64);
+            varint::put_bytes(out, &next.stem.as_bytes()[shared..]);
+            self.stem.clone_from(&next.stem);
+        }
+        if next.count > 1 {
+            varint::put(out, next.count.into());
+        }
+        (self.number, self.count) = (next.number, next.count);
+    }
+
+    /// Becomes the next record of `page`.
+    fn read(&mut self, page: &mut &[u8]) -> Option<()> {
+        let head = varint::take(page)?;
+        let difference = |folded: u64| folded >> 1 ^ (folded & 1).wrapping_neg();
+        let next = self.next_number();
+        self.number = (head >> 2).checked_sub(1).map(|n| next.wrapping_add(difference(n)));
+        if head & NEW_STEM != 0 {
+            let shared = self.stem.get(..varint::take(page)?.try_into().ok()?)?.len();
+            self.stem.truncate(shared);
+            self.stem.push_str(str::from_utf8(varint::take_bytes(page)?).ok()?);
+        }
+        self.count = if head & SEVERAL != 0 { varint::take(page)?.try_into().ok()? } else { 1 };
+        let fits = self.number.is_none_or(|number| number < 10u64.pow(MAX_DIGITS as u32));
+        (self.count > 0 && fits).then_some(())
+    }
+}
+
+pub(super) struct NameWriter {
+    pages: PageWriter,
+    page: Vec<u8>,
+    records: u32,
+    documents: u32,
+    written: Record,
+    /// Kept back in case the next name continues it.
+    open: Record,
+}
+
+impl NameWriter {
+    pub fn new(scratch: &Scratch) -> Self {
+        let (pages, written, open) =
+            (PageWriter::new(scratch), Record::default(), Record::default());
+        Self { pages, page: Vec::new(), records: 0, documents: 0, written, open }
+    }
+
+    pub fn add(&mut self, names: Numbered) -> Result<()> {
+        let open = &mut self.open;
+        if open.number.is_some()
+            && names.number == Some(open.next_number())
+            && open.stem == names.stem
+        {
+            open.count += names.count;
+            return Ok(());
+        }
+        self.close_record()?;
+        names.stem.clone_into(&mut self.open.stem);
+        (self.open.number, self.open.count) = (names.number, names.count);
+        Ok(())
+    }
+
+    fn close_record(&mut self) -> Result<()> {
+        if self.open.count > 0 {
+            self.written.write(&self.open, &mut self.page);
+            self.records += 1;
+            self.documents += self.open.count;
+        }
+        if self.records == RECORDS_PER_PAGE { self.close_page() } else { Ok(()) }
+    }
+
+    fn close_page(&mut self) -> Result<()> {
+        if self.records > 0 {
+            self.pages.add(self.documents, &self.page)?;
+        }
+        self.page.clear();
+        (self.records, self.documents, self.written) = (0, 0, Record::default());
+        Ok(())
+    }
+
+    pub fn finish(mut self) -> Result<Vec<Spooled>> {
+        self.close_record()?;
+        self.close_page()?;
+        self.pages.finish()
+    }
+}
+
+/// Reads documents' names. It keeps its place, so rising IDs are the cheapest to ask for.
+pub struct Names<'a> {
+    pages: Pages<'a>,
+    documents: u32,
+    /// The unread part of the current page, and the first document after that page.
+    rest: &'a [u8],
+    page_end: u32,
+    record: Record,
+    /// The record's first document.
+    first: u32,
+    name: String,
+}
+
+impl<'a> Names<'a> {
+    pub(super) fn new(pages: Pages<'a>, documents: u32) -> Self {
+        let (record, name) = (Record::default(), String::new());
+        Self { pages, documents, rest: &[], page_end: 0, record, first: 0, name }
+    }
+
+    /// The name of `document`.
+    pub fn get(&mut self, document: u32) -> Result<&str> {
+        let Numbered { number, .. } = self.from(document)?;
+        self.name.clone_from(&self.record.stem);
+        if let Some(number) = number {
+            write!(self.name, "{number}").expect("a string accepts any text");
+        }
+        Ok(&self.name)
+    }
+
+    /// The name of `document`, and of those after it that continue its numbering.
+    pub(crate) fn from(&mut self, document: u32) -> Result<Numbered<'_>> {
+        if document >= self.documents {
+            return Err(no_such_document(document, self.documents));
+        }
+        if !(self.first..self.page_end).contains(&document) {
+            let (documents, page) = self.pages.find(document)?;
+            (self.first, self.page_end, self.rest) = (documents.start, documents.end, page);
+            self.record = Record::default();
+        }
+        while document - self.first >= self.record.count {
+            self.first += self.record.count;
+            let read = self.record.read(&mut self.rest);
+            if read.is_none() || self.record.count > self.page_end - self.first {
+                self.page_end = 0;
+                return Err(BAD_NAME.into());
+            }
+        }
+        let (record, skipped) = (self.record.view(), document - self.first);
+        let number = record.number.map(|number| number + u64::from(skipped));
+        Ok(Numbered { number, count: record.count - skipped, ..record })
+    }
+}
+
+pub(super) fn no_such_document(document: u32, documents: u32) -> Error {
+    Error::Invalid(format!("there is no document {document}: the index has {documents}"))
+}
+
+impl fmt::Debug for Names<'_> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Names").field("documents", &self.documents).finish_non_exhaustive()
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_name_splits_before_its_last_number() {
+        let split = |name| (Numbered::parse(name).stem, Numbered::parse(name).number);
+        assert_eq!(split("a.txt:120"), ("a.txt:", Some(120)));
+        assert_eq!(split("doc007"), ("doc00", Some(7)));
+        assert_eq!(split("000"), ("00", Some(0)));
+        assert_eq!(split("é+"), ("é+", None));
+        assert_eq!(split("99999999999999999999"), ("99", Some(999_999_999_999_999_999)));
+    }
+}

@@ -1,0 +1,219 @@
+//! An open index.
+
+use std::fmt;
+use std::ops::Range;
+use std::path::Path;
+use std::sync::OnceLock;
+
+use super::container::{Container, Section};
+use super::mapping::Bytes;
+use super::meta::{Detail, Meta, Settings};
+use super::names::Names;
+use super::pages::Pages;
+use super::store::Texts;
+use crate::bits::source::Source;
+use crate::dictionary::{Dictionary, Entry};
+use crate::error::{Damage, Error, Result};
+use crate::huffman::model::Decoder;
+use crate::postings::short::{self, Short};
+use crate::postings::{Codec, IdList, List, Occurrences};
+use crate::simd::Backend;
+use crate::text::Tokenizer;
+
+/// An index, ready for queries from any number of threads.
+///
+/// Opening reads the header and nothing that grows with the index. Every other part is tested
+/// against its checksum when it is first read, so damage gives [`Error::Damaged`] and never a
+/// wrong answer.
+pub struct Index {
+    bytes: Bytes,
+    pub(super) container: Container,
+    pub(super) meta: Meta,
+    backend: Backend,
+    dictionary: OnceLock<Result<Dictionary, Damage>>,
+    short_code: OnceLock<Result<Decoder, Damage>>,
+}
+
+impl Index {
+    /// Maps the file at `path`.
+    ///
+    /// A rebuild replaces the file by renaming, so an open index goes on with the old answers.
+    /// But if another program truncates or overwrites the file in place, as `cp` does, this
+    /// process may be killed by `SIGBUS` or read the changed bytes. Where that can happen, use
+    /// [`Self::from_bytes`].
+    pub fn open(path: impl AsRef<Path>) -> Result<Self> {
+        let path = path.as_ref();
+        Self::new(Bytes::open(path).map_err(Error::io(path))?)
+    }
+
+    /// Opens an index that is in memory: a `Vec<u8>`, or a slice from `include_bytes!`.
+    pub fn from_bytes(bytes: impl AsRef<[u8]> + Send + Sync + 'static) -> Result<Self> {
+        Self::new(Bytes::Owned(Box::new(bytes)))
+    }
+
+    fn new(bytes: Bytes) -> Result<Self> {
+        let container = Container::open(bytes.get())?;
+        let source = Source::new(bytes.get(), &container.checksums);
+        let meta = Meta::from_bytes(source.bytes(container.section(Section::Meta).clone())?)?;
+        // The names vouch for the document count, on which `NOT` relies.
+        Pages::open(source, container.section(Section::Names), meta.documents)?;
+        Dictionary::check_len(meta.terms, container.section(Section::Keys))?;
+        let (dictionary, short_code) = (OnceLock::new(), OnceLock::new());
+        Ok(Self { bytes, container, meta, backend: Backend::default(), dictionary, short_code })
+    }
+
+    /// Decodes with `backend` from now on.
+    #[must_use]
+    pub fn with_backend(self, backend: Backend) -> Self {
+        Self { backend, ..self }
+    }
+
+    /// The number of documents. Their IDs count from 0.
+    pub fn document_count(&self) -> u32 {
+        self.meta.documents
+    }
+
+    /// The number of distinct terms.
+    pub fn term_count(&self) -> u64 {
+        self.meta.terms
+    }
+
+    /// The number of pairs of a term and a document that has it.
+    pub fn posting_count(&self) -> u64 {
+        self.meta.postings
+    }
+
+    /// The code of the lists.
+    pub fn codec(&self) -> Codec {
+        self.meta.settings.codec
+    }
+
+    /// How much is recorded of each posting.
+    pub fn detail(&self) -> Detail {
+        self.meta.settings.detail
+    }
+
+    /// How the documents' text became terms.
+    pub fn tokenizer(&self) -> Tokenizer {
+        self.meta.settings.tokenizer
+    }
+
+    /// The name of one document. For many, [`Self::names`] is faster.
+    pub fn name(&self, document: u32) -> Result<String> {
+        self.names()?.get(document).map(str::to_owned)
+    }
+
+    /// A reader of documents' names.
+    pub fn names(&self) -> Result<Names<'_>> {
+        Ok(Names::new(self.pages(Section::Names)?, self.meta.documents))
+    }
+
+    /// A reader of documents' text.
+    ///
+    /// # Errors
+    /// [`Error::NotRecorded`] unless the index stores text.
+    pub fn texts(&self) -> Result<Texts<'_>> {
+        if !self.meta.settings.store {
+            return Err(Error::not_recorded("stored text", "--store"));
+        }
+        Ok(Texts::new(self.pages(Section::Store)?, self.meta.documents))
+    }
+
+    /// Passes each document's length, in tokens, to `visit`.
+    ///
+    /// # Errors
+    /// [`Error::NotRecorded`] unless the index has frequencies, and any that `visit` returns.
+    pub fn for_each_length(&self, mut visit: impl FnMut(u32) -> Result<()>) -> Result<()> {
+        if self.detail() == Detail::Docs {
+            return Err(Error::not_recorded("document lengths", "--detail freqs"));
+        }
+        let start = self.container.section(Section::Lengths).start;
+        let size = u64::from_le_bytes(self.source().array(start)?);
+        let extent = self.extent(Section::Lengths, 64..size.saturating_add(64))?;
+        let lengths = self.list(extent, self.meta.documents)?;
+        lengths.for_each_block(|values| values.iter().try_for_each(|value| visit(value - 1)))
+    }
+
+    pub(crate) fn settings(&self) -> Settings {
+        self.meta.settings
+    }
+
+    pub(crate) fn backend(&self) -> Backend {
+        self.backend
+    }
+
+    #[inline(always)]
+    pub(super) fn source(&self) -> Source<'_> {
+        Source::new(self.bytes.get(), &self.container.checksums)
+    }
+
+    fn pages(&self, section: Section) -> Result<Pages<'_>, Damage> {
+        Pages::open(self.source(), self.container.section(section), self.meta.documents)
+    }
+
+    #[inline(always)]
+    pub(super) fn dictionary(&self) -> Result<&Dictionary, Damage> {
+        let open = || {
+            let sections = [Section::Keys, Section::Terms, Section::Entries];
+            let sections = sections.map(|section| self.container.section(section));
+            Dictionary::open(self.source(), self.meta.terms, self.meta.settings.shape(), sections)
+        };
+        self.dictionary.get_or_init(open).as_ref().map_err(|&damage| damage)
+    }
+
+    pub(super) fn short_code(&self) -> Result<&Decoder, Damage> {
+        let open = || {
+            let tables = self.source().bytes(self.container.section(Section::ShortCode).clone())?;
+            Decoder::new(tables, short::CONTEXTS)
+        };
+        self.short_code.get_or_init(open).as_ref().map_err(|&damage| damage)
+    }
+
+    /// Turns a section's bits into the file's.
+    fn extent(&self, section: Section, bits: Range<u64>) -> Result<Range<u64>, Damage> {
+        let Range { start, end } = *self.container.section(section);
+        if bits.end > 8 * (end - start) {
+            return Err(Damage::Malformed("a list lies outside its section"));
+        }
+        Ok(8 * start + bits.start..8 * start + bits.end)
+    }
+
+    fn list(&self, extent: Range<u64>, len: u32) -> Result<List<'_>, Damage> {
+        List::open(self.source(), self.backend, self.codec(), extent, len.into())
+    }
+
+    pub(crate) fn id_list(&self, entry: &Entry) -> Result<IdList<'_>, Damage> {
+        let extent = self.extent(Section::Postings, entry.extent(0))?;
+        let mut short = None;
+        if entry.documents > 0 && self.meta.settings.is_short(entry.documents) {
+            short = Some(Short {
+                source: self.source(),
+                decoder: self.short_code()?,
+                extent: extent.clone(),
+                first: entry.first,
+                len: entry.documents as usize,
+            });
+        }
+        let gaps = self.list(extent, entry.documents)?;
+        Ok(IdList { gaps, short, universe: self.meta.documents })
+    }
+
+    /// A term's frequencies and positions, as far as the index has them.
+    pub(crate) fn occurrences(&self, entry: &Entry) -> Result<Option<Occurrences<'_>>, Damage> {
+        let extent = |list| self.extent(Section::LISTS[list], entry.extent(list));
+        let positions = match self.detail() {
+            Detail::Docs => return Ok(None),
+            Detail::Freqs => None,
+            Detail::Positions => Some((self.codec(), extent(2)?)),
+        };
+        Occurrences::new(self.list(extent(1)?, entry.documents)?, positions).map(Some)
+    }
+}
+
+impl fmt::Debug for Index {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let Meta { settings, documents, terms, .. } = &self.meta;
+        let mut out = f.debug_struct("Index");
+        out.field("documents", documents).field("terms", terms).field("settings", settings).finish()
+    }
+}

@@ -1,0 +1,110 @@
+//! Where an index's bytes go.
+
+use std::collections::BTreeMap;
+
+use super::reader::Index;
+use crate::dictionary::Entry;
+use crate::error::{Damage, Result};
+use crate::postings::List;
+
+/// The size of an index, by section and by block code.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Stats {
+    /// The size of the file.
+    pub bytes: u64,
+    /// The name and size of each part of the file. They add up to `bytes`.
+    pub sections: Vec<(&'static str, u64)>,
+    /// The codewords of the gaps between documents, and each block's choice of code or parameter.
+    /// Skip data, padding and shared tables are left out.
+    pub gap_bits: u64,
+    /// The skip data of those lists.
+    pub skip_bits: u64,
+    /// `gap_bits` by the code of the block.
+    pub blocks: Vec<BlockStats>,
+    /// As `gap_bits`, for frequencies.
+    pub frequency_bits: u64,
+    /// As `gap_bits`, for the gaps between positions.
+    pub position_bits: u64,
+    /// The number of positions.
+    pub positions: u64,
+}
+
+/// The blocks that are in one code.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct BlockStats {
+    /// `bitmap`, `delta`, `gamma`, `huffman` (a whole short list), `omega`, `phi2`, `rice` or `run`.
+    pub code: &'static str,
+    /// How many blocks.
+    pub blocks: u64,
+    /// The postings in them.
+    pub postings: u64,
+    /// Their share of [`Stats::gap_bits`].
+    pub bits: u64,
+}
+
+fn code_bits(list: &List) -> Result<u64, Damage> {
+    (0..list.blocks()).map(|index| Ok(list.code_bits(&list.block(index)?))).sum()
+}
+
+impl Index {
+    /// Measures the index. This reads the dictionary and the skip data, but decodes no list.
+    pub fn stats(&self) -> Result<Stats> {
+        let bytes = self.source().bits.0.len() as u64;
+        let mut sections: Vec<_> = self
+            .container
+            .sections()
+            .map(|(name, bytes)| (name, bytes.end - bytes.start))
+            .collect();
+        let inside: u64 = sections.iter().map(|&(_, size)| size).sum();
+        sections.push(("header", self.container.body.end.saturating_sub(inside)));
+        sections.push(("checksums", bytes - self.container.body.end));
+
+        let (mut stats, mut blocks) =
+            (Stats { bytes, sections, ..Stats::default() }, BTreeMap::new());
+        let (mut terms, mut list_bits) = (self.terms("")?, 0);
+        while let Some((_, entry)) = terms.next_entry()? {
+            list_bits += entry.sizes[0] + u64::from(entry.first_bits);
+            self.for_each_block(&entry, |code, postings, bits| {
+                let total = blocks.entry(code).or_insert(BlockStats { code, ..Default::default() });
+                total.blocks += 1;
+                total.postings += postings;
+                total.bits += bits;
+            })?;
+            if let Some(occurrences) = self.occurrences(&entry)? {
+                let mut lists = occurrences.lists();
+                stats.frequency_bits += lists.next().map_or(Ok(0), code_bits)?;
+                if let Some(positions) = lists.next() {
+                    stats.position_bits += code_bits(positions)?;
+                    stats.positions += positions.len;
+                }
+            }
+        }
+        stats.blocks = blocks.into_values().collect();
+        stats.gap_bits = stats.blocks.iter().map(|blocks| blocks.bits).sum();
+        stats.skip_bits = list_bits.saturating_sub(stats.gap_bits);
+        Ok(stats)
+    }
+
+    /// Passes the code, postings and bits of each block of a term's documents to `visit`.
+    pub(crate) fn for_each_block(
+        &self,
+        entry: &Entry,
+        mut visit: impl FnMut(&'static str, u64, u64),
+    ) -> Result<(), Damage> {
+        let list = self.id_list(entry)?;
+        // A long list's entry has a blank first ID, which may still take a bit or two.
+        let mut first_bits = u64::from(entry.first_bits);
+        if self.meta.settings.is_short(entry.documents) {
+            visit("huffman", entry.documents.into(), entry.sizes[0] + first_bits);
+            return Ok(());
+        }
+        for index in 0..list.gaps.blocks() {
+            let block = list.gaps.block(index)?;
+            let bits = list.gaps.code_bits(&block) + std::mem::take(&mut first_bits);
+            visit(block.choice.name(), block.len as u64, bits);
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,118 @@
+//! Documents' text, in pages compressed with zstd. A document is its number of fields and then
+//! each field after its length.
+
+use std::io::{self, Read};
+use std::ops::Range;
+use std::path::PathBuf;
+
+use super::names::no_such_document;
+use super::pages::{PageWriter, Pages};
+use crate::bits::varint;
+use crate::error::{Damage, Error, Result};
+use crate::scratch::{Pipeline, Scratch, Spooled};
+
+/// A page ends with the document that takes it to this size: large enough to compress well, and
+/// small enough to unpack for one snippet.
+const PAGE: usize = 64 << 10;
+const LEVEL: i32 = 3;
+/// Above any page that the limit on a document's size allows.
+const MAX_PAGE: u64 = 3 << 30;
+
+const BAD_PAGE: Damage = Damage::Malformed("a page of stored text is inconsistent");
+
+type Compressed = (u32, io::Result<Vec<u8>>);
+
+pub(super) struct StoreWriter {
+    pages: PageWriter,
+    pipeline: Pipeline<Compressed>,
+    dir: PathBuf,
+    page: Vec<u8>,
+    documents: u32,
+}
+
+impl StoreWriter {
+    pub fn new(scratch: &Scratch) -> Self {
+        let (pages, pipeline) = (PageWriter::new(scratch), scratch.pipeline());
+        Self { pages, pipeline, dir: scratch.dir.clone(), page: Vec::new(), documents: 0 }
+    }
+
+    pub fn add(&mut self, fields: &[&str]) -> Result<()> {
+        varint::put(&mut self.page, fields.len() as u64);
+        fields.iter().for_each(|field| varint::put_bytes(&mut self.page, field.as_bytes()));
+        self.documents += 1;
+        if self.page.len() < PAGE { Ok(()) } else { self.close_page() }
+    }
+
+    fn close_page(&mut self) -> Result<()> {
+        let (page, documents) =
+            (std::mem::take(&mut self.page), std::mem::take(&mut self.documents));
+        let done = self.pipeline.submit(move || (documents, zstd::bulk::compress(&page, LEVEL)));
+        done.map_or(Ok(()), |done| self.collect(done))
+    }
+
+    fn collect(&mut self, (documents, page): Compressed) -> Result<()> {
+        self.pages.add(documents, &page.map_err(Error::io(&self.dir))?)
+    }
+
+    pub fn finish(mut self) -> Result<Vec<Spooled>> {
+        if self.documents > 0 {
+            self.close_page()?;
+        }
+        while let Some(done) = self.pipeline.wait() {
+            self.collect(done)?;
+        }
+        self.pages.finish()
+    }
+}
+
+/// Reads documents' stored text. It keeps the last page unpacked, so rising IDs are the cheapest
+/// to ask for.
+pub struct Texts<'a> {
+    pages: Pages<'a>,
+    total: u32,
+    page: Vec<u8>,
+    /// The documents of the page from byte `at` on.
+    ahead: Range<u32>,
+    at: usize,
+}
+
+fn take_document<'a>(page: &mut &'a [u8]) -> Option<Vec<&'a str>> {
+    let fields = varint::take(page)?;
+    (0..fields).map(|_| str::from_utf8(varint::take_bytes(page)?).ok()).collect()
+}
+
+impl<'a> Texts<'a> {
+    pub(super) fn new(pages: Pages<'a>, total: u32) -> Self {
+        Self { pages, total, page: Vec::new(), ahead: 0..0, at: 0 }
+    }
+
+    /// The fields of `document`.
+    pub fn get(&mut self, document: u32) -> Result<Vec<&str>> {
+        if document >= self.total {
+            return Err(no_such_document(document, self.total));
+        }
+        // An error leaves this empty, so that the next call starts afresh.
+        let mut ahead = std::mem::take(&mut self.ahead);
+        if !ahead.contains(&document) {
+            let compressed;
+            (ahead, compressed) = self.pages.find(document)?;
+            self.page.clear();
+            self.at = 0;
+            zstd::Decoder::with_buffer(compressed)
+                .and_then(|decoder| decoder.take(MAX_PAGE).read_to_end(&mut self.page))
+                .map_err(|_| BAD_PAGE)?;
+        }
+        let (mut rest, mut fields) = (&self.page[self.at..], Vec::new());
+        for _ in ahead.start..=document {
+            fields = take_document(&mut rest).ok_or(BAD_PAGE)?;
+        }
+        (self.ahead, self.at) = (document + 1..ahead.end, self.page.len() - rest.len());
+        Ok(fields)
+    }
+}
+
+impl std::fmt::Debug for Texts<'_> {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        f.debug_struct("Texts").field("documents", &self.total).finish_non_exhaustive()
+    }
+}

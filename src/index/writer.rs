@@ -1,0 +1,246 @@
+//! From documents' names and sorted lists to an index file. Building, merging and importing all
+//! end here, which is why equal content gives equal bytes.
+
+use std::io::{Seek, Write};
+use std::path::Path;
+
+use super::container::{self, Section};
+use super::meta::{Detail, Meta, Settings};
+use super::names::{NameWriter, Numbered};
+use super::store::StoreWriter;
+use crate::dictionary::{DictionaryWriter, MAX_TERM};
+use crate::error::{Error, Result};
+use crate::huffman::model::{Counts, Encoder};
+use crate::postings::{ListWriter, MAX_ID, Role, WrittenLists, short};
+use crate::scratch::{BitSpoolReader, Scratch, Spool, Spooled};
+use crate::simd::{BLOCK, Backend};
+
+/// What a build, merge or import wrote.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Summary {
+    /// The number of documents.
+    pub documents: u32,
+    /// The number of distinct terms.
+    pub terms: u64,
+    /// The number of pairs of a term and a document that has it.
+    pub postings: u64,
+    /// As [`Stats::gap_bits`](super::Stats::gap_bits).
+    pub gap_bits: u64,
+    /// The size of the file.
+    pub bytes: u64,
+}
+
+/// The term whose lists are being written.
+#[derive(Default)]
+struct OpenTerm {
+    documents: u32,
+    /// One more than its last document so far.
+    next: u32,
+    /// Its gaps, while it may still turn out to be short.
+    held: Vec<u32>,
+}
+
+/// Takes all the documents, and then the terms in byte order.
+pub(crate) struct IndexWriter {
+    meta: Meta,
+    scratch: Scratch,
+    names: NameWriter,
+    store: Option<StoreWriter>,
+    lengths: ListWriter,
+    /// Documents, frequencies and positions, as far as the level of detail goes.
+    lists: Vec<ListWriter>,
+    open: OpenTerm,
+    /// Each term, its document count, and its gaps if it is short: their code is not yet known.
+    terms: Spool,
+    short_counts: Counts,
+}
+
+impl IndexWriter {
+    pub fn new(settings: Settings, scratch: &Scratch, backend: Backend) -> Self {
+        let list = |role| ListWriter::new(scratch, backend, settings.codec, role);
+        let lists = match settings.detail {
+            Detail::Docs => vec![list(Role::Ids)],
+            Detail::Freqs => vec![list(Role::Ids), list(Role::Plain)],
+            Detail::Positions => vec![list(Role::Ids), list(Role::Counts), list(Role::Plain)],
+        };
+        Self {
+            meta: Meta { settings, documents: 0, terms: 0, postings: 0 },
+            scratch: scratch.clone(),
+            names: NameWriter::new(scratch),
+            store: settings.store.then(|| StoreWriter::new(scratch)),
+            lengths: list(Role::Plain),
+            lists,
+            open: OpenTerm::default(),
+            terms: scratch.spool(),
+            short_counts: Counts::new(short::CONTEXTS),
+        }
+    }
+
+    pub fn documents(&self) -> u32 {
+        self.meta.documents
+    }
+
+    /// Adds documents by their names.
+    pub fn add_names(&mut self, names: Numbered) -> Result<()> {
+        self.meta.documents = (self.meta.documents.checked_add(names.count))
+            .ok_or_else(|| Error::limit("the number of documents", u64::from(MAX_ID) + 1))?;
+        self.names.add(names)
+    }
+
+    /// Adds the next document's text, if the index stores text.
+    pub fn add_text(&mut self, fields: &[&str]) -> Result<()> {
+        self.store.as_mut().map_or(Ok(()), |store| store.add(fields))
+    }
+
+    /// Adds the next document's length, if the index has frequencies.
+    pub fn add_length(&mut self, tokens: u32) -> Result<()> {
+        if self.meta.settings.detail == Detail::Docs {
+            return Ok(());
+        }
+        let limit = || Error::limit("a document's length", MAX_ID.into());
+        self.lengths.push(&[tokens.checked_add(1).ok_or_else(limit)?])
+    }
+
+    /// One more than the last document of the current term so far.
+    pub fn next_document(&self) -> u32 {
+        self.open.next
+    }
+
+    /// Adds documents to the current term. The gaps are positive, and the first of all is the
+    /// first ID plus one; they must stay within the documents added.
+    pub fn add_gaps(&mut self, gaps: &[u32]) -> Result<()> {
+        self.open.documents += gaps.len() as u32;
+        self.open.next += gaps.iter().sum::<u32>();
+        debug_assert!(self.open.next <= self.meta.documents && !gaps.contains(&0));
+        if self.meta.settings.is_short(self.open.documents) {
+            self.open.held.extend_from_slice(gaps);
+            return Ok(());
+        }
+        self.lists[0].push(&self.open.held)?;
+        self.open.held.clear();
+        self.lists[0].push(gaps)
+    }
+
+    /// Adds positive frequencies, one for each of the current term's documents in all.
+    pub fn add_frequencies(&mut self, frequencies: &[u32]) -> Result<()> {
+        self.lists.get_mut(1).map_or(Ok(()), |list| list.push(frequencies))
+    }
+
+    /// Adds gaps between positions. Each document's first is its first position plus one.
+    pub fn add_position_gaps(&mut self, gaps: &[u32]) -> Result<()> {
+        self.lists.get_mut(2).map_or(Ok(()), |list| list.push(gaps))
+    }
+
+    /// Ends the current term, which must sort after the one before.
+    pub fn end_term(&mut self, term: &[u8]) -> Result<()> {
+        if term.is_empty() {
+            return Err(Error::Invalid("a term cannot be empty".into()));
+        }
+        if term.len() > MAX_TERM {
+            return Err(Error::limit("a term's length in bytes", MAX_TERM as u64));
+        }
+        let OpenTerm { documents, ref held, .. } = self.open;
+        self.terms.string(term)?;
+        self.terms.number(documents.into())?;
+        held.iter().try_for_each(|&gap| self.terms.number(gap.into()))?;
+        short::write(held, self.meta.documents, &mut self.short_counts);
+        let skipped = usize::from(self.meta.settings.is_short(documents));
+        self.lists[skipped..].iter_mut().try_for_each(ListWriter::end_list)?;
+
+        self.meta.terms += 1;
+        self.meta.postings += u64::from(documents);
+        self.open.held.clear();
+        (self.open.documents, self.open.next) = (0, 0);
+        Ok(())
+    }
+
+    /// Finishes the encoding, and only then opens the output; `path` is for messages.
+    pub fn finish<W: Write + Seek>(
+        mut self,
+        open: impl FnOnce() -> Result<W>,
+        path: &Path,
+    ) -> Result<(Summary, W)> {
+        let (meta, scratch) = (&self.meta, &self.scratch);
+        let lists: Vec<_> =
+            self.lists.into_iter().map(ListWriter::finish).collect::<Result<_>>()?;
+        let short_code = Encoder::new(&self.short_counts);
+        let mut dictionary = DictionaryWriter::new(scratch, meta.settings.shape());
+        let terms = self.terms.finish()?;
+        let (postings, short_bits) =
+            interleave(meta, scratch, &terms, &lists, &short_code, &mut dictionary)?;
+        let dictionary = dictionary.finish(scratch)?;
+
+        let part = |bytes: &[u8]| {
+            let mut spool = scratch.spool();
+            spool.write(bytes).and_then(|()| Ok(vec![spool.finish()?]))
+        };
+        let mut sections = vec![
+            (Section::Meta, part(&meta.to_bytes())?),
+            (Section::Keys, dictionary.keys),
+            (Section::Terms, dictionary.terms),
+            (Section::Entries, dictionary.entries),
+            (Section::ShortCode, part(&short_code.tables)?),
+            (Section::Postings, vec![postings]),
+        ];
+        let details = Section::LISTS.into_iter().zip(&lists).skip(1);
+        sections.extend(details.map(|(section, lists)| (section, vec![lists.bits.clone()])));
+        if meta.settings.detail > Detail::Docs {
+            self.lengths.end_list()?;
+            let WrittenLists { bits, sizes, .. } = self.lengths.finish()?;
+            let size = part(&sizes.reader().number()?.to_le_bytes())?;
+            sections.push((Section::Lengths, [size, vec![bits]].concat()));
+        }
+        if let Some(store) = self.store {
+            sections.push((Section::Store, store.finish()?));
+        }
+        sections.push((Section::Names, self.names.finish()?));
+
+        let mut out = open()?;
+        let summary = Summary {
+            documents: meta.documents,
+            terms: meta.terms,
+            postings: meta.postings,
+            gap_bits: lists[0].code_bits + short_bits + dictionary.first_bits,
+            bytes: container::write(&mut out, path, scratch, sections)?,
+        };
+        Ok((summary, out))
+    }
+}
+
+/// Codes the short lists and sets them among the long ones, in the order of their terms, and
+/// tells the dictionary the size of each. Returns the postings and the short lists' share of bits.
+fn interleave(
+    meta: &Meta,
+    scratch: &Scratch,
+    terms: &Spooled,
+    lists: &[WrittenLists],
+    short_code: &Encoder,
+    dictionary: &mut DictionaryWriter,
+) -> Result<(Spooled, u64)> {
+    let (mut terms, mut long) = (terms.reader(), BitSpoolReader::new(&lists[0].bits));
+    let mut list_sizes: Vec<_> = lists.iter().map(|lists| lists.sizes.reader()).collect();
+    let (mut out, mut short_bits) = (scratch.bit_spool(), 0);
+    let (mut term, mut gaps) = (Vec::new(), [0; BLOCK]);
+    while !terms.is_done() {
+        terms.string(&mut term)?;
+        let (documents, start) = (terms.number()? as u32, out.len());
+        let mut first = None;
+        if meta.settings.is_short(documents) {
+            let gaps = &mut gaps[..documents as usize];
+            terms.numbers(gaps)?;
+            first = gaps.first().map(|gap| gap - 1);
+            short::write(gaps, meta.documents, &mut short_code.to(&mut out.bits));
+            short_bits += out.len() - start;
+            out.relieve()?;
+        } else {
+            long.copy(list_sizes[0].number()?, &mut out)?;
+        }
+        let mut sizes = [out.len() - start, 0, 0];
+        for (size, spooled) in sizes.iter_mut().zip(&mut list_sizes).skip(1) {
+            *size = spooled.number()?;
+        }
+        dictionary.add(&term, documents, first, sizes)?;
+    }
+    Ok((out.finish()?, short_bits))
+}

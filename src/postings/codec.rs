@@ -1,0 +1,115 @@
+//! The code of a whole index, and the code of one block.
+
+use crate::error::Damage;
+use crate::named::named_enum;
+
+named_enum! {
+    /// How posting lists are coded. A named code takes exactly its textbook number of bits.
+    #[derive(Default)]
+    Codec, "list code" {
+        /// The best of several codes for each block, runs and bitmaps among them.
+        #[default]
+        Auto = "auto",
+        /// Elias gamma.
+        Gamma = "gamma",
+        /// Elias delta.
+        Delta = "delta",
+        /// Elias omega.
+        Omega = "omega",
+        /// φ2, of each gap less one.
+        Phi2 = "phi2",
+        /// Rice, of each gap less one, with the best parameter for each block.
+        Rice = "rice",
+    }
+}
+
+/// How one block is coded.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Choice {
+    /// With `k` low bits.
+    Rice(u8),
+    /// With `k` low bits: exp-Golomb.
+    Gamma(u8),
+    /// With `k` low bits.
+    Delta(u8),
+    Omega,
+    Phi2,
+    /// Unary gaps, which are a bitmap. The next `2^j` blocks, this one first, are all bitmaps, so
+    /// a reader can take them as one.
+    Bitmap(u8),
+    /// Every gap is 1, and nothing is stored. As for a bitmap, `2^j` such blocks follow.
+    Run(u8),
+}
+
+/// The largest `j` of a bitmap or a run.
+pub(super) const MAX_STRETCH: u8 = 8;
+
+impl Choice {
+    /// What records this choice; a codec keeps its low [`Codec::header_bits`].
+    pub fn header(self) -> u8 {
+        match self {
+            Self::Rice(k) => k,
+            Self::Gamma(k) => 32 + k,
+            Self::Delta(k) => 64 + k,
+            Self::Bitmap(j) => 96 + j,
+            Self::Run(j) => 112 + j,
+            Self::Omega => 126,
+            Self::Phi2 => 127,
+        }
+    }
+
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Rice(_) => "rice",
+            Self::Gamma(_) => "gamma",
+            Self::Delta(_) => "delta",
+            Self::Omega => "omega",
+            Self::Phi2 => "phi2",
+            Self::Bitmap(_) => "bitmap",
+            Self::Run(_) => "run",
+        }
+    }
+}
+
+impl Codec {
+    /// The bits that record each block's choice.
+    #[inline(always)]
+    pub(super) fn header_bits(self) -> u32 {
+        match self {
+            Self::Auto => 7,
+            Self::Rice => 5,
+            Self::Gamma | Self::Delta | Self::Omega | Self::Phi2 => 0,
+        }
+    }
+
+    #[inline(always)]
+    pub(super) fn choice(self, header: u8) -> Result<Choice, Damage> {
+        let header = match self {
+            Self::Auto | Self::Rice => header,
+            Self::Gamma => Choice::Gamma(0).header(),
+            Self::Delta => Choice::Delta(0).header(),
+            Self::Omega => Choice::Omega.header(),
+            Self::Phi2 => Choice::Phi2.header(),
+        };
+        CHOICES[usize::from(header % 128)].ok_or(Damage::Malformed("a block names no known code"))
+    }
+}
+
+/// The inverse of [`Choice::header`].
+static CHOICES: [Option<Choice>; 128] = {
+    let (mut table, mut header) = ([None; 128], 0);
+    while header < 128 {
+        table[header as usize] = match header {
+            0..32 => Some(Choice::Rice(header)),
+            32..64 => Some(Choice::Gamma(header - 32)),
+            64..96 => Some(Choice::Delta(header - 64)),
+            96..112 if header - 96 <= MAX_STRETCH => Some(Choice::Bitmap(header - 96)),
+            112..126 if header - 112 <= MAX_STRETCH => Some(Choice::Run(header - 112)),
+            126 => Some(Choice::Omega),
+            127 => Some(Choice::Phi2),
+            _ => None,
+        };
+        header += 1;
+    }
+    table
+};

@@ -1,0 +1,161 @@
+//! Walking one list.
+
+use std::fmt;
+
+use super::list::IdList;
+use super::occurrences::Occurrences;
+use crate::error::{Damage, Error, Result};
+use crate::simd::{BLOCK, Kernels, Lanes, dispatch};
+
+/// A place in a posting list, which only moves forward.
+///
+/// It starts before the first ID. [`next`](Iterator::next), [`seek`](Self::seek) and
+/// [`next_block`](Self::next_block) move it onto an ID. Once it has passed the last one, or met
+/// damage, it stays at the end.
+///
+/// ```
+/// let list = gapdex::PostingList::new([3, 8, 20, 21], gapdex::Codec::Gamma)?;
+/// let mut cursor = list.cursor();
+/// assert_eq!(cursor.seek(5)?, Some(8));
+/// assert_eq!(cursor.seek(0)?, Some(8)); // never backwards
+/// assert_eq!(cursor.collect::<Result<Vec<_>, _>>()?, [20, 21]);
+/// # Ok::<(), gapdex::Error>(())
+/// ```
+#[derive(Clone)]
+pub struct Cursor<'a> {
+    ids: Lanes<u32>,
+    list: IdList<'a>,
+    /// The IDs in `ids`; none before the start and at the end.
+    len: usize,
+    /// How many of them the cursor has been on. It is on the last of those.
+    passed: usize,
+    next_block: u64,
+    occurrences: Option<Box<Occurrences<'a>>>,
+    positions: Vec<u32>,
+}
+
+impl<'a> Cursor<'a> {
+    pub(crate) fn new(list: IdList<'a>, occurrences: Option<Occurrences<'a>>) -> Self {
+        Self {
+            ids: Lanes::default(),
+            list,
+            len: 0,
+            passed: 0,
+            next_block: 0,
+            occurrences: occurrences.map(Box::new),
+            positions: Vec::new(),
+        }
+    }
+
+    /// The number of IDs in the whole list.
+    pub fn documents(&self) -> u32 {
+        self.list.len()
+    }
+
+    /// Decodes a block, or goes to the end if there is none or it is damaged.
+    #[inline]
+    fn load(&mut self, index: Option<u64>) -> Result<bool, Damage> {
+        (self.len, self.passed, self.next_block) = (0, 0, self.list.gaps.blocks());
+        let Some(index) = index.filter(|&index| index < self.next_block) else { return Ok(false) };
+        self.len = self.list.ids(index, &mut self.ids)?;
+        self.next_block = index + 1;
+        Ok(true)
+    }
+
+    /// Moves to the first ID that is at least `target`, and returns it. A cursor that is already
+    /// on such an ID stays there.
+    pub fn seek(&mut self, target: u32) -> Result<Option<u32>> {
+        Ok(dispatch!(self.list.gaps.backend, |k| self.seek_with(k, target))?)
+    }
+
+    #[inline(always)]
+    pub(crate) fn seek_with(
+        &mut self,
+        kernels: impl Kernels,
+        target: u32,
+    ) -> Result<Option<u32>, Damage> {
+        while self.ids[..self.len].last().is_none_or(|&last| last < target) {
+            if !self.load(self.list.gaps.find(self.next_block, target))? {
+                return Ok(None);
+            }
+        }
+        self.passed = self.passed.max(kernels.rank(&self.ids, target) + 1);
+        Ok(Some(self.ids[(self.passed - 1) % BLOCK]))
+    }
+
+    /// The next IDs, up to 128 of them, and none at the end. This is the fastest way to read a
+    /// list. The cursor is left on the last of them.
+    #[inline]
+    pub fn next_block(&mut self) -> Result<&[u32]> {
+        if self.passed == self.len {
+            self.load(Some(self.next_block))?;
+        }
+        let from = std::mem::replace(&mut self.passed, self.len);
+        Ok(&self.ids[from..self.len])
+    }
+
+    /// The number in the list of the posting that the cursor is on.
+    #[inline(always)]
+    fn posting(&self) -> Option<u64> {
+        let place = self.passed.checked_sub(1)?;
+        Some((self.next_block - 1) * BLOCK as u64 + place as u64)
+    }
+
+    /// How often the term occurs in the current document; 0 if the cursor is on none.
+    ///
+    /// # Errors
+    /// [`Error::NotRecorded`] unless the index was built with frequencies or positions.
+    pub fn frequency(&mut self) -> Result<u32> {
+        let posting = self.posting();
+        let occurrences = self.occurrences.as_mut();
+        let occurrences =
+            occurrences.ok_or(Error::not_recorded("frequencies", "--detail freqs"))?;
+        Ok(posting.map_or(Ok(0), |posting| occurrences.frequency(posting))?)
+    }
+
+    /// Where the term occurs in the current document, in words from 0.
+    ///
+    /// # Errors
+    /// [`Error::NotRecorded`] unless the index was built with positions.
+    pub fn positions(&mut self) -> Result<&[u32]> {
+        if !self.occurrences.as_ref().is_some_and(|occurrences| occurrences.has_positions()) {
+            return Err(Error::not_recorded("positions", "--detail positions"));
+        }
+        Ok(self.recorded_positions()?)
+    }
+
+    #[inline(always)]
+    pub(crate) fn recorded_positions(&mut self) -> Result<&[u32], Damage> {
+        match (self.posting(), &mut self.occurrences) {
+            (Some(posting), Some(all)) => all.positions(posting, &mut self.positions)?,
+            _ => self.positions.clear(),
+        }
+        Ok(&self.positions)
+    }
+}
+
+impl Iterator for Cursor<'_> {
+    type Item = Result<u32>;
+
+    #[inline]
+    fn next(&mut self) -> Option<Result<u32>> {
+        if self.passed == self.len {
+            match self.load(Some(self.next_block)) {
+                Ok(true) => {}
+                Ok(false) => return None,
+                Err(damage) => return Some(Err(damage.into())),
+            }
+        }
+        self.passed += 1;
+        Some(Ok(self.ids[(self.passed - 1) % BLOCK]))
+    }
+}
+
+impl std::iter::FusedIterator for Cursor<'_> {}
+
+impl fmt::Debug for Cursor<'_> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let mut out = f.debug_struct("Cursor");
+        out.field("documents", &self.documents()).field("posting", &self.posting()).finish()
+    }
+}

@@ -1,0 +1,151 @@
+//! Writing blocks in the split layout: all the unary fields, then each kind of binary field.
+
+use super::choose::choose;
+use super::codec::{Choice, Codec, MAX_STRETCH};
+use crate::bits::packed::{BitBuf, bit_width, low_mask};
+use crate::simd::{BLOCK, Backend, dispatch};
+
+/// Values that are encoded as one job. A stretch of bitmaps or runs ends with its piece, so this
+/// is fixed, to keep the output the same for any thread count and budget.
+pub(super) const PIECE: usize = BLOCK << MAX_STRETCH;
+
+/// What a list's values mean, as far as its encoding depends on it.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Role {
+    /// Gaps between IDs: skips record their sum, and dense blocks are bitmaps.
+    Ids,
+    /// Counts of the values in another list: skips record their sum.
+    Counts,
+    /// Values that are found by their index alone.
+    Plain,
+}
+
+/// What the skip table needs to know of a block.
+#[derive(Clone, Copy)]
+pub(super) struct Encoded {
+    pub choice: Choice,
+    pub sum: u64,
+    pub bits: u64,
+}
+
+#[derive(Clone, Copy)]
+pub(super) struct Encoder {
+    pub codec: Codec,
+    pub role: Role,
+    pub backend: Backend,
+}
+
+impl Encoder {
+    /// Writes a whole list of at most one block. It has no skip table, so its header comes first.
+    pub fn single(self, values: &[u32], out: &mut BitBuf) {
+        if values.is_empty() {
+            return;
+        }
+        dispatch!(self.backend, |_k| {
+            let choice = choose(self.codec, values, sum(values), false);
+            if choice != Choice::Run(0) {
+                let width = self.codec.header_bits();
+                out.put(u64::from(choice.header()) & low_mask(width), width);
+                write_block(choice, values, out);
+            }
+        });
+    }
+
+    /// Writes up to [`PIECE`] values of a longer list.
+    pub fn piece(self, values: &[u32], out: &mut BitBuf) -> Vec<Encoded> {
+        let mut blocks = Vec::with_capacity(values.len().div_ceil(BLOCK));
+        dispatch!(self.backend, |_k| {
+            for values in values.chunks(BLOCK) {
+                let (start, sum) = (out.len(), sum(values));
+                let choice = choose(self.codec, values, sum, self.role == Role::Ids);
+                write_block(choice, values, out);
+                let sum = if self.role == Role::Plain { 0 } else { sum };
+                blocks.push(Encoded { choice, sum, bits: out.len() - start });
+            }
+        });
+        mark_stretches(&mut blocks);
+        blocks
+    }
+}
+
+#[inline(always)]
+fn sum(values: &[u32]) -> u64 {
+    values.iter().map(|&value| u64::from(value)).sum()
+}
+
+/// Tells each bitmap and run how many of its kind follow.
+fn mark_stretches(blocks: &mut [Encoded]) {
+    for stretch in blocks.chunk_by_mut(|a, b| a.choice == b.choice) {
+        for (after, block) in stretch.iter_mut().rev().enumerate() {
+            if let Choice::Bitmap(j) | Choice::Run(j) = &mut block.choice {
+                *j = (after + 1).ilog2() as u8;
+            }
+        }
+    }
+}
+
+/// Writes each value less its leading one; nothing for 0 or 1.
+#[inline(always)]
+fn mantissas(values: impl Iterator<Item = u32>, out: &mut BitBuf) {
+    for value in values {
+        let width = (value | 1).ilog2();
+        out.put(u64::from(value) & low_mask(width), width);
+    }
+}
+
+#[inline(always)]
+fn unaries(values: impl Iterator<Item = u32>, out: &mut BitBuf) {
+    for zeros in values {
+        out.put_unary(zeros);
+    }
+}
+
+/// How many groups omega's codeword for `gap` has.
+#[inline(always)]
+fn omega_groups(gap: u32) -> u32 {
+    [2, 4, 16, 1 << 16].map(|from| u32::from(gap >= from)).iter().sum()
+}
+
+#[inline(always)]
+pub(super) fn write_block(choice: Choice, gaps: &[u32], out: &mut BitBuf) {
+    let gaps = gaps.iter().copied();
+    match choice {
+        Choice::Run(_) => {}
+        Choice::Bitmap(_) => unaries(gaps.map(|gap| gap - 1), out),
+        Choice::Rice(k) => {
+            unaries(gaps.clone().map(|gap| (gap - 1) >> k), out);
+            gaps.for_each(|gap| out.put(u64::from(gap - 1) & low_mask(k.into()), k.into()));
+        }
+        Choice::Gamma(k) => {
+            let values = gaps.map(|gap| gap + ((1 << k) - 1));
+            unaries(values.clone().map(|value| value.ilog2() - u32::from(k)), out);
+            mantissas(values, out);
+        }
+        Choice::Delta(k) => {
+            let values = gaps.map(|gap| gap + ((1 << k) - 1));
+            let lengths = values.clone().map(|value| value.ilog2() - u32::from(k) + 1);
+            unaries(lengths.clone().map(u32::ilog2), out);
+            mantissas(lengths, out);
+            mantissas(values, out);
+        }
+        Choice::Phi2 => {
+            let values = gaps.map(|gap| gap - 1);
+            let lengths = values.clone().map(|value| bit_width(value.into()));
+            unaries(lengths.clone().map(|length| bit_width(length.into())), out);
+            mantissas(lengths, out);
+            mantissas(values, out);
+        }
+        Choice::Omega => {
+            unaries(gaps.clone().map(omega_groups), out);
+            // The groups before the last, first to third; the last is the gap itself.
+            for round in 1..4 {
+                let group = |gap: u32| {
+                    let groups = omega_groups(gap);
+                    if round < groups { (round..groups).fold(gap, |x, _| x.ilog2()) } else { 0 }
+                };
+                mantissas(gaps.clone().map(group), out);
+            }
+            mantissas(gaps, out);
+        }
+    }
+}

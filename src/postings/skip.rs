@@ -1,0 +1,119 @@
+//! The table at the end of a list of several blocks: for each, the sum of all values up to its
+//! end, the offset of its end, and its header. The two widths come last.
+
+use std::ops::Range;
+
+use super::codec::Codec;
+use super::encode::Encoded;
+use crate::bits::packed::{BitBuf, Bits, bit_width, low_mask};
+use crate::bits::source::Source;
+use crate::error::Damage;
+
+const WIDTH_BITS: u32 = 6;
+
+/// Writes a table, once the totals of its list are known.
+pub(super) struct SkipWriter {
+    widths: [u32; 3],
+    sum: u64,
+    end: u64,
+}
+
+impl SkipWriter {
+    pub fn new(codec: Codec, sum: u64, bits: u64) -> Self {
+        Self { widths: [bit_width(sum), bit_width(bits), codec.header_bits()], sum: 0, end: 0 }
+    }
+
+    /// Takes the block's sum, size and header.
+    pub fn entry(&mut self, [sum, bits, header]: [u64; 3], out: &mut BitBuf) {
+        self.sum += sum;
+        self.end += bits;
+        for (value, width) in [self.sum, self.end, header].into_iter().zip(self.widths) {
+            out.put(value & low_mask(width), width);
+        }
+    }
+
+    pub fn finish(self, out: &mut BitBuf) {
+        out.put(self.widths[0].into(), WIDTH_BITS);
+        out.put(self.widths[1].into(), WIDTH_BITS);
+    }
+}
+
+impl Encoded {
+    /// What [`SkipWriter::entry`] takes.
+    pub fn skip_entry(self) -> [u64; 3] {
+        [self.sum, self.bits, self.choice.header().into()]
+    }
+}
+
+#[derive(Clone, Copy)]
+pub(super) struct SkipTable<'a> {
+    bits: Bits<'a>,
+    /// The table's first bit, which is also the end of the last block.
+    pub start: u64,
+    stride: u64,
+    sum_width: u32,
+    end_width: u32,
+    header_width: u32,
+}
+
+impl<'a> SkipTable<'a> {
+    /// Finds and checks the table of the list that fills `extent`.
+    pub fn open(
+        source: Source<'a>,
+        extent: Range<u64>,
+        codec: Codec,
+        blocks: u64,
+    ) -> Result<Self, Damage> {
+        const TOO_SHORT: Damage = Damage::Malformed("a list is too short for its skip table");
+        let trailer = extent.end.checked_sub(u64::from(2 * WIDTH_BITS)).ok_or(TOO_SHORT)?;
+        source.check(trailer..extent.end)?;
+        let [sum_width, end_width] =
+            [0, WIDTH_BITS].map(|at| source.bits.field(trailer + u64::from(at), WIDTH_BITS) as u32);
+        let header_width = codec.header_bits();
+        let stride = u64::from(sum_width + end_width + header_width);
+        let start = trailer
+            .checked_sub(blocks.saturating_mul(stride))
+            .filter(|&start| start >= extent.start && stride > 0)
+            .filter(|_| sum_width <= 57 && end_width + header_width <= 57)
+            .ok_or(TOO_SHORT)?;
+        source.check(start..trailer)?;
+        Ok(Self { bits: source.bits, start, stride, sum_width, end_width, header_width })
+    }
+
+    /// The sum of the values in blocks 0 to `block`.
+    #[inline(always)]
+    pub fn sum(&self, block: u64) -> u64 {
+        self.bits.field(self.start + block * self.stride, self.sum_width)
+    }
+
+    /// Where `block` ends, from the start of the list, and its header.
+    #[inline(always)]
+    pub fn end_and_header(&self, block: u64) -> (u64, u8) {
+        let fields = self.bits.peek(self.start + block * self.stride + u64::from(self.sum_width));
+        let header = fields >> self.end_width & low_mask(self.header_width);
+        (fields & low_mask(self.end_width), header as u8)
+    }
+
+    /// The first of `blocks` whose sum is over `target`, or else the end of that range.
+    #[inline(always)]
+    pub fn find(&self, blocks: Range<u64>, target: u64) -> u64 {
+        let (mut low, mut step) = (blocks.start, 1);
+        // Most seeks go to the very next block; the others gallop.
+        let mut size = loop {
+            if low + step > blocks.end {
+                break blocks.end.saturating_sub(low);
+            }
+            if self.sum(low + step - 1) > target {
+                break step - 1;
+            }
+            low += step;
+            step *= 8;
+        };
+        while size > 0 {
+            let half = size.div_ceil(2);
+            low += std::hint::select_unpredictable(self.sum(low + half - 1) <= target, half, 0);
+            size -= half;
+        }
+        low
+    }
+}

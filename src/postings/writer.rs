@@ -1,0 +1,180 @@
+//! Encoding a stream of lists on the thread pool, in bounded memory however long one is.
+
+use super::codec::Codec;
+use super::encode::{Encoded, Encoder, PIECE, Role};
+use super::skip::SkipWriter;
+use crate::bits::packed::BitBuf;
+use crate::error::Result;
+use crate::scratch::{BitSpool, Pipeline, Scratch, Spool, Spooled};
+use crate::simd::{BLOCK, Backend};
+
+/// A stretch of one list's values in a batch.
+#[derive(Clone, Copy)]
+struct Piece {
+    len: usize,
+    first: bool,
+    last: bool,
+}
+
+#[derive(Default)]
+struct Batch {
+    values: Vec<u32>,
+    pieces: Vec<Piece>,
+}
+
+/// The work of one job: lists of one block are joined, and longer ones wait for their skip table.
+enum Output {
+    Singles { bits: BitBuf, sizes: Vec<u64> },
+    Piece { bits: BitBuf, blocks: Vec<Encoded>, last: bool },
+}
+
+impl Batch {
+    fn encode(self, encoder: Encoder) -> Vec<Output> {
+        let (mut outputs, mut rest) = (Vec::new(), &self.values[..]);
+        for piece in self.pieces {
+            let values;
+            (values, rest) = rest.split_at(piece.len);
+            if !piece.first || !piece.last || piece.len > BLOCK {
+                let mut bits = BitBuf::default();
+                let blocks = encoder.piece(values, &mut bits);
+                outputs.push(Output::Piece { bits, blocks, last: piece.last });
+                continue;
+            }
+            if !matches!(outputs.last(), Some(Output::Singles { .. })) {
+                outputs.push(Output::Singles { bits: BitBuf::default(), sizes: Vec::new() });
+            }
+            if let Some(Output::Singles { bits, sizes }) = outputs.last_mut() {
+                let start = bits.len();
+                encoder.single(values, bits);
+                sizes.push(bits.len() - start);
+            }
+        }
+        outputs
+    }
+}
+
+/// The blocks so far of a list whose end has not come.
+struct OpenList {
+    entries: Spool,
+    sum: u64,
+    start: u64,
+}
+
+/// Encoded lists, one after another.
+pub(crate) struct WrittenLists {
+    pub bits: Spooled,
+    /// The size of each, in bits.
+    pub sizes: Spooled,
+    /// Their total, without skip data.
+    pub code_bits: u64,
+}
+
+pub(crate) struct ListWriter {
+    encoder: Encoder,
+    scratch: Scratch,
+    pipeline: Pipeline<Vec<Output>>,
+    batch: Batch,
+    /// The end of the batch, which is not yet in its `pieces`.
+    piece: Piece,
+    open: Option<OpenList>,
+    out: BitSpool,
+    sizes: Spool,
+    code_bits: u64,
+}
+
+const NEW_LIST: Piece = Piece { len: 0, first: true, last: false };
+
+impl ListWriter {
+    pub fn new(scratch: &Scratch, backend: Backend, codec: Codec, role: Role) -> Self {
+        Self {
+            encoder: Encoder { codec, role, backend },
+            scratch: scratch.clone(),
+            pipeline: scratch.pipeline(),
+            batch: Batch::default(),
+            piece: NEW_LIST,
+            open: None,
+            out: scratch.bit_spool(),
+            sizes: scratch.spool(),
+            code_bits: 0,
+        }
+    }
+
+    /// Appends positive values to the current list.
+    pub fn push(&mut self, mut values: &[u32]) -> Result<()> {
+        while !values.is_empty() {
+            if self.piece.len == PIECE {
+                self.cut(Piece { first: false, ..NEW_LIST })?;
+            }
+            let part;
+            (part, values) = values.split_at(values.len().min(PIECE - self.piece.len));
+            self.batch.values.extend_from_slice(part);
+            self.piece.len += part.len();
+        }
+        Ok(())
+    }
+
+    pub fn end_list(&mut self) -> Result<()> {
+        self.piece.last = true;
+        self.cut(NEW_LIST)
+    }
+
+    fn cut(&mut self, next: Piece) -> Result<()> {
+        self.batch.pieces.push(std::mem::replace(&mut self.piece, next));
+        if self.batch.values.len() + 4 * self.batch.pieces.len() < 2 * PIECE {
+            return Ok(());
+        }
+        self.submit()
+    }
+
+    fn submit(&mut self) -> Result<()> {
+        let (batch, encoder) = (std::mem::take(&mut self.batch), self.encoder);
+        let done = self.pipeline.submit(move || batch.encode(encoder));
+        done.into_iter().flatten().try_for_each(|output| self.collect(output))
+    }
+
+    fn collect(&mut self, output: Output) -> Result<()> {
+        let start = self.out.len();
+        let (Output::Singles { bits, .. } | Output::Piece { bits, .. }) = &output;
+        self.code_bits += bits.len();
+        self.out.bits.append(bits);
+        self.out.relieve()?;
+        match output {
+            Output::Singles { sizes, .. } => sizes.iter().try_for_each(|&n| self.sizes.number(n)),
+            Output::Piece { blocks, last, .. } => {
+                let new = || OpenList { entries: self.scratch.spool(), sum: 0, start };
+                let mut list = self.open.take().unwrap_or_else(new);
+                for block in blocks {
+                    self.code_bits += u64::from(self.encoder.codec.header_bits());
+                    list.sum += block.sum;
+                    block.skip_entry().iter().try_for_each(|&n| list.entries.number(n))?;
+                }
+                if last {
+                    return self.write_skips(list);
+                }
+                self.open = Some(list);
+                Ok(())
+            }
+        }
+    }
+
+    fn write_skips(&mut self, list: OpenList) -> Result<()> {
+        let mut skips = SkipWriter::new(self.encoder.codec, list.sum, self.out.len() - list.start);
+        let mut entries = list.entries.finish()?.reader();
+        while !entries.is_done() {
+            let entry = [entries.number()?, entries.number()?, entries.number()?];
+            skips.entry(entry, &mut self.out.bits);
+            self.out.relieve()?;
+        }
+        skips.finish(&mut self.out.bits);
+        self.sizes.number(self.out.len() - list.start)
+    }
+
+    pub fn finish(mut self) -> Result<WrittenLists> {
+        self.submit()?;
+        while let Some(outputs) = self.pipeline.wait() {
+            outputs.into_iter().try_for_each(|output| self.collect(output))?;
+        }
+        let (bits, sizes) = (self.out.finish()?, self.sizes.finish()?);
+        Ok(WrittenLists { bits, sizes, code_bits: self.code_bits })
+    }
+}

@@ -1,0 +1,100 @@
+//! Cutting a query into operators, parentheses, words and phrases.
+
+use std::ops::Range;
+
+use super::tree::Form;
+use crate::error::{Error, Result};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Symbol {
+    Open,
+    Close,
+    And,
+    Or,
+    Not,
+    /// A leading `+`, which changes nothing.
+    Plus,
+    /// The span leaves out the quotes or the star.
+    Leaf(Form),
+    End,
+}
+
+fn is_quote(c: char) -> bool {
+    matches!(c, '"' | '“' | '”' | '„' | '‟' | '«' | '»' | '＂')
+}
+
+pub(super) struct Lexer<'a> {
+    text: &'a str,
+    at: usize,
+}
+
+impl<'a> Lexer<'a> {
+    pub fn new(text: &'a str) -> Self {
+        Self { text, at: 0 }
+    }
+
+    pub fn next(&mut self) -> Result<(Symbol, Range<usize>)> {
+        let rest = self.text[self.at..].trim_start();
+        let start = self.text.len() - rest.len();
+        let mut characters = rest.chars();
+        let Some(first) = characters.next() else { return Ok((Symbol::End, start..start)) };
+        let attached = characters.next().is_some_and(|c| !c.is_whitespace() && c != ')');
+        let (symbol, len) = match first {
+            '(' => (Symbol::Open, 1),
+            ')' => (Symbol::Close, 1),
+            '+' if attached => (Symbol::Plus, 1),
+            // Two dashes begin an option's name, and are no double negation.
+            '-' if attached && !rest.starts_with("--") => (Symbol::Not, 1),
+            _ if is_quote(first) => return self.phrase(start..start + first.len_utf8()),
+            _ => word(rest),
+        };
+        self.at = start + len;
+        let stars = match symbol {
+            Symbol::Leaf(Form::Prefix) => len - rest[..len].trim_end_matches('*').len(),
+            _ => 0,
+        };
+        Ok((symbol, start..self.at - stars))
+    }
+
+    fn phrase(&mut self, opening: Range<usize>) -> Result<(Symbol, Range<usize>)> {
+        let closing = self.text[opening.end..].char_indices().find(|&(_, c)| is_quote(c));
+        let Some((len, quote)) = closing else {
+            return Err(Error::query(self.text, opening, "this quote is never closed"));
+        };
+        self.at = opening.end + len + quote.len_utf8();
+        if self.text[self.at..].starts_with('~') {
+            let problem = "there is no proximity search; a phrase matches words side by side";
+            return Err(Error::query(self.text, self.at..self.at + 1, problem));
+        }
+        Ok((Symbol::Leaf(Form::Phrase), opening.end..opening.end + len))
+    }
+}
+
+/// The operator or word at the start of `text`, and its length.
+fn word(text: &str) -> (Symbol, usize) {
+    let ends_operator = |c: char| c.is_whitespace() || c == '(' || c == ')' || is_quote(c);
+    for (name, symbol) in [("AND", Symbol::And), ("OR", Symbol::Or), ("NOT", Symbol::Not)] {
+        if text.strip_prefix(name).is_some_and(|rest| rest.chars().next().is_none_or(ends_operator))
+        {
+            return (symbol, name.len());
+        }
+    }
+    // Parentheses that open and close inside a word belong to it, as in `f(x)`. So does a quote
+    // at its end, as in `5"`.
+    let (mut len, mut depth) = (0, 0);
+    let mut characters = text.char_indices().peekable();
+    while let Some((at, c)) = characters.next() {
+        let more = characters.peek().is_some_and(|&(_, c)| !c.is_whitespace() && c != ')');
+        match c {
+            '(' => depth += 1,
+            ')' if depth > 0 => depth -= 1,
+            _ if c == ')' || c.is_whitespace() || is_quote(c) && more => break,
+            _ => {}
+        }
+        if depth == 0 {
+            len = at + c.len_utf8();
+        }
+    }
+    let is_prefix = text[..len].ends_with('*') && text[..len].contains(|c| c != '*');
+    (Symbol::Leaf(if is_prefix { Form::Prefix } else { Form::Word }), len)
+}

@@ -1,0 +1,20 @@
+//! From text to a tree, to a plan for one index, to documents.
+
+mod algebra;
+mod lex;
+mod node;
+mod parse;
+mod phrase;
+mod plan;
+mod search;
+mod snippet;
+mod steps;
+mod tree;
+mod union;
+mod words;
+mod workspace;
+
+pub use parse::Syntax;
+pub use search::{Matches, Search};
+pub use snippet::{Highlighter, Snippet};
+pub use tree::Query;

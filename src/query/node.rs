@@ -1,0 +1,281 @@
+//! A plan, and how it is run over one range of documents after another.
+//!
+//! Work passes between nodes in bulk. A sparse node lists its IDs, and others filter them; a
+//! dense one fills a window of bits, which is combined a word at a time.
+
+use std::borrow::Cow;
+use std::ops::Range;
+use std::sync::Arc;
+
+use roaring::RoaringBitmap;
+
+use super::phrase::Phrase;
+use super::workspace::Workspace;
+use crate::error::Damage;
+use crate::postings::{Ids, Scanner, WINDOW, Window};
+use crate::simd::dispatch;
+
+/// Below one document in so many, an intersection is quicker as a list than as a window.
+pub(super) const DENSE_AND: u64 = 32;
+/// The same for a union, whose lists must be merged.
+pub(super) const DENSE_OR: u64 = 256;
+
+#[derive(Clone)]
+pub(super) enum Kind<'a> {
+    Everything,
+    Term(Box<Scanner<'a>>),
+    Set(Arc<Cow<'a, RoaringBitmap>>),
+    Or(Vec<Node<'a>>),
+    And(Box<And<'a>>),
+}
+
+#[derive(Clone)]
+pub(super) struct And<'a> {
+    /// The rarest part, which proposes the candidates.
+    pub lead: Node<'a>,
+    /// The other parts, and whether a candidate must be in each or must not.
+    pub tests: Vec<(Node<'a>, bool)>,
+    /// Tested last, as positions cost the most.
+    pub phrases: Vec<Phrase<'a>>,
+}
+
+/// Calls on a node must go from earlier documents to later ones.
+#[derive(Clone)]
+pub(super) struct Node<'a> {
+    pub kind: Kind<'a>,
+    /// No more documents than this match.
+    pub most: u64,
+    /// Roughly the postings that running it reads.
+    pub cost: u64,
+    /// Whether it works in windows.
+    pub dense: bool,
+}
+
+/// The matches in one range.
+pub(super) enum Found {
+    Listed(Ids),
+    Marked(Box<Window>),
+}
+
+impl Found {
+    pub fn into_count(self, space: &mut Workspace) -> u64 {
+        let count = match &self {
+            Self::Listed(ids) => ids.len() as u64,
+            Self::Marked(window) => dispatch!(space.backend, |_k| window.count()),
+        };
+        self.recycle(space);
+        count
+    }
+
+    pub fn recycle(self, space: &mut Workspace) {
+        match self {
+            Self::Listed(ids) => space.recycle_ids(ids),
+            Self::Marked(window) => space.recycle_window(window),
+        }
+    }
+
+    pub fn into_ids(self, space: &mut Workspace) -> Ids {
+        match self {
+            Self::Listed(ids) => ids,
+            Self::Marked(window) => {
+                let mut ids = space.ids();
+                dispatch!(space.backend, |k| window.list(k, &mut ids));
+                space.recycle_window(window);
+                ids
+            }
+        }
+    }
+}
+
+impl Node<'_> {
+    /// The matches in `range`, which for a dense node is at most a window.
+    pub fn find(&mut self, range: Range<u32>, space: &mut Workspace) -> Result<Found, Damage> {
+        match &mut self.kind {
+            Kind::And(and) => and.find(range, self.dense, space),
+            Kind::Or(_) if self.dense => self.mark(range, None, space).map(Found::Marked),
+            _ => self.list(range, space).map(Found::Listed),
+        }
+    }
+
+    /// The matches in any range.
+    fn list(&mut self, range: Range<u32>, space: &mut Workspace) -> Result<Ids, Damage> {
+        match &mut self.kind {
+            Kind::And(_) if !self.dense => return Ok(self.find(range, space)?.into_ids(space)),
+            Kind::Or(parts) if !self.dense => return unite(parts, range, space),
+            _ => {}
+        }
+        let mut out = space.ids();
+        match &mut self.kind {
+            Kind::Everything => out.append_range(range),
+            Kind::Term(scanner) => scanner.list(range, &mut out)?,
+            Kind::Set(set) => set.range(range).for_each(|id| out.push(id)),
+            Kind::Or(_) | Kind::And(_) => {
+                for start in range.clone().step_by(WINDOW as usize) {
+                    let window = start..range.end.min(start.saturating_add(WINDOW));
+                    let ids = self.find(window, space)?.into_ids(space);
+                    out.append(&ids);
+                    space.recycle_ids(ids);
+                }
+            }
+        }
+        Ok(out)
+    }
+
+    /// A window of the matches. It may leave out any that `wanted` lacks.
+    fn mark(
+        &mut self,
+        range: Range<u32>,
+        wanted: Option<&Window>,
+        space: &mut Workspace,
+    ) -> Result<Box<Window>, Damage> {
+        let mut window = space.window();
+        window.reset(range);
+        self.fill(&mut window, wanted, space)?;
+        Ok(window)
+    }
+
+    fn fill(
+        &mut self,
+        window: &mut Window,
+        wanted: Option<&Window>,
+        space: &mut Workspace,
+    ) -> Result<(), Damage> {
+        match &mut self.kind {
+            Kind::Everything => window.insert_span(window.range()),
+            Kind::Term(scanner) => scanner.fill(window, wanted)?,
+            Kind::Set(set) => set.range(window.range()).for_each(|id| window.insert(id)),
+            Kind::Or(parts) => parts.iter_mut().try_for_each(|p| p.fill(window, wanted, space))?,
+            Kind::And(and) => match and.find(window.range(), self.dense, space)? {
+                Found::Listed(ids) => {
+                    dispatch!(space.backend, |_k| window.insert_all(&ids));
+                    space.recycle_ids(ids);
+                }
+                Found::Marked(found) => {
+                    dispatch!(space.backend, |_k| window.combine(&found, |a, b| a | b));
+                    space.recycle_window(found);
+                }
+            },
+        }
+        Ok(())
+    }
+
+    /// The `candidates` that match (if `keep`) or do not.
+    fn filter(
+        &mut self,
+        candidates: &[u32],
+        keep: bool,
+        space: &mut Workspace,
+    ) -> Result<Ids, Damage> {
+        let mut out = space.ids();
+        let (Some(&first), Some(&last)) = (candidates.first(), candidates.last()) else {
+            return Ok(out);
+        };
+        // A compound node finds the candidates in it, or those outside it, whichever is natural.
+        let (ids, inside) = match &mut self.kind {
+            Kind::Term(scanner) => return scanner.filter(candidates, keep, &mut out).map(|()| out),
+            Kind::Everything => (space.ids(), false),
+            Kind::Set(set) => {
+                candidates
+                    .iter()
+                    .filter(|&&id| set.contains(id) == keep)
+                    .for_each(|&id| out.push(id));
+                return Ok(out);
+            }
+            // Listing a union of many parts costs less than asking each about every candidate.
+            Kind::Or(parts) if parts.len() > 4 && self.dense && is_crowded(candidates) => {
+                (self.list(first..last + 1, space)?, true)
+            }
+            Kind::Or(parts) => {
+                let mut outside = space.ids();
+                outside.append(candidates);
+                (apply(parts.iter_mut().map(|part| (part, false)), outside, space)?, false)
+            }
+            Kind::And(and) => {
+                let ids = and.lead.filter(candidates, true, space)?;
+                (and.narrow(ids, 0, space)?, true)
+            }
+        };
+        out.append_filtered(candidates, &ids, inside == keep);
+        space.recycle_ids(ids);
+        Ok(out)
+    }
+}
+
+/// Whether there is more than one candidate to a block's worth of documents.
+fn is_crowded(candidates: &[u32]) -> bool {
+    (candidates[candidates.len() - 1] - candidates[0]) as usize / 128 < candidates.len()
+}
+
+/// Passes `ids` through each test in turn.
+fn apply<'n, 'a: 'n>(
+    tests: impl Iterator<Item = (&'n mut Node<'a>, bool)>,
+    mut ids: Ids,
+    space: &mut Workspace,
+) -> Result<Ids, Damage> {
+    for (node, keep) in tests {
+        if ids.is_empty() {
+            break;
+        }
+        let passed = node.filter(&ids, keep, space)?;
+        space.recycle_ids(std::mem::replace(&mut ids, passed));
+    }
+    Ok(ids)
+}
+
+/// Merges the parts' lists by halves.
+fn unite(parts: &mut [Node], range: Range<u32>, space: &mut Workspace) -> Result<Ids, Damage> {
+    match parts {
+        [] => Ok(space.ids()),
+        [only] => only.list(range, space),
+        _ => {
+            let (left, right) = parts.split_at_mut(parts.len() / 2);
+            let (left, right) = (unite(left, range.clone(), space)?, unite(right, range, space)?);
+            let mut both = space.ids();
+            both.append_union(&left, &right);
+            space.recycle_ids(left);
+            space.recycle_ids(right);
+            Ok(both)
+        }
+    }
+}
+
+impl And<'_> {
+    fn find(
+        &mut self,
+        range: Range<u32>,
+        dense: bool,
+        space: &mut Workspace,
+    ) -> Result<Found, Damage> {
+        if !dense {
+            let ids = self.lead.list(range, space)?;
+            return self.narrow(ids, 0, space).map(Found::Listed);
+        }
+        let (mut window, mut done) = (self.lead.mark(range.clone(), None, space)?, 0);
+        for (node, keep) in &mut self.tests {
+            if dispatch!(space.backend, |_k| window.count()) * DENSE_AND < range.len() as u64 {
+                break;
+            }
+            let other = node.mark(range.clone(), Some(&window), space)?;
+            let flip = if *keep { 0 } else { u64::MAX };
+            dispatch!(space.backend, |_k| window.combine(&other, |a, b| a & (b ^ flip)));
+            space.recycle_window(other);
+            done += 1;
+        }
+        if done == self.tests.len() && self.phrases.is_empty() {
+            return Ok(Found::Marked(window));
+        }
+        let ids = Found::Marked(window).into_ids(space);
+        self.narrow(ids, done, space).map(Found::Listed)
+    }
+
+    /// Passes `ids` through the tests after the first `done`, and then the phrases.
+    fn narrow(&mut self, ids: Ids, done: usize, space: &mut Workspace) -> Result<Ids, Damage> {
+        let mut ids = apply(self.tests[done..].iter_mut().map(|(n, keep)| (n, *keep)), ids, space)?;
+        for phrase in &mut self.phrases {
+            let mut passed = space.ids();
+            phrase.filter(space.backend, &ids, &mut passed)?;
+            space.recycle_ids(std::mem::replace(&mut ids, passed));
+        }
+        Ok(ids)
+    }
+}

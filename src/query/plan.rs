@@ -1,0 +1,173 @@
+//! From a tree to a plan for one index: words become terms, and terms become lists.
+
+use std::borrow::Cow;
+use std::collections::HashSet;
+
+use super::algebra::{Nodes, Plan};
+use super::node::{Kind, Node};
+use super::phrase::{Phrase, Place};
+use super::tree::{Expr, Form, Leaf, MAX_DEPTH};
+use super::union::TermUnion;
+use super::words::{Slot, slots};
+use crate::dictionary::Entry;
+use crate::error::{Damage, Error, Result};
+use crate::index::{Detail, Index};
+use crate::postings::{Cursor, Scanner};
+
+/// The most lists that one query keeps open, each of which takes a kilobyte or three. Rare terms
+/// in a union or a prefix do not count.
+const MAX_LISTS: usize = 250_000;
+
+pub(super) struct Planner<'a> {
+    index: &'a Index,
+    nodes: Nodes,
+    lists: usize,
+}
+
+impl<'a> Planner<'a> {
+    pub fn new(index: &'a Index) -> Self {
+        Self { index, nodes: Nodes { documents: index.document_count().into() }, lists: 0 }
+    }
+
+    pub fn plan(&mut self, expr: &Expr) -> Result<Plan<'a>> {
+        match expr {
+            Expr::Leaf(leaf) => self.leaf(leaf),
+            Expr::Term(term) => self.term(term).map(Plan::from),
+            Expr::Not(inner) => Ok(!self.plan(inner)?),
+            Expr::And(parts) => {
+                let parts = distinct(parts).map(|part| self.plan(part)).collect::<Result<_>>()?;
+                Ok(self.nodes.and(parts, Vec::new()))
+            }
+            Expr::Or(parts) => self.any(parts),
+            Expr::TermOr(leaf, otherwise) => match self.index.entry(leaf.text().as_bytes())? {
+                Some(entry) => self.scan(&entry).map(Plan::from),
+                None => self.plan(otherwise),
+            },
+            Expr::TooDeep => Err(Error::limit("the query's nesting", MAX_DEPTH as u64)),
+        }
+    }
+
+    fn any(&mut self, parts: &[Expr]) -> Result<Plan<'a>> {
+        let (mut terms, mut others) = (TermUnion::new(self.index), Vec::new());
+        for part in distinct(parts) {
+            let slots = match part {
+                Expr::Leaf(leaf) => slots(leaf, leaf.text(), self.index.tokenizer()),
+                Expr::Term(term) => vec![Slot { term: term.clone(), offset: 0, prefix: None }],
+                _ => Vec::new(),
+            };
+            match &slots[..] {
+                [slot] => self.expand(slot, |entry| terms.add(entry))?,
+                _ => others.push(!self.plan(part)?),
+            }
+        }
+        let terms = Plan::from(self.union(terms)?);
+        if others.is_empty() {
+            return Ok(terms);
+        }
+        others.push(!terms);
+        Ok(!self.nodes.and(others, Vec::new()))
+    }
+
+    fn leaf(&mut self, leaf: &Leaf) -> Result<Plan<'a>> {
+        let tokenizer = self.index.tokenizer();
+        let no_words = || leaf.error("there is no word here; only letters and digits are indexed");
+        if leaf.form != Form::Plain {
+            let slots = slots(leaf, leaf.text(), tokenizer);
+            if slots.len() > 1
+                && leaf.form == Form::Phrase
+                && self.index.detail() < Detail::Positions
+            {
+                return Err(leaf.error("a phrase needs an index built with --detail positions"));
+            }
+            return if slots.is_empty() { Err(no_words()) } else { self.side_by_side(&slots) };
+        }
+        let (mut parts, mut seen) = (Vec::new(), HashSet::new());
+        for word in leaf.text().split_whitespace().filter(|&word| seen.insert(word)) {
+            let slots = slots(leaf, word, tokenizer);
+            if !slots.is_empty() {
+                parts.push(self.side_by_side(&slots)?);
+            }
+        }
+        if parts.is_empty() { Err(no_words()) } else { Ok(self.nodes.and(parts, Vec::new())) }
+    }
+
+    /// All of `slots`, and in their places if the index knows those.
+    fn side_by_side(&mut self, slots: &[Slot]) -> Result<Plan<'a>> {
+        if let [Slot { term, prefix: None, .. }] = slots {
+            return self.term(term).map(Plan::from);
+        }
+        let positional = slots.len() > 1 && self.index.detail() == Detail::Positions;
+        let (mut parts, mut places) = (Vec::new(), Vec::new());
+        for slot in slots {
+            let (mut terms, mut entries) = (TermUnion::new(self.index), Vec::new());
+            self.expand(slot, |entry| {
+                entries.extend(positional.then_some(entry));
+                terms.add(entry)
+            })?;
+            parts.push(self.union(terms)?.into());
+            let cursors = entries.iter().map(|entry| self.cursor(entry)).collect::<Result<_>>()?;
+            places.push(Place { offset: slot.offset, cursors });
+        }
+        Ok(self.nodes.and(parts, positional.then(|| Phrase::new(places)).into_iter().collect()))
+    }
+
+    /// Passes the entry of each term that can fill `slot` to `visit`.
+    fn expand(
+        &self,
+        slot: &Slot,
+        mut visit: impl FnMut(Entry) -> Result<(), Damage>,
+    ) -> Result<()> {
+        if let Some(prefix) = &slot.prefix {
+            let mut terms = self.index.terms(prefix)?;
+            while let Some((_, entry)) = terms.next_entry()? {
+                visit(entry)?;
+            }
+            if slot.term.starts_with(prefix) {
+                return Ok(());
+            }
+        }
+        Ok(self.index.entry(&slot.term)?.map_or(Ok(()), visit)?)
+    }
+
+    fn union(&mut self, terms: TermUnion) -> Result<Node<'a>> {
+        let (entries, set) = terms.finish();
+        let mut parts = entries.iter().map(|entry| self.scan(entry)).collect::<Result<Vec<_>>>()?;
+        parts.extend(set.map(|set| self.nodes.set(Cow::Owned(set))));
+        Ok(self.nodes.or(parts))
+    }
+
+    fn term(&mut self, term: &[u8]) -> Result<Node<'a>> {
+        match self.index.entry(term)? {
+            Some(entry) => self.scan(&entry),
+            None => Ok(self.nodes.or(Vec::new())),
+        }
+    }
+
+    fn count_list(&mut self) -> Result<()> {
+        self.lists += 1;
+        if self.lists > MAX_LISTS {
+            return Err(Error::limit("the number of lists in the query", MAX_LISTS as u64));
+        }
+        Ok(())
+    }
+
+    fn scan(&mut self, entry: &Entry) -> Result<Node<'a>> {
+        self.count_list()?;
+        let scanner = Box::new(Scanner::new(self.index.id_list(entry)?));
+        Ok(self.nodes.simple(Kind::Term(scanner), entry.documents.into()))
+    }
+
+    fn cursor(&mut self, entry: &Entry) -> Result<Cursor<'a>> {
+        self.count_list()?;
+        Ok(Cursor::new(self.index.id_list(entry)?, self.index.occurrences(entry)?))
+    }
+}
+
+/// Leaves out repeated words, where there are enough for that to matter.
+fn distinct(parts: &[Expr]) -> impl Iterator<Item = &Expr> {
+    let mut seen = (parts.len() > 8).then(HashSet::new);
+    parts.iter().filter(move |part| match (part, &mut seen) {
+        (Expr::Leaf(leaf), Some(seen)) => seen.insert((leaf.text(), leaf.form, leaf.exact)),
+        _ => true,
+    })
+}

@@ -1,0 +1,183 @@
+//! The forms in which a caller gets a query's matches.
+
+use std::borrow::Cow;
+use std::fmt;
+
+use roaring::RoaringBitmap;
+
+use super::algebra::{Nodes, Plan};
+use super::node::{Found, Kind, Node};
+use super::plan::Planner;
+use super::steps::Steps;
+use super::tree::Query;
+use super::workspace::Workspace;
+use crate::error::Result;
+use crate::index::Index;
+use crate::postings::Ids;
+use crate::simd::Backend;
+
+impl Index {
+    /// Parses `query` in the default [`Syntax`](super::Syntax) and prepares it.
+    pub fn query(&self, query: &str) -> Result<Search<'_>> {
+        self.search(&query.parse()?)
+    }
+
+    /// Looks up the terms of `query`, and plans the search.
+    pub fn search(&self, query: &Query) -> Result<Search<'_>> {
+        let plan = Planner::new(self).plan(&query.root)?;
+        let nodes = Nodes { documents: self.document_count().into() };
+        Ok(Search { plan, nodes, backend: self.backend(), parallel: true })
+    }
+}
+
+/// A query that is ready to run. Its matches come as a count, a list, a bitmap or an iterator,
+/// always in the order of their IDs.
+#[derive(Clone)]
+#[must_use]
+pub struct Search<'a> {
+    plan: Plan<'a>,
+    nodes: Nodes,
+    backend: Backend,
+    parallel: bool,
+}
+
+impl<'a> Search<'a> {
+    /// Keeps only the matches that are in `documents`.
+    pub fn within(self, documents: &'a RoaringBitmap) -> Self {
+        let parts = vec![self.plan, self.nodes.set(Cow::Borrowed(documents)).into()];
+        Self { plan: self.nodes.and(parts, Vec::new()), ..self }
+    }
+
+    /// Whether a heavy query may use rayon's current pool; it may by default. A light one never
+    /// does.
+    pub fn parallel(self, parallel: bool) -> Self {
+        Self { parallel, ..self }
+    }
+
+    /// The number of matches.
+    pub fn count(self) -> Result<u64> {
+        let Self { plan: Plan { node, negated }, nodes, backend, parallel } = self;
+        let (known, rest) = split_known(nodes, node);
+        let mut count = known;
+        if let Some(rest) = rest {
+            let add = |sum: &mut u64, found: Found, space: &mut Workspace| {
+                *sum += found.into_count(space)
+            };
+            count += Steps::new(rest, nodes, backend).fold(parallel, add)?.iter().sum::<u64>();
+        }
+        Ok(if negated { nodes.documents.saturating_sub(count) } else { count })
+    }
+
+    /// The matches.
+    pub fn to_vec(self) -> Result<Vec<u32>> {
+        let parallel = self.parallel;
+        let mut parts = self.steps().fold(parallel, |all: &mut Vec<u32>, found, space| {
+            let ids = found.into_ids(space);
+            all.extend_from_slice(&ids);
+            space.recycle_ids(ids);
+        })?;
+        Ok(if parts.len() == 1 { parts.swap_remove(0) } else { parts.concat() })
+    }
+
+    /// The matches, compressed.
+    pub fn to_bitmap(self) -> Result<RoaringBitmap> {
+        let parallel = self.parallel;
+        let parts = self.steps().fold(parallel, |all: &mut RoaringBitmap, found, space| {
+            if let Found::Marked(window) = &found {
+                let bytes: Vec<_> = window.words().iter().map(|word| word.to_le_bytes()).collect();
+                *all |= RoaringBitmap::from_lsb0_bytes(window.range().start, bytes.as_flattened());
+                found.recycle(space);
+            } else {
+                let ids = found.into_ids(space);
+                all.extend(ids.iter());
+                space.recycle_ids(ids);
+            }
+        })?;
+        Ok(parts.into_iter().reduce(|all, part| all | part).unwrap_or_default())
+    }
+
+    /// The matches, found as they are asked for, on this thread: stopping early saves the rest of
+    /// the work.
+    pub fn iter(self) -> Matches<'a> {
+        let steps = self.steps();
+        Matches { space: Workspace::new(steps.backend), steps, next: 0, ids: Ids::default(), at: 0 }
+    }
+
+    fn steps(self) -> Steps<'a> {
+        let plan = match self.plan.negated {
+            true => self.nodes.and(vec![self.nodes.everything().into(), self.plan], Vec::new()),
+            false => self.plan,
+        };
+        Steps::new(plan.node, self.nodes, self.backend)
+    }
+}
+
+/// Splits a count into what the dictionary knows and what must be searched for. Of a union, the
+/// longest list counts in full, and serves only to filter the others.
+fn split_known(nodes: Nodes, node: Node<'_>) -> (u64, Option<Node<'_>>) {
+    match node.kind {
+        _ if node.most == 0 => (0, None),
+        Kind::Term(_) => (node.most, None),
+        Kind::Or(mut parts) if matches!(parts[0].kind, Kind::Term(_)) => {
+            let longest = parts.remove(0);
+            let known = longest.most;
+            let rest = vec![nodes.or(parts).into(), !Plan::from(longest)];
+            (known, Some(nodes.and(rest, Vec::new()).node))
+        }
+        _ => (0, Some(node)),
+    }
+}
+
+/// The matches of a [`Search`], in order. It ends after an error.
+pub struct Matches<'a> {
+    steps: Steps<'a>,
+    space: Workspace,
+    next: u32,
+    ids: Ids,
+    at: usize,
+}
+
+impl Iterator for Matches<'_> {
+    type Item = Result<u32>;
+
+    #[inline]
+    fn next(&mut self) -> Option<Result<u32>> {
+        while self.at == self.ids.len() {
+            let step = std::mem::replace(&mut self.next, self.steps.len());
+            if step == self.next {
+                return None;
+            }
+            let ids = match self.steps.find(step, &mut self.space) {
+                Ok(found) => found.into_ids(&mut self.space),
+                Err(damage) => return Some(Err(damage.into())),
+            };
+            self.space.recycle_ids(std::mem::replace(&mut self.ids, ids));
+            (self.next, self.at) = (step + 1, 0);
+        }
+        self.at += 1;
+        Some(Ok(self.ids[self.at - 1]))
+    }
+}
+
+impl std::iter::FusedIterator for Matches<'_> {}
+
+impl<'a> IntoIterator for Search<'a> {
+    type Item = Result<u32>;
+    type IntoIter = Matches<'a>;
+
+    fn into_iter(self) -> Matches<'a> {
+        self.iter()
+    }
+}
+
+impl fmt::Debug for Search<'_> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Search").finish_non_exhaustive()
+    }
+}
+
+impl fmt::Debug for Matches<'_> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Matches").finish_non_exhaustive()
+    }
+}

@@ -1,0 +1,189 @@
+//! Kernels in safe Rust, for any CPU.
+
+use super::{BLOCK, Kernels, Lanes, Sifted};
+use crate::bits::packed::Bits;
+
+/// A one in every byte.
+pub(super) const BYTES: u64 = 0x0101_0101_0101_0101;
+
+/// For each byte, the places of its ones, one to a byte.
+pub(super) static PLACES: [u64; 256] = {
+    let mut table = [0; 256];
+    let mut byte = 1;
+    while byte < 256 {
+        table[byte] = table[byte & (byte - 1)] << 8 | byte.trailing_zeros() as u64;
+        byte += 1;
+    }
+    table
+};
+
+/// For each byte, how many ones it has. The baseline instruction set cannot count them.
+static COUNTS: [u8; 256] = {
+    let mut table = [0; 256];
+    let mut byte = 1;
+    while byte < 256 {
+        table[byte] = byte.count_ones() as u8;
+        byte += 1;
+    }
+    table
+};
+
+/// `1 << width`, from memory: shifts by a variable are slow on the baseline instruction set.
+static LEADING_ONE: [u32; 256] = {
+    let mut table = [0; 256];
+    let mut width = 0;
+    while width < 256 {
+        table[width] = 1 << (width % 32);
+        width += 1;
+    }
+    table
+};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) struct Portable;
+
+/// Calls `emit` with each of the first `n` lanes and its field. One load serves `GROUP` lanes
+/// whenever their fields fit in it, which is nearly always.
+#[inline(always)]
+fn each_field<const GROUP: usize>(
+    bits: Bits,
+    mut at: u64,
+    n: usize,
+    widths: &Lanes<u8>,
+    mut emit: impl FnMut(usize, u32),
+) -> u64 {
+    let field = |word: u64, width: u8| {
+        let one = LEADING_ONE[usize::from(width)];
+        word as u32 & (one - 1) | one
+    };
+    for (group, widths) in widths.as_chunks::<GROUP>().0.iter().enumerate().take(n.div_ceil(GROUP))
+    {
+        let total: u64 = widths.iter().map(|&width| u64::from(width)).sum();
+        let mut word = bits.peek(at);
+        if total <= 57 {
+            for (i, &width) in widths.iter().enumerate() {
+                emit(group * GROUP + i, field(word, width));
+                word >>= width & 63;
+            }
+            at += total;
+        } else {
+            for (i, &width) in widths.iter().enumerate() {
+                emit(group * GROUP + i, field(bits.peek(at), width));
+                at += u64::from(width);
+            }
+        }
+    }
+    at
+}
+
+impl Kernels for Portable {
+    #[inline(always)]
+    fn enable<R>(self, work: impl FnOnce() -> R) -> R {
+        work()
+    }
+
+    /// Lists the places of the ones by table, a byte at a time, and then takes differences.
+    #[inline(always)]
+    fn unary(self, bits: Bits, at: u64, end: u64, n: usize, out: &mut Lanes<u8>) -> Option<u64> {
+        // Sized so that any `u8` index is in bounds. The first place is that of a one just before.
+        let mut places = [0u8; 1 + 256 + 8];
+        places[0] = (at as u8 & 7).wrapping_sub(1);
+        let mut start = at & !7;
+        let mut word = bits.load(start) & u64::MAX << (at & 7);
+        let (mut seen, mut base) = (0u8, 0u64);
+        loop {
+            for (i, byte) in word.to_le_bytes().into_iter().enumerate() {
+                let found = PLACES[usize::from(byte)] + base + 8 * i as u64 * BYTES;
+                places[1 + usize::from(seen)..][..8].copy_from_slice(&found.to_le_bytes());
+                seen = seen.wrapping_add(COUNTS[usize::from(byte)]);
+            }
+            if usize::from(seen) >= n {
+                break;
+            }
+            start += 64;
+            if start >= end {
+                return None;
+            }
+            word = bits.load(start);
+            base = base.wrapping_add(64 * BYTES) & (0xC0 * BYTES);
+        }
+        for (i, zeros) in out.iter_mut().enumerate() {
+            *zeros = places[i + 1].wrapping_sub(places[i]).wrapping_sub(1);
+        }
+        Some(start + u64::from(places[n.min(BLOCK)] & 63) + 1)
+    }
+
+    #[inline(always)]
+    fn narrow_fields(self, bits: Bits, at: u64, n: usize, lanes: &mut Lanes<u8>) -> u64 {
+        let widths = *lanes;
+        each_field::<8>(bits, at, n, &widths, |i, field| lanes[i] = field as u8)
+    }
+
+    #[inline(always)]
+    fn fields(
+        self,
+        bits: Bits,
+        at: u64,
+        n: usize,
+        widths: &Lanes<u8>,
+        out: &mut [u32; BLOCK],
+    ) -> u64 {
+        each_field::<4>(bits, at, n, widths, |i, field| out[i] = field)
+    }
+
+    #[inline(always)]
+    fn prefix_sum(self, mut base: u32, values: &mut [u32; BLOCK]) {
+        for value in values {
+            base = base.wrapping_add(*value);
+            *value = base;
+        }
+    }
+
+    #[inline(always)]
+    fn sift(
+        self,
+        ids: &[u32; BLOCK],
+        limit: u32,
+        candidates: &[u32],
+        keep: bool,
+        out: &mut [u32],
+    ) -> Sifted {
+        sift_each(limit, candidates, keep, out, |id| ids[self.rank(ids, id) % BLOCK] == id)
+    }
+
+    #[inline(always)]
+    fn rank(self, ids: &[u32; BLOCK], target: u32) -> usize {
+        ids.partition_point(|&id| id < target)
+    }
+
+    #[inline(always)]
+    fn ones(self, mut word: u64, base: u32, out: &mut [u32; 64]) -> usize {
+        let mut count = 0;
+        while word != 0 {
+            out[count % 64] = base.wrapping_add(word.trailing_zeros());
+            word &= word - 1;
+            count += 1;
+        }
+        count
+    }
+}
+
+/// [`Kernels::sift`] for any test of membership, without a branch on the outcome.
+#[inline(always)]
+pub(crate) fn sift_each(
+    limit: u32,
+    candidates: &[u32],
+    keep: bool,
+    out: &mut [u32],
+    contains: impl Fn(u32) -> bool,
+) -> Sifted {
+    let mut done = Sifted::default();
+    while let Some(&id) = candidates.get(done.read)
+        && id < limit
+    {
+        out[done.written] = id;
+        done.written += usize::from(contains(id) == keep);
+        done.read += 1;
+    }
+    done
+}

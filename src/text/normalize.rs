@@ -1,0 +1,87 @@
+//! What Unicode says of characters and words.
+
+use icu_casemap::CaseMapper;
+use icu_normalizer::{ComposingNormalizerBorrowed, DecomposingNormalizerBorrowed};
+use icu_properties::CodePointMapData;
+use icu_properties::props::{GeneralCategory, GeneralCategoryGroup, Script};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Class {
+    Separator,
+    /// A letter or digit of a script that puts spaces between words.
+    Spaced,
+    /// One of a script that does not.
+    Unspaced,
+    /// A combining mark, which goes with the character before it.
+    Mark,
+}
+
+const UNSPACED: [Script; 11] = [
+    Script::Han,
+    Script::Hiragana,
+    Script::Katakana,
+    Script::Hangul,
+    Script::Bopomofo,
+    Script::Thai,
+    Script::Lao,
+    Script::Khmer,
+    Script::Myanmar,
+    Script::Tibetan,
+    Script::Yi,
+];
+
+pub(super) fn class(c: char) -> Class {
+    const WORD: GeneralCategoryGroup =
+        GeneralCategoryGroup::Letter.union(GeneralCategoryGroup::Number);
+    if c.is_ascii() {
+        return if c.is_ascii_alphanumeric() { Class::Spaced } else { Class::Separator };
+    }
+    let category = CodePointMapData::<GeneralCategory>::new().get(c);
+    let mark = GeneralCategoryGroup::Mark.contains(category);
+    if !mark && !WORD.contains(category) {
+        return Class::Separator;
+    }
+    // Length, voicing and repeat signs that the Japanese scripts share belong to none of them.
+    let shared = matches!(c, '〆' | '〱'..='〵' | 'ー' | 'ｰ' | 'ﾞ' | 'ﾟ');
+    if shared || c >= '\u{E00}' && UNSPACED.contains(&CodePointMapData::<Script>::new().get(c)) {
+        Class::Unspaced
+    } else if mark {
+        Class::Mark
+    } else {
+        Class::Spaced
+    }
+}
+
+/// NFKC and full case folding, less the marks that only choose a glyph.
+pub(super) fn normalize(word: &str) -> String {
+    let nfkc = ComposingNormalizerBorrowed::new_nfkc();
+    let composed = nfkc.normalize(word);
+    let mut folded = CaseMapper::new().fold_string(&composed).into_owned();
+    folded.retain(|c| !matches!(c, '\u{FE00}'..='\u{FE0F}' | '\u{E0100}'..='\u{E01EF}'));
+    if folded == composed {
+        return folded;
+    }
+    // Folding İ leaves a dot on an i that has one, and may undo composition.
+    nfkc.normalize(&folded.replace("i\u{307}", "i")).into_owned()
+}
+
+/// Removes diacritics and optional vowel points. The vowel signs of Indic scripts are letters in
+/// all but name, and stay.
+pub(super) fn strip_accents(word: &str) -> String {
+    let is_accent = |&c: &char| {
+        matches!(c, '\u{300}'..='\u{6FF}' | '\u{1AB0}'..='\u{1AFF}' | '\u{1DC0}'..='\u{1DFF}')
+            && class(c) == Class::Mark
+    };
+    // Unicode does not decompose letters with a stroke.
+    let plain = |c| match c {
+        'đ' => 'd',
+        'ħ' => 'h',
+        'ı' => 'i',
+        'ł' => 'l',
+        'ø' => 'o',
+        other => other,
+    };
+    let decomposed = DecomposingNormalizerBorrowed::new_nfd().normalize_iter(word.chars());
+    let bare = decomposed.filter(|c| !is_accent(c)).map(plain);
+    ComposingNormalizerBorrowed::new_nfc().normalize_iter(bare).collect()
+}
