@@ -24,6 +24,7 @@
 //! | Index files and folders | [`BuildOptions`], [`corpus::Corpus`] |
 //! | Ask boolean and phrase queries | [`Index::query`], [`Query`], [`Search`] |
 //! | Walk a term's list | [`Index::term`], [`Cursor`] |
+//! | Import and export CIFF, PISA and Roaring files | [`exchange`] |
 //! | Compress sorted integers | [`PostingList`] |
 //! | Write and read single codewords | [`codes`] |
 //! | Compress bytes | [`pack`] |
@@ -37,6 +38,7 @@ pub mod codes;
 pub mod corpus;
 mod dictionary;
 mod error;
+pub mod exchange;
 mod huffman;
 mod index;
 mod named;

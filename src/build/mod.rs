@@ -9,7 +9,7 @@ mod builder;
 mod invert;
 mod merge;
 mod options;
-mod runs;
+pub(crate) mod runs;
 mod vocabulary;
 
 pub use builder::IndexBuilder;

@@ -53,7 +53,7 @@ impl Fragment {
 
 #[derive(Default)]
 pub(crate) struct Run {
-    bytes: Vec<u8>,
+    pub bytes: Vec<u8>,
     payload: Vec<u8>,
 }
 
@@ -94,7 +94,7 @@ impl Head {
 }
 
 /// Passes each fragment of some runs to `visit` in order: its term, and a reader at its size.
-fn merge(
+pub(crate) fn merge(
     mut readers: Vec<SpoolReader>,
     mut visit: impl FnMut(&[u8], &mut SpoolReader) -> Result<()>,
 ) -> Result<()> {
@@ -129,7 +129,7 @@ impl Runs {
     }
 
     /// Merges groups of runs until the budget has room for a reader of each.
-    fn into_readers(mut self, scratch: &Scratch) -> Result<Vec<SpoolReader>> {
+    pub fn into_readers(mut self, scratch: &Scratch) -> Result<Vec<SpoolReader>> {
         let fan_in = (scratch.memory / 4 / SpoolReader::MEMORY).max(2);
         loop {
             let spooled = self.spool.finish()?;

@@ -12,7 +12,6 @@ use crate::{Error, Result};
 const BUFFER_BYTES: usize = 64 << 10;
 
 /// Opens a file, or standard input for `-`, with any gzip or zstd compression removed.
-#[allow(dead_code, reason = "for the importers")]
 pub(crate) fn open(path: &Path) -> Result<Box<dyn BufRead>> {
     let open = || -> io::Result<Box<dyn BufRead>> {
         let mut source: Box<dyn Read> =

@@ -39,7 +39,6 @@ use std::sync::Arc;
 use encoding_rs::Encoding;
 
 pub use account::{Account, Note, Tally};
-#[allow(unused_imports, reason = "for the importers")]
 pub(crate) use compression::open;
 pub use document::{Document, Name};
 pub use formats::{Format, Split};
@@ -174,7 +173,6 @@ impl Corpus {
     }
 
     /// The files of the inputs, in reading order, without those that a folder walk skips.
-    #[allow(dead_code, reason = "for the importers")]
     pub(crate) fn files(&self) -> Result<Vec<PathBuf>> {
         let mut files = Vec::new();
         walk::walk(self, &mut |entry| match entry {

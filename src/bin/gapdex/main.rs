@@ -6,8 +6,10 @@ mod build;
 mod coding;
 mod decode;
 mod encode;
+mod export;
 mod failure;
 mod flags;
+mod import;
 mod manual;
 mod merge;
 mod pack;
@@ -38,6 +40,10 @@ enum Command {
     Terms(terms::Args),
     /// Check every byte and every list of an index
     Verify(verify::Args),
+    /// Make an index of CIFF, PISA, Roaring or lists of integers
+    Import(import::Args),
+    /// Write an index as CIFF, PISA, Roaring or lists of integers
+    Export(export::Args),
     /// Print the codewords of numbers
     Encode(encode::Args),
     /// Print the numbers that codewords stand for
@@ -68,6 +74,8 @@ fn run(command: Command) -> anyhow::Result<ExitCode> {
         Command::Stats(args) => stats::run(args),
         Command::Terms(args) => terms::run(args),
         Command::Verify(args) => verify::run(args),
+        Command::Import(args) => import::run(args),
+        Command::Export(args) => export::run(args),
         Command::Encode(args) => encode::run(args),
         Command::Decode(args) => decode::run(args),
         Command::Pack(args) => pack::run(args),

@@ -1,0 +1,61 @@
+//! `gapdex export`
+
+use std::io::{self, IsTerminal};
+use std::path::{Path, PathBuf};
+use std::process::ExitCode;
+
+use anyhow::{Result, bail};
+use gapdex::exchange::{Export, ExportFormat};
+use indicatif::HumanBytes;
+
+use crate::flags::{choice, open_index};
+use crate::terminal::{counted, escape, note, spinner};
+
+#[derive(clap::Args)]
+#[command(after_help = "\
+Examples:
+  gapdex export --to ciff corpus.gdx -o corpus.ciff.gz
+  gapdex export --to pisa corpus.gdx -o collections/corpus")]
+pub struct Args {
+    /// The index to export
+    index: PathBuf,
+    /// The format to write
+    #[arg(long, value_name = "FORMAT", value_parser = choice(ExportFormat::ALL, ExportFormat::name))]
+    to: ExportFormat,
+    /// A file, which .gz or .zst compresses, or - for a pipe; for PISA a base name; for Roaring a
+    /// new folder
+    #[arg(short, long, value_name = "OUT")]
+    output: PathBuf,
+}
+
+impl Args {
+    fn target(&self) -> Result<&Path> {
+        match self.to {
+            _ if self.output.as_os_str() != "-" => Ok(&self.output),
+            ExportFormat::Pisa | ExportFormat::Roaring => {
+                bail!("--to {} writes several files, so -o must name a place for them", self.to)
+            }
+            // Terms are written as they are, and could drive a terminal.
+            _ if io::stdout().is_terminal() => bail!("-o - needs a pipe or a file, not a terminal"),
+            _ => Ok(Path::new("/dev/stdout")),
+        }
+    }
+}
+
+pub fn run(args: Args) -> Result<ExitCode> {
+    let index = open_index(&args.index)?;
+    let bar = spinner("exporting");
+    let exported = Export::new(args.to).write(&index, args.target()?)?;
+    drop(bar);
+    for warning in &exported.warnings {
+        note(format_args!("warning: {}", escape(&warning.to_string())));
+    }
+    note(format_args!(
+        "{}: {}, {}, {}",
+        escape(&args.output.to_string_lossy()),
+        counted(index.term_count(), "term"),
+        counted(index.posting_count(), "posting"),
+        HumanBytes(exported.bytes),
+    ));
+    Ok(ExitCode::SUCCESS)
+}

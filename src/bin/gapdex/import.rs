@@ -1,0 +1,57 @@
+//! `gapdex import`
+
+use std::path::PathBuf;
+use std::process::ExitCode;
+use std::time::Instant;
+
+use anyhow::Result;
+use gapdex::Detail;
+use gapdex::corpus::Split;
+use gapdex::exchange::{Import, ImportFormat};
+
+use crate::flags::{Words, Writing, choice};
+use crate::terminal::{escape, note, spinner};
+
+#[derive(clap::Args)]
+#[command(after_help = "\
+Terms are kept as they are. The options under Words say how queries are to be read;
+`query --exact` looks terms up as typed.
+
+Examples:
+  gapdex import --from ciff robust04.ciff.gz -o robust04.gdx
+  gapdex import --from pisa collections/gov2 -o gov2.gdx
+  gapdex import --from roaring bitmaps/ -o sets.gdx")]
+pub struct Args {
+    /// Files, folders, or - for standard input; for PISA, base names
+    #[arg(required = true, value_name = "INPUT")]
+    inputs: Vec<PathBuf>,
+    /// The inputs' format
+    #[arg(long, value_name = "FORMAT", value_parser = choice(ImportFormat::ALL, ImportFormat::name))]
+    from: ImportFormat,
+    /// The most to keep of each posting
+    #[arg(long, default_value_t = Detail::Freqs)]
+    #[arg(value_parser = choice(&[Detail::Docs, Detail::Freqs], Detail::name))]
+    detail: Detail,
+    /// What a list of integers is [default: a line, unless every line has one number]
+    #[arg(long, value_parser = choice(&[Split::Line, Split::File], Split::name))]
+    split: Option<Split>,
+    #[command(flatten)]
+    writing: Writing,
+    #[command(flatten)]
+    words: Words,
+}
+
+pub fn run(args: Args) -> Result<ExitCode> {
+    let started = Instant::now();
+    let import = Import::new(args.from, &args.inputs).frequencies(args.detail > Detail::Docs);
+    let import = args.split.into_iter().fold(import, Import::split);
+    let options = args.writing.options().tokenizer(args.words.tokenizer());
+    let bar = spinner("importing");
+    let imported = options.import(&import, &args.writing.output)?;
+    drop(bar);
+    for warning in &imported.warnings {
+        note(format_args!("warning: {}", escape(&warning.to_string())));
+    }
+    args.writing.report(&imported.summary, started);
+    Ok(ExitCode::SUCCESS)
+}

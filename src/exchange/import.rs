@@ -1,0 +1,111 @@
+//! What to import, and the steps that every format goes through.
+
+use std::path::{Path, PathBuf};
+
+use super::intake::Intake;
+use super::warning::{Warning, Warnings};
+use super::{bitmaps, ciff, inputs, lists, pisa};
+use crate::build::BuildOptions;
+use crate::corpus::Split;
+use crate::error::{Error, Result};
+use crate::index::{Detail, Settings, Summary};
+use crate::named::named_enum;
+
+named_enum! {
+    /// A kind of file that can become an index.
+    ImportFormat, "format to import" {
+        /// The Common Index File Format.
+        Ciff = "ciff",
+        /// PISA's binary collection. An input is the base name of its files.
+        Pisa = "pisa",
+        /// Rising integers as text: a list a line, or a list a file.
+        Lists = "lists",
+        /// Portable 32-bit Roaring bitmaps, one a file.
+        Roaring = "roaring",
+    }
+}
+
+/// Files for [`BuildOptions::import`], and how to read them.
+///
+/// CIFF and PISA collections are joined end to end, as by [`BuildOptions::merge`]. Lists and
+/// bitmaps all speak of the same documents.
+#[derive(Clone, Debug)]
+#[must_use]
+pub struct Import {
+    format: ImportFormat,
+    inputs: Vec<PathBuf>,
+    frequencies: bool,
+    split: Option<Split>,
+}
+
+/// What an import wrote.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Imported {
+    /// The size of the index.
+    pub summary: Summary,
+    /// What was changed or left out.
+    pub warnings: Vec<Warning>,
+}
+
+impl Import {
+    /// An import of files, folders and `-` (standard input). gzip and zstd are removed.
+    pub fn new(format: ImportFormat, inputs: impl IntoIterator<Item = impl AsRef<Path>>) -> Self {
+        let inputs = inputs.into_iter().map(|path| path.as_ref().to_owned()).collect();
+        Self { format, inputs, frequencies: true, split: None }
+    }
+
+    /// Whether to keep the frequencies and lengths of inputs that have them. The default is to.
+    pub fn frequencies(self, frequencies: bool) -> Self {
+        Self { frequencies, ..self }
+    }
+
+    /// Says whether one of [`ImportFormat::Lists`] is a [line](Split::Line) or a
+    /// [file](Split::File). Otherwise it is a line, unless every line holds one number.
+    pub fn split(self, split: Split) -> Self {
+        Self { split: Some(split), ..self }
+    }
+}
+
+impl BuildOptions {
+    /// Makes an index at `path` of other tools' files, streaming.
+    ///
+    /// Terms are kept as they are; the tokenizer is recorded for queries. The detail is
+    /// [`Detail::Freqs`] if the inputs have frequencies, whatever [`Self::detail`] says, and no
+    /// text is stored.
+    ///
+    /// # Errors
+    /// [`Error::Input`], with the file, the term and the place, if an input breaks its format.
+    pub fn import(&self, import: &Import, path: impl AsRef<Path>) -> Result<Imported> {
+        let (Import { format, split, .. }, path) = (import, path.as_ref());
+        if split.is_some_and(|split| *format != ImportFormat::Lists || split == Split::Paragraph) {
+            return Err(Error::Invalid("an import can only split lists, by line or file".into()));
+        }
+        let mut warnings = Warnings::default();
+        let inputs = match format {
+            ImportFormat::Pisa => pisa::find(&import.inputs, path)?,
+            _ => inputs::find(&import.inputs, path)?,
+        };
+        let frequencies = import.frequencies
+            && match format {
+                ImportFormat::Ciff => true,
+                ImportFormat::Pisa => pisa::have_frequencies(&inputs, &mut warnings),
+                ImportFormat::Lists | ImportFormat::Roaring => false,
+            };
+        let detail = if frequencies { Detail::Freqs } else { Detail::Docs };
+        let mut draft = self.begin(Settings { detail, store: false, ..self.settings() }, path)?;
+
+        let mut intake = Intake::new(&mut draft.writer, &draft.scratch, frequencies, warnings);
+        for input in &inputs {
+            intake.begin_file(&input.path);
+            match format {
+                ImportFormat::Ciff => ciff::read(&input.path, &mut intake),
+                ImportFormat::Pisa => pisa::read(&input.path, &mut intake),
+                ImportFormat::Lists => lists::read(input, *split, &mut intake),
+                ImportFormat::Roaring => bitmaps::read(input, &mut intake),
+            }?;
+        }
+        let Warnings(warnings) = intake.finish()?;
+        Ok(Imported { summary: draft.commit()?, warnings })
+    }
+}

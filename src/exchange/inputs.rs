@@ -1,0 +1,73 @@
+//! The files of an import, and the terms that their names stand for.
+
+use std::ffi::OsStr;
+use std::path::{Path, PathBuf};
+
+use percent_encoding::percent_decode;
+
+use crate::corpus::Corpus;
+use crate::error::{Error, Result};
+
+/// The extensions of the compression that is removed on reading.
+pub(super) const COMPRESSED: [&str; 2] = ["gz", "zst"];
+
+pub(super) struct Input {
+    pub path: PathBuf,
+    /// The path within the folder that the user named, or else the file's own name.
+    name: PathBuf,
+}
+
+impl Input {
+    pub fn named(path: PathBuf) -> Self {
+        Self { name: path.file_name().unwrap_or_default().into(), path }
+    }
+
+    /// The term of a list that has this file to itself. Standard input has none.
+    pub fn term(&self) -> Option<Vec<u8>> {
+        let stem = uncompressed(&self.name).with_extension("");
+        let parts: Vec<_> = stem.iter().map(OsStr::as_encoded_bytes).collect();
+        (!is_stdin(&self.path)).then(|| percent_decode(&parts.join(&b'/')).collect())
+    }
+}
+
+pub(super) fn is_stdin(path: &Path) -> bool {
+    path.as_os_str() == "-"
+}
+
+/// `path` without `.gz` or `.zst`.
+pub(super) fn uncompressed(path: &Path) -> PathBuf {
+    match path.extension() {
+        Some(extension) if COMPRESSED.iter().any(|known| extension == *known) => {
+            path.with_extension("")
+        }
+        _ => path.to_owned(),
+    }
+}
+
+/// The files that `paths` name or hold, in reading order.
+pub(super) fn find(paths: &[PathBuf], output: &Path) -> Result<Vec<Input>> {
+    let mut inputs = Vec::new();
+    for path in paths {
+        if is_stdin(path) || !path.metadata().map_err(Error::io(path))?.is_dir() {
+            inputs.push(Input::named(path.clone()));
+        } else {
+            inputs.extend(in_folder(path, output)?);
+        }
+    }
+    Ok(inputs)
+}
+
+/// A folder's files, but for hidden ones. Ignore files do not count: they often rule out data.
+pub(super) fn in_folder(folder: &Path, output: &Path) -> Result<Vec<Input>> {
+    let files = Corpus::new([folder]).all_files(true).exclude(output).files()?;
+    let visible = files.into_iter().filter_map(|path| {
+        let name = path.strip_prefix(folder).ok()?.to_owned();
+        let is_hidden = name.iter().any(|part| part.as_encoded_bytes().starts_with(b"."));
+        (!is_hidden).then_some(Input { path, name })
+    });
+    let inputs: Vec<_> = visible.collect();
+    if inputs.is_empty() {
+        return Err(Error::input(folder.display(), "has no files, but for hidden ones and links"));
+    }
+    Ok(inputs)
+}

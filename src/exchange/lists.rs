@@ -1,0 +1,143 @@
+//! Lists of integers as text: a list a line, perhaps after `TERM:`, or a list a file.
+
+use std::fmt::Write;
+use std::path::Path;
+
+use super::inputs::Input;
+use super::intake::Intake;
+use super::output::Output;
+use super::warning::quoted;
+use crate::corpus::{Corpus, Name, Split};
+use crate::error::{Error, Result};
+use crate::index::Index;
+
+/// This many lines of one number each show that a file is a column.
+const COLUMN_LINES: usize = 1000;
+
+#[derive(Clone, Copy, PartialEq)]
+enum Layout {
+    Lines,
+    File,
+    /// As `File`, but guessed, so that the guess must keep holding.
+    Column,
+}
+
+struct Reader<'a, 'b> {
+    input: &'a Input,
+    intake: &'a mut Intake<'b>,
+    layout: Option<Layout>,
+    /// The first lines and their numbers, held until they show the layout.
+    head: Vec<(u64, String)>,
+    in_list: bool,
+}
+
+pub(super) fn read(input: &Input, split: Option<Split>, intake: &mut Intake) -> Result<()> {
+    let layout = split.map(|split| if split == Split::File { Layout::File } else { Layout::Lines });
+    let mut reader = Reader { input, intake, layout, head: Vec::new(), in_list: false };
+    let mut is_blank = true;
+    let read = Corpus::new([&input.path]).split(Split::Line).read(|document| {
+        is_blank = false;
+        let line = if let Name::Line { line, .. } = document.name() { line } else { 0 };
+        document.fields().iter().try_for_each(|text| reader.offer(line, text))
+    });
+    match read {
+        // A corpus must have documents, but a list may be empty.
+        Err(Error::Invalid(_)) if is_blank => reader.finish(),
+        read => read.and_then(|_| reader.finish()),
+    }
+}
+
+impl Reader<'_, '_> {
+    fn offer(&mut self, line: u64, text: &str) -> Result<()> {
+        if !text.contains(':') && numbers(text).next().is_none() {
+            return Ok(()); // a spreadsheet's empty row, or the bracket around a JSON array
+        }
+        if let Some(layout) = self.layout {
+            return self.read_line(layout, line, text);
+        }
+        self.head.push((line, text.to_owned()));
+        match &self.head[..] {
+            [(_, first), .., _] if !is_one_number(first) || !is_one_number(text) => {
+                self.settle(Layout::Lines)
+            }
+            head if head.len() == COLUMN_LINES => self.settle(Layout::Column),
+            _ => Ok(()),
+        }
+    }
+
+    fn settle(&mut self, layout: Layout) -> Result<()> {
+        self.layout = Some(layout);
+        let head = std::mem::take(&mut self.head);
+        head.iter().try_for_each(|(line, text)| self.read_line(layout, *line, text))
+    }
+
+    fn read_line(&mut self, layout: Layout, line: u64, text: &str) -> Result<()> {
+        let (term, list) = text.rsplit_once(':').unzip();
+        let term = term.map(|term| term.trim().as_bytes());
+        if layout == Layout::Lines {
+            self.intake.begin_list(term);
+        } else if !std::mem::replace(&mut self.in_list, true) {
+            self.intake.begin_list(term.or(self.input.term().as_deref()));
+        } else if term.is_some() || (layout == Layout::Column && !is_one_number(text)) {
+            self.intake.set_line(line);
+            return Err(self.intake.fault("another list begins; --split line reads a list a line"));
+        }
+        self.intake.set_line(line);
+        for number in numbers(list.unwrap_or(text)) {
+            let Ok(id) = number.parse() else {
+                let form = "a list is whole numbers, as in `3, 8, 20` or `fox: 3, 8, 20`";
+                return Err(self.intake.fault(format!("{} is not an ID; {form}", quoted(number))));
+            };
+            self.intake.add_posting(id, 1)?;
+        }
+        if layout == Layout::Lines { self.intake.end_list().map(drop) } else { Ok(()) }
+    }
+
+    fn finish(mut self) -> Result<()> {
+        if self.layout.is_none() {
+            self.settle(Layout::File)?;
+        }
+        if self.layout == Some(Layout::Lines) {
+            return Ok(());
+        }
+        if !self.in_list {
+            self.intake.begin_list(self.input.term().as_deref());
+        }
+        self.intake.end_list().map(drop)
+    }
+}
+
+fn numbers(text: &str) -> impl Iterator<Item = &str> {
+    let separates = |c: char| {
+        c.is_whitespace() || matches!(c, ',' | ';' | '[' | ']' | '{' | '}' | '"' | '\u{feff}')
+    };
+    text.split(separates).filter(|number| !number.is_empty())
+}
+
+fn is_one_number(text: &str) -> bool {
+    !text.contains(':') && numbers(text).nth(1).is_none()
+}
+
+/// Writes `TERM: ID,ID,…` for each term, and returns the file's size.
+pub(super) fn write(index: &Index, path: &Path) -> Result<u64> {
+    let (mut out, mut text) = (Output::create(path)?, String::new());
+    for entry in index.terms("")? {
+        let (term, list) = entry?;
+        let fits = |term: &str| term.trim() == term && !term.contains(['\n', '\r', '\0']);
+        if !str::from_utf8(&term).is_ok_and(fits) {
+            let why = "it is not one line of UTF-8 with no space around it";
+            return Err(Error::Invalid(format!("cannot write the term {}: {why}", quoted(term))));
+        }
+        out.write(&term)?;
+        out.write(b":")?;
+        let mut separator = ' ';
+        for id in list.cursor()? {
+            text.clear();
+            write!(text, "{separator}{}", id?).expect("a string accepts any text");
+            out.write(text.as_bytes())?;
+            separator = ',';
+        }
+        out.write(b"\n")?;
+    }
+    out.finish()?.commit()
+}

@@ -1,0 +1,35 @@
+//! Other tools' files, in and out: CIFF, PISA's binary collections, lists of integers and Roaring
+//! bitmaps. `docs/exchange.md` has the rules.
+//!
+//! ```
+//! use gapdex::exchange::{Export, ExportFormat, Import, ImportFormat};
+//! use gapdex::{BuildOptions, Index};
+//! # let dir = tempfile::tempdir()?;
+//! # let [lists, path, ciff] = ["a.txt", "a.gdx", "a.ciff.gz"].map(|name| dir.path().join(name));
+//!
+//! std::fs::write(&lists, "even: 0 2 4 6\nprime: 2 3 5 7\n")?;
+//! BuildOptions::new().import(&Import::new(ImportFormat::Lists, [&lists]), &path)?;
+//! let index = Index::open(&path)?;
+//! assert_eq!(index.query("even prime")?.to_vec()?, [2]);
+//!
+//! let exported = Export::new(ExportFormat::Ciff).write(&index, &ciff)?;
+//! assert!(exported.warnings[0].to_string().contains("no frequencies"));
+//! # Ok::<(), Box<dyn std::error::Error>>(())
+//! ```
+
+mod bitmaps;
+mod ciff;
+mod counts;
+mod export;
+mod import;
+mod inputs;
+mod intake;
+mod lists;
+mod output;
+mod pisa;
+mod sorter;
+mod warning;
+
+pub use export::{Export, ExportFormat, Exported};
+pub use import::{Import, ImportFormat, Imported};
+pub use warning::Warning;

@@ -1,0 +1,137 @@
+//! Reading a binary collection. Its files are read in step, and must end together.
+
+use std::fmt::Display;
+use std::io::{BufRead, ErrorKind, Read};
+use std::path::{Path, PathBuf};
+
+use super::beside;
+use crate::corpus;
+use crate::error::{Error, Result};
+use crate::exchange::intake::Intake;
+use crate::exchange::warning::quoted;
+
+const MAX_LINE_BYTES: u64 = 1 << 20;
+
+pub(in crate::exchange) fn read(path: &Path, intake: &mut Intake) -> Result<()> {
+    let open = |part| beside(path, part).map(Part::open).transpose();
+    let mut docs = Part::open(path.to_owned())?;
+    let (Some(1), Some(documents)) = (docs.number()?, docs.number()?) else {
+        return Err(docs.fault("not a PISA .docs file: it does not start with the document count"));
+    };
+    intake.begin_collection(documents)?;
+    match open("documents")? {
+        Some(names) => read_names(names, documents, intake)?,
+        None => intake.add_unnamed(documents)?,
+    }
+    let mut freqs = None;
+    if intake.keeps_frequencies() {
+        let required = |part| open(part)?.ok_or_else(|| docs.fault(format!("it has no .{part}")));
+        read_lengths(required("sizes")?, documents, intake)?;
+        freqs = Some(required("freqs")?);
+    }
+    read_lists(docs, freqs, open("terms")?, intake)
+}
+
+fn read_names(mut names: Part, documents: u32, intake: &mut Intake) -> Result<()> {
+    for id in 0..documents {
+        let Some(name) = names.line()? else {
+            return Err(names.fault(format!("it names {id} documents of {documents}")));
+        };
+        intake.add_name(&name)?;
+    }
+    names.expect_end()
+}
+
+fn read_lengths(mut sizes: Part, documents: u32, intake: &mut Intake) -> Result<()> {
+    if sizes.number()? != Some(documents) {
+        return Err(sizes.fault(format!("it is not the lengths of {documents} documents")));
+    }
+    for _ in 0..documents {
+        intake.add_length(sizes.number()?.ok_or_else(|| sizes.fault("it is cut short"))?)?;
+    }
+    sizes.expect_end()
+}
+
+fn read_lists(
+    mut docs: Part,
+    mut freqs: Option<Part>,
+    mut terms: Option<Part>,
+    intake: &mut Intake,
+) -> Result<()> {
+    let mut number = 0u64;
+    while !docs.is_done()? {
+        let term = match &mut terms {
+            Some(terms) => terms.line()?.ok_or_else(|| {
+                terms.fault(format!("it ends after {number} terms, and .docs has more lists"))
+            })?,
+            None => number.to_string().into_bytes(),
+        };
+        let next = |part: &mut Part| {
+            part.number()?.ok_or_else(|| {
+                part.fault(format!("it is cut short in the list of the term {}", quoted(&term)))
+            })
+        };
+        let len = next(&mut docs)?;
+        if let Some(freqs) = &mut freqs
+            && let count = next(freqs)?
+            && count != len
+        {
+            let term = quoted(&term);
+            return Err(freqs.fault(format!("the term {term} has {count} frequencies, {len} IDs")));
+        }
+        intake.begin_list(Some(&term));
+        for _ in 0..len {
+            let (id, frequency) = (next(&mut docs)?, freqs.as_mut().map_or(Ok(1), next)?);
+            intake.add_posting(id.into(), frequency.into())?;
+        }
+        intake.end_list()?;
+        number += 1;
+    }
+    freqs.into_iter().chain(terms).try_for_each(Part::expect_end)
+}
+
+/// One file of a collection.
+struct Part {
+    path: PathBuf,
+    source: Box<dyn BufRead>,
+}
+
+impl Part {
+    fn open(path: PathBuf) -> Result<Self> {
+        Ok(Self { source: corpus::open(&path)?, path })
+    }
+
+    fn fault(&self, problem: impl Display) -> Error {
+        Error::input(self.path.display(), problem)
+    }
+
+    fn is_done(&mut self) -> Result<bool> {
+        Ok(self.source.fill_buf().map_err(Error::io(&self.path))?.is_empty())
+    }
+
+    fn expect_end(mut self) -> Result<()> {
+        if self.is_done()? { Ok(()) } else { Err(self.fault("it holds more than .docs calls for")) }
+    }
+
+    /// The next number, unless the file ends before all its bytes.
+    fn number(&mut self) -> Result<Option<u32>> {
+        let mut bytes = [0; 4];
+        match self.source.read_exact(&mut bytes) {
+            Ok(()) => Ok(Some(u32::from_le_bytes(bytes))),
+            Err(cause) if cause.kind() == ErrorKind::UnexpectedEof => Ok(None),
+            Err(cause) => Err(Error::io(&self.path)(cause)),
+        }
+    }
+
+    /// The next line, without its LF or CRLF.
+    fn line(&mut self) -> Result<Option<Vec<u8>>> {
+        let mut line = Vec::new();
+        let read = (&mut self.source).take(MAX_LINE_BYTES).read_until(b'\n', &mut line);
+        let read = read.map_err(Error::io(&self.path))?;
+        if line.pop_if(|byte| *byte == b'\n').is_none() && read as u64 == MAX_LINE_BYTES {
+            return Err(self.fault("a line is over the limit of 1 MiB"));
+        }
+        line.pop_if(|byte| *byte == b'\r');
+        Ok((read > 0).then_some(line))
+    }
+}

@@ -1,0 +1,78 @@
+//! Writing a binary collection.
+
+use std::path::Path;
+
+use crate::error::{Error, Result};
+use crate::exchange::counts;
+use crate::exchange::output::{Finished, Output};
+use crate::exchange::warning::{Warnings, quoted};
+use crate::index::Index;
+
+const BROKEN_NAME: &str = r"wrote a line break in a document's name as \n or \r";
+
+/// Returns the size of all the files. None is put in place until all are written.
+pub(in crate::exchange) fn write(
+    index: &Index,
+    base: &Path,
+    warnings: &mut Warnings,
+) -> Result<u64> {
+    if base.file_name().is_none() || base.to_string_lossy().ends_with(std::path::is_separator) {
+        return Err(Error::input(base.display(), "is a folder; give the files' base name"));
+    }
+    let [docs, freqs, sizes, terms, names] = super::files(base).map(|path| Output::create(&path));
+    let mut files = [docs?, freqs?, sizes?, terms?, names?];
+    let [docs, freqs, sizes, terms, names] = &mut files;
+    write_lists(index, docs, freqs, terms)?;
+    put(sizes, index.document_count())?;
+    counts::for_each_length(index, |length| put(sizes, length))?;
+    write_names(index, names, warnings)?;
+
+    let files = files.into_iter().map(Output::finish).collect::<Result<Vec<_>>>()?;
+    files.into_iter().map(Finished::commit).sum()
+}
+
+fn put(out: &mut Output, number: u32) -> Result<()> {
+    out.write(&number.to_le_bytes())
+}
+
+fn write_lists(
+    index: &Index,
+    docs: &mut Output,
+    freqs: &mut Output,
+    terms: &mut Output,
+) -> Result<()> {
+    put(docs, 1)?;
+    put(docs, index.document_count())?;
+    for entry in index.terms("")? {
+        let (term, list) = entry?;
+        // Changing a term could change its place in the order, or make it another term.
+        if term.contains(&b'\n') || term.ends_with(b"\r") {
+            let why = "PISA has a term on each line; --to ciff can hold it";
+            return Err(Error::Invalid(format!("cannot write the term {}: {why}", quoted(term))));
+        }
+        terms.write(&term)?;
+        terms.write(b"\n")?;
+        put(docs, list.documents())?;
+        put(freqs, list.documents())?;
+        counts::for_each_posting(index, list, |id, frequency| {
+            put(docs, id)?;
+            put(freqs, frequency)
+        })?;
+    }
+    Ok(())
+}
+
+fn write_names(index: &Index, out: &mut Output, warnings: &mut Warnings) -> Result<()> {
+    let mut names = index.names()?;
+    for id in 0..index.document_count() {
+        let name = names.get(id)?;
+        if name.contains(['\n', '\r']) {
+            warnings.count(BROKEN_NAME, quoted(name));
+            out.write(name.replace('\n', r"\n").replace('\r', r"\r").as_bytes())?;
+        } else {
+            out.write(name.as_bytes())?;
+        }
+        out.write(b"\n")?;
+    }
+    Ok(())
+}

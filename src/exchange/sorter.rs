@@ -1,0 +1,132 @@
+//! Puts imported lists in the order of their terms, within the memory budget.
+//!
+//! It uses a build's sorted runs, with a payload of its own: each piece of a list says where it
+//! came from, which tells the rest of a long list from a second list of the same term.
+
+use crate::bits::varint;
+use crate::build::runs::{self, Run, Runs};
+use crate::error::{Error, Result};
+use crate::index::IndexWriter;
+use crate::scratch::{Scratch, SpoolReader};
+
+/// Where a piece of a list came from.
+#[derive(Clone, Copy, Default)]
+pub(super) struct Origin {
+    /// A term may have one list in each collection.
+    pub collection: usize,
+    pub file: usize,
+    /// From 1, or 0 in a binary file.
+    pub line: u64,
+    /// Whether an earlier piece began the list.
+    pub continues: bool,
+}
+
+impl Origin {
+    fn write(self, out: &mut Vec<u8>) {
+        let numbers = [self.collection as u64, self.file as u64, self.line, self.continues.into()];
+        numbers.into_iter().for_each(|number| varint::put(out, number));
+    }
+
+    fn read(reader: &mut SpoolReader) -> Result<Self> {
+        Ok(Self {
+            collection: reader.number()? as usize,
+            file: reader.number()? as usize,
+            line: reader.number()?,
+            continues: reader.number()? != 0,
+        })
+    }
+}
+
+pub(super) struct Sorter {
+    scratch: Scratch,
+    runs: Runs,
+    /// Pieces as a run holds them, but in the order of their arrival.
+    unsorted: Vec<u8>,
+    starts: Vec<usize>,
+    payload: Vec<u8>,
+}
+
+impl Sorter {
+    pub fn new(scratch: &Scratch) -> Self {
+        let (unsorted, starts, payload) = Default::default();
+        Self { scratch: scratch.clone(), runs: Runs::new(scratch), unsorted, starts, payload }
+    }
+
+    /// Adds a piece of a list: rising IDs, and a frequency for each or for none.
+    pub fn add(
+        &mut self,
+        term: &[u8],
+        origin: Origin,
+        ids: &[u32],
+        frequencies: &[u32],
+    ) -> Result<()> {
+        let payload = &mut self.payload;
+        payload.clear();
+        origin.write(payload);
+        varint::put(payload, ids.len() as u64);
+        let mut next = 0;
+        for id in ids {
+            varint::put(payload, (id + 1 - next).into());
+            next = id + 1;
+        }
+        varint::put(payload, frequencies.len() as u64);
+        varint::put_all(payload, frequencies);
+
+        self.starts.push(self.unsorted.len());
+        varint::put_bytes(&mut self.unsorted, term);
+        varint::put_bytes(&mut self.unsorted, payload);
+        let held = self.unsorted.len() + size_of_val(&self.starts[..]);
+        if held < self.scratch.memory / 8 { Ok(()) } else { self.close_run() }
+    }
+
+    fn close_run(&mut self) -> Result<()> {
+        let unsorted = &self.unsorted;
+        // The sort is stable, which keeps each term's pieces in the order of their documents.
+        self.starts.sort_by_key(|&start| varint::take_bytes(&mut &unsorted[start..]));
+        let mut run = Run::default();
+        for start in self.starts.drain(..) {
+            let mut piece = &unsorted[start..];
+            for part in std::iter::from_fn(|| varint::take_bytes(&mut piece)).take(2) {
+                varint::put_bytes(&mut run.bytes, part);
+            }
+        }
+        self.unsorted.clear();
+        self.runs.push(&run)
+    }
+
+    /// Gives every term to `writer`. `repeated` words the error for a term with two lists.
+    pub fn write(
+        mut self,
+        writer: &mut IndexWriter,
+        repeated: impl Fn(&[u8], &Origin, &Origin) -> Error,
+    ) -> Result<()> {
+        self.close_run()?;
+        let (mut open, mut before, mut values) = (Vec::new(), Origin::default(), Vec::new());
+        runs::merge(self.runs.into_readers(&self.scratch)?, |term, reader| {
+            let (_size, origin) = (reader.number()?, Origin::read(reader)?);
+            if open != term {
+                if !open.is_empty() {
+                    writer.end_term(&open)?;
+                }
+                term.clone_into(&mut open);
+            } else if !origin.continues && origin.collection == before.collection {
+                return Err(repeated(term, &before, &origin));
+            }
+            before = origin;
+
+            read_values(reader, &mut values)?;
+            if let Some(first) = values.first_mut() {
+                *first -= writer.next_document();
+            }
+            writer.add_gaps(&values)?;
+            read_values(reader, &mut values)?;
+            writer.add_frequencies(&values)
+        })?;
+        if open.is_empty() { Ok(()) } else { writer.end_term(&open) }
+    }
+}
+
+fn read_values(reader: &mut SpoolReader, values: &mut Vec<u32>) -> Result<()> {
+    values.resize(reader.number()? as usize, 0);
+    reader.numbers(values)
+}
