@@ -1,0 +1,177 @@
+"""Builds one gapdex index on a Dask cluster.
+
+The workers build a shard for each group of inputs and merge the shards. The result is the same
+bytes as `gapdex build INPUT... -o INDEX FLAG...`. See docs/cluster.md.
+"""
+
+import argparse
+import os
+import subprocess
+import sys
+import tempfile
+from collections.abc import Sequence
+from contextlib import ExitStack
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from dask.distributed import Client, LocalCluster
+
+# The most shards that one merge joins. More make a tree of merges.
+FAN_IN = 16
+
+
+class GapdexError(Exception):
+    """A command failed, and this is what it said."""
+
+
+@dataclass(frozen=True)
+class Gapdex:
+    """The commands that workers run.
+
+    Each writes its output atomically and always the same, so Dask may repeat any of them.
+    """
+
+    program: str
+    flags: Sequence[str]
+    # Documents' names hold the paths as typed, so all commands run in the driver's folder.
+    folder: Path
+
+    def build(self, inputs: Sequence[str], shard: Path) -> Path | None:
+        """Returns the shard, or None if its inputs have no documents."""
+        try:
+            self._run("build", *self.flags, "-o", shard, "--", *inputs)
+        except GapdexError as error:
+            if not str(error).startswith("error: no documents"):
+                raise
+            return None
+        return shard
+
+    def merge(self, shards: Sequence[Path | None], output: Path) -> Path | None:
+        """Returns the output, or None if there is nothing to merge."""
+        built = [shard for shard in shards if shard]
+        if not built:
+            return None
+        self._run("merge", *merge_flags(self.flags), "-o", output, "--", *built)
+        return output
+
+    def _run(self, *arguments: str | Path) -> None:
+        done = subprocess.run(
+            [self.program, *arguments],
+            cwd=self.folder,
+            stdin=subprocess.DEVNULL,
+            stderr=subprocess.PIPE,
+            errors="backslashreplace",
+            check=False,
+        )
+        if done.returncode != 0:
+            raise GapdexError(done.stderr.strip() or f"gapdex ended with {done.returncode}")
+        print(done.stderr, end="", file=sys.stderr)
+
+
+def merge_flags(build_flags: Sequence[str]) -> list[str]:
+    """The flags that apply to a merge too. It takes all else from the shards."""
+    parser = argparse.ArgumentParser(add_help=False, allow_abbrev=False)
+    for flag in ("--threads", "--memory", "--temp-dir"):
+        parser.add_argument(flag, dest=flag)
+    values = vars(parser.parse_known_args(build_flags)[0])
+    force = ["--force"] if "--force" in build_flags else []
+    return [f"{flag}={value}" for flag, value in values.items() if value] + force
+
+
+def size(path: Path) -> int:
+    """The bytes of a file, or of all the files in a folder."""
+    if not path.is_dir():
+        return path.stat().st_size
+    return sum(file.lstat().st_size for file in path.rglob("*"))
+
+
+def group(inputs: Sequence[str], shards: int) -> list[list[str]]:
+    """Cuts the inputs into at most `shards` runs of about equal size.
+
+    A folder stays whole: gapdex reads a file found in one by other rules than a file it is given.
+    """
+    sizes = [size(Path(name)) + 1 for name in inputs]
+    total, before = sum(sizes), 0
+    groups: dict[int, list[str]] = {}
+    for name, weight in zip(inputs, sizes, strict=True):
+        groups.setdefault((before + weight // 2) * shards // total, []).append(name)
+        before += weight
+    return list(groups.values())
+
+
+def build(
+    client: Client, gapdex: Gapdex, groups: Sequence[Sequence[str]], work: Path, output: Path
+) -> None:
+    """Builds a shard of each group in the shared folder `work`, and merges them in order."""
+
+    def submit(*call: Any) -> Any:
+        return client.submit(*call, retries=2, pure=False)
+
+    shards = [submit(gapdex.build, names, work / f"0-{n}.gdx") for n, names in enumerate(groups)]
+    level = 0
+    while len(shards) > FAN_IN:
+        level += 1
+        shards = [
+            submit(gapdex.merge, shards[n : n + FAN_IN], work / f"{level}-{n}.gdx")
+            for n in range(0, len(shards), FAN_IN)
+        ]
+    if submit(gapdex.merge, shards, output).result() is None:
+        raise GapdexError("error: no documents in any input")
+
+
+def parse(argv: Sequence[str]) -> tuple[argparse.Namespace, Sequence[str]]:
+    """The driver's own arguments, and the flags after `--`."""
+    parser = argparse.ArgumentParser(
+        usage="%(prog)s [options] INPUT... -o INDEX [-- BUILD_FLAG...]",
+        description=__doc__,
+        fromfile_prefix_chars="@",
+    )
+    add = parser.add_argument
+    add("inputs", nargs="+", metavar="INPUT", help="files and folders; @FILE lists one a line")
+    add("-o", "--output", required=True, type=Path, metavar="INDEX", help="the index to write")
+    add("--scheduler", metavar="ADDRESS", help="a Dask scheduler (default: a local cluster)")
+    add("--shared", type=Path, metavar="FOLDER", help="where shards go (default: beside INDEX)")
+    add("--shards", type=int, metavar="N", help="the most shards (default: 4 per worker thread)")
+    add("--gapdex", default="gapdex", metavar="PROGRAM", help="the program, as workers find it")
+    cut = argv.index("--") if "--" in argv else len(argv)
+    args = parser.parse_args(argv[:cut])
+    if "-" in args.inputs:
+        parser.error("workers cannot read standard input")
+    if args.shards is not None and args.shards < 1:
+        parser.error("--shards must be at least 1")
+    return args, argv[cut + 1 :]
+
+
+def local_cluster(workers: int = 2) -> LocalCluster:
+    """Workers that listen on loopback only. Each runs one gapdex, which has its own threads."""
+    return LocalCluster(
+        n_workers=workers, threads_per_worker=1, host="127.0.0.1", dashboard_address=None
+    )
+
+
+def main(argv: Sequence[str]) -> int:
+    args, flags = parse(argv)
+    try:
+        with ExitStack() as stack:
+            # A lost worker's gapdex may still be writing while the folder is removed.
+            work = tempfile.TemporaryDirectory(
+                prefix=".gapdex-", dir=args.shared or args.output.parent, ignore_cleanup_errors=True
+            )
+            stack.enter_context(work)
+            cluster = args.scheduler or stack.enter_context(local_cluster())
+            client = stack.enter_context(Client(cluster))
+            threads = sum(client.nthreads().values())
+            groups = group(args.inputs, args.shards or 4 * max(threads, 1))
+            if len(groups) < threads and any(map(os.path.isdir, args.inputs)):
+                print("note: a folder is one shard; name what is in it for more", file=sys.stderr)
+            gapdex = Gapdex(args.gapdex, flags, Path.cwd())
+            build(client, gapdex, groups, Path(work.name).absolute(), args.output)
+    except (GapdexError, OSError) as error:
+        print(error if isinstance(error, GapdexError) else f"error: {error}", file=sys.stderr)
+        return 2
+    return 0
+
+
+if __name__ == "__main__":
+    sys.exit(main(sys.argv[1:]))
