@@ -28,6 +28,7 @@
 //! | Compress sorted integers | [`PostingList`] |
 //! | Write and read single codewords | [`codes`] |
 //! | Compress bytes | [`pack`] |
+//! | Measure every code on an index | [`compare`] |
 //!
 //! The default `cli` feature builds the `gapdex` command. A library user can turn it off.
 
@@ -35,6 +36,7 @@ mod atomic;
 mod bits;
 mod build;
 pub mod codes;
+pub mod compare;
 pub mod corpus;
 mod dictionary;
 mod error;

@@ -3,7 +3,7 @@
 pub(crate) mod adaptive;
 mod canonical;
 pub(crate) mod model;
-mod tree;
+pub(crate) mod tree;
 pub(crate) mod two_pass;
 
 pub(crate) use canonical::{canonical_codes, code_lengths};

@@ -23,7 +23,7 @@ struct Node {
     kind: Kind,
 }
 
-pub(super) struct Tree {
+pub(crate) struct Tree {
     nodes: Vec<Node>,
     /// By pair of sibling slots, their parent's slot.
     parents: [u16; 256],
@@ -35,24 +35,24 @@ pub(super) struct Tree {
 
 impl Tree {
     /// A lone escape leaf. `limit` must be under 2^24 for every codeword to fit a word.
-    pub(super) fn new(limit: u32) -> Self {
+    pub(crate) fn new(limit: u32) -> Self {
         let nodes = vec![Node { weight: 0, kind: Kind::Escape }];
         Self { nodes, parents: [0; 256], leaves: [None; 256], limit }
     }
 
     /// The codeword of `byte` and its length, if the byte has been seen.
-    pub(super) fn codeword(&self, byte: u8) -> Option<(u64, u32)> {
+    pub(crate) fn codeword(&self, byte: u8) -> Option<(u64, u32)> {
         self.leaves[usize::from(byte)].map(|slot| self.path_to(slot.into()))
     }
 
     /// The escape leaf's codeword and its length.
-    pub(super) fn escape(&self) -> (u64, u32) {
+    pub(crate) fn escape(&self) -> (u64, u32) {
         self.path_to(self.nodes.len() - 1)
     }
 
     /// Follows `bits` from the top down to a leaf. Returns its byte, or `None` for the escape, and
     /// the number of bits used.
-    pub(super) fn descend(&self, bits: u64) -> (Option<u8>, u32) {
+    pub(crate) fn descend(&self, bits: u64) -> (Option<u8>, u32) {
         let (mut slot, mut depth) = (ROOT, 0);
         loop {
             match self.nodes[slot].kind {
@@ -67,7 +67,7 @@ impl Tree {
     }
 
     /// Counts one more `byte`.
-    pub(super) fn update(&mut self, byte: u8) {
+    pub(crate) fn update(&mut self, byte: u8) {
         let mut slot =
             self.leaves[usize::from(byte)].map_or_else(|| self.sprout(byte), usize::from);
         while slot != ROOT {

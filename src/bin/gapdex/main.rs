@@ -4,6 +4,7 @@ mod answer;
 mod batch;
 mod build;
 mod coding;
+mod compare;
 mod decode;
 mod encode;
 mod export;
@@ -44,6 +45,8 @@ enum Command {
     Import(import::Args),
     /// Write an index as CIFF, PISA, Roaring or lists of integers
     Export(export::Args),
+    /// Measure every code on an index, a corpus or lists of integers
+    Compare(compare::Args),
     /// Print the codewords of numbers
     Encode(encode::Args),
     /// Print the numbers that codewords stand for
@@ -76,6 +79,7 @@ fn run(command: Command) -> anyhow::Result<ExitCode> {
         Command::Verify(args) => verify::run(args),
         Command::Import(args) => import::run(args),
         Command::Export(args) => export::run(args),
+        Command::Compare(args) => compare::run(args),
         Command::Encode(args) => encode::run(args),
         Command::Decode(args) => decode::run(args),
         Command::Pack(args) => pack::run(args),

@@ -1,0 +1,130 @@
+//! `gapdex compare`
+
+mod charts;
+mod html;
+mod input;
+mod json;
+mod labels;
+mod plot;
+mod tables;
+mod text;
+mod verdict;
+
+use std::io::{self, Write};
+use std::path::{Path, PathBuf};
+use std::process::ExitCode;
+
+use anyhow::{Context, Result, bail};
+use gapdex::compare::{Comparison, Report};
+use gapdex::{AtomicFile, Index};
+use indicatif::ProgressStyle;
+
+use self::input::Input;
+use crate::terminal::{counted, spinner};
+
+#[derive(clap::Args)]
+#[command(after_help = "\
+Examples:
+  gapdex compare notes.gdx
+  gapdex compare book.txt --split paragraph --html codes.html
+  gapdex compare --from lists sets.txt --min-length 128 --json")]
+pub struct Args {
+    /// Print one JSON object
+    #[arg(long)]
+    json: bool,
+    /// Also write a self-contained page with charts
+    #[arg(long, value_name = "FILE")]
+    html: Option<PathBuf>,
+    /// Keep only the lists of at least N postings
+    #[arg(long, value_name = "N", default_value_t = 1)]
+    min_length: u32,
+    /// Where to write temporary indexes [default: the system's temporary folder]
+    #[arg(long, value_name = "FOLDER")]
+    temp_dir: Option<PathBuf>,
+    #[command(flatten)]
+    input: Input,
+}
+
+/// A report, and what it is about.
+struct Findings {
+    /// The inputs' names, not yet escaped.
+    inputs: Vec<String>,
+    documents: u32,
+    min_length: u32,
+    report: Report,
+}
+
+impl Findings {
+    fn lists(&self) -> u64 {
+        self.report.lengths.iter().map(|class| class.lists).sum()
+    }
+
+    fn title(&self) -> String {
+        match &self.inputs[..] {
+            [first, rest @ ..] if rest.len() > 2 => format!("{first} and {} more", rest.len()),
+            inputs => inputs.join(", "),
+        }
+    }
+
+    fn scope(&self) -> String {
+        let mut lists = counted(self.lists(), "list");
+        if self.min_length > 1 {
+            lists += &format!(" of {} or more", self.min_length);
+        }
+        let postings = counted(self.report.gaps.count, "posting");
+        format!("{}, {lists}, {postings}", counted(self.documents, "document"))
+    }
+}
+
+pub fn run(args: Args) -> Result<ExitCode> {
+    if let Some(page) = &args.html {
+        check_page(page, &args.input.paths)?;
+    }
+    let parent = args.temp_dir.clone().unwrap_or_else(std::env::temp_dir);
+    let dir = tempfile::tempdir_in(&parent).with_context(|| parent.display().to_string())?;
+    let index = args.input.open(dir.path())?;
+    let findings = Findings {
+        inputs: args.input.paths.iter().map(|path| path.display().to_string()).collect(),
+        documents: index.document_count(),
+        min_length: args.min_length,
+        report: measure(&index, args.min_length, dir.path())?,
+    };
+
+    // The page comes first, since a closed pipe ends the command.
+    if let Some(path) = &args.html {
+        let (page, mut file) = (html::page(&findings)?, AtomicFile::create(path)?);
+        file.write_all(page.as_bytes()).with_context(|| path.display().to_string())?;
+        file.commit()?;
+    }
+    let mut out = io::stdout().lock();
+    if args.json {
+        json::print(&mut out, &findings)?;
+    } else {
+        text::print(&mut out, &findings)?;
+    }
+    Ok(ExitCode::SUCCESS)
+}
+
+/// A page that cannot be written fails now, and not after the work.
+fn check_page(page: &Path, inputs: &[PathBuf]) -> Result<()> {
+    let is_page = |input| same_file::is_same_file(input, page).unwrap_or(false);
+    if page.is_file() && inputs.iter().filter(|input| input.is_file()).any(is_page) {
+        bail!("{} is an input; give --html another file", page.display());
+    }
+    // Opening a pipe and closing it would end its reader.
+    if page.is_file() || page.is_dir() || !page.exists() {
+        drop(AtomicFile::create(page)?);
+    }
+    Ok(())
+}
+
+fn measure(index: &Index, min_length: u32, dir: &Path) -> Result<Report> {
+    let bar = spinner("comparing");
+    bar.set_style(ProgressStyle::with_template("{spinner} {msg} {wide_bar} {elapsed}")?);
+    let comparison = Comparison::new().min_length(min_length).temp_dir(dir);
+    let comparison = comparison.on_progress(move |done, total| {
+        bar.set_length(total);
+        bar.set_position(done);
+    });
+    Ok(comparison.run(index)?)
+}

@@ -1,0 +1,114 @@
+//! The codes that no index is written in, behind one interface.
+
+mod adaptive_huffman;
+mod bit_packing;
+mod bitmap_rle;
+mod elias_fano;
+mod huffman;
+mod interpolative;
+mod raw;
+mod roaring;
+mod serial;
+#[cfg(test)]
+mod tests;
+
+pub(super) use huffman::huffman_bits;
+
+use self::serial::{fixed, serial};
+use super::histogram::Histogram;
+use crate::codes::Code;
+use crate::pack::Method;
+
+/// The zeros that follow a coded list, so that its decoder can load whole words.
+pub(super) const PADDING: usize = 16;
+
+/// A code for lists of rising IDs, none of them empty. A list's length is known to its decoder.
+///
+/// A coder may learn from the lists that it sees, so each pass over them takes a new one.
+pub(super) trait Coder {
+    /// Which variant of the code this is, and what its size includes.
+    fn describe(&self) -> String;
+
+    /// The exact size, in time that does not grow with it.
+    fn bits(&mut self, ids: &[u32]) -> u64;
+
+    /// `None` if a codeword is too long to write.
+    fn encode(&mut self, ids: &[u32]) -> Option<Vec<u8>>;
+
+    /// Fills `ids` from what `encode` gave, followed by [`PADDING`].
+    fn decode(&mut self, bytes: &[u8], ids: &mut [u32]) -> Option<()>;
+
+    /// Whether encoding takes time for every document, and not only for those in the list.
+    fn spells_out_bitmaps(&self) -> bool {
+        false
+    }
+}
+
+/// What every coder may know of the whole collection without paying for it.
+pub(super) struct Model {
+    /// The number of documents.
+    universe: u32,
+    /// How many gaps have each width of mantissa.
+    widths: Vec<u64>,
+    exp_golomb: u32,
+    zeta: u32,
+}
+
+impl Model {
+    pub fn new(universe: u32, gaps: &Histogram) -> Self {
+        let exp_golomb = gaps.best_parameter(Code::ExpGolomb, 0..32);
+        let zeta = gaps.best_parameter(Code::Zeta, 1..32);
+        Self { universe, widths: gaps.by_width(), exp_golomb, zeta }
+    }
+}
+
+pub(super) type Make = fn(&Model) -> Box<dyn Coder>;
+
+pub(super) const CODERS: &[(&str, Make)] = &[
+    ("unary", |_| fixed("unary, which is the list's bitmap", || Code::Unary)),
+    ("unary-inverted", |_| fixed("unary, ended by a zero", || Code::UnaryInverted)),
+    ("gamma-serial", |_| fixed("Elias gamma, a codeword at a time", || Code::Gamma)),
+    ("delta-serial", |_| fixed("Elias delta, a codeword at a time", || Code::Delta)),
+    ("phi0", |_| fixed("φ0", || Code::Phi(0))),
+    ("phi1", |_| fixed("φ1", || Code::Phi(1))),
+    ("phi3", |_| fixed("φ3", || Code::Phi(3))),
+    ("levenshtein", |_| fixed("Levenshtein", || Code::Levenshtein)),
+    ("vbyte", |_| fixed("variable byte", || Code::VByte)),
+    ("exp-golomb", |&Model { exp_golomb: k, .. }| {
+        fixed(&format!("exp-Golomb, with the best k overall ({k})"), move || Code::ExpGolomb(k))
+    }),
+    ("zeta", |&Model { zeta: k, .. }| {
+        fixed(&format!("zeta, with the best k overall ({k})"), move || Code::Zeta(k))
+    }),
+    ("golomb", |&Model { universe, .. }| {
+        let modulus = move |len| (69 * u64::from(universe)).div_ceil(100 * len as u64);
+        serial("Golomb, with M = 0.69 × documents / length", move |len| Code::Golomb(modulus(len)))
+    }),
+    ("interpolative", |model| Box::new(interpolative::Interpolative(model.universe))),
+    ("elias-fano", |model| Box::new(elias_fano::EliasFano(model.universe))),
+    ("bit-packing", |_| Box::new(bit_packing::BitPacking::new())),
+    ("roaring", |_| Box::new(roaring::Roaring)),
+    ("huffman", |model| Box::new(huffman::Huffman::new(&model.widths))),
+    ("adaptive-huffman", |_| Box::new(adaptive_huffman::AdaptiveHuffman::new())),
+    ("rle-pcx", |_| Box::new(bitmap_rle::BitmapRle { method: Method::RlePcx, longest: 63 })),
+    ("rle-bmp", |_| Box::new(bitmap_rle::BitmapRle { method: Method::RleBmp, longest: 255 })),
+    ("raw", |_| Box::new(raw::Raw)),
+];
+
+/// The first is the first ID plus one.
+#[inline(always)]
+pub(super) fn gaps(ids: &[u32]) -> impl Iterator<Item = u32> {
+    let mut next = 0;
+    ids.iter().map(move |&id| id + 1 - std::mem::replace(&mut next, id + 1))
+}
+
+/// Undoes [`gaps`].
+#[inline(always)]
+fn sum_gaps(ids: &mut [u32], mut gap: impl FnMut() -> Option<u32>) -> Option<()> {
+    let mut last = u32::MAX;
+    for id in ids {
+        last = last.wrapping_add(gap()?);
+        *id = last;
+    }
+    Some(())
+}

@@ -1,0 +1,34 @@
+//! Roaring bitmaps, in their portable format.
+
+use roaring::RoaringBitmap;
+
+use super::Coder;
+
+pub(super) struct Roaring;
+
+fn bitmap(ids: &[u32]) -> RoaringBitmap {
+    let mut bitmap = RoaringBitmap::from_sorted_iter(ids.iter().copied()).expect("the IDs rise");
+    bitmap.optimize();
+    bitmap
+}
+
+impl Coder for Roaring {
+    fn describe(&self) -> String {
+        "Roaring's portable format, with run containers and each bitmap's header".into()
+    }
+
+    fn bits(&mut self, ids: &[u32]) -> u64 {
+        8 * bitmap(ids).serialized_size() as u64
+    }
+
+    fn encode(&mut self, ids: &[u32]) -> Option<Vec<u8>> {
+        let bitmap = bitmap(ids);
+        let mut bytes = Vec::with_capacity(bitmap.serialized_size());
+        bitmap.serialize_into(&mut bytes).ok().map(|()| bytes)
+    }
+
+    fn decode(&mut self, bytes: &[u8], ids: &mut [u32]) -> Option<()> {
+        let bitmap = RoaringBitmap::deserialize_unchecked_from(bytes).ok()?;
+        (bitmap.iter().next_many(ids).len() == ids.len()).then_some(())
+    }
+}

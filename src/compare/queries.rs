@@ -1,0 +1,65 @@
+//! A seeded set of AND queries.
+
+use std::time::{Duration, Instant};
+
+use super::sample::mismatch;
+use super::selection::Selection;
+use crate::{Index, Query, Result};
+
+const QUERIES: u64 = 200;
+const TERMS_EACH: usize = 2;
+const ROUNDS: usize = 3;
+
+pub(super) struct Queries {
+    queries: Vec<Query>,
+    /// The answers of the index that they were drawn from.
+    counts: Vec<u64>,
+}
+
+impl Queries {
+    /// Each term is that of a random posting, so words are as common here as in the documents.
+    pub fn draw(selection: &Selection) -> Result<Self> {
+        let (postings, slots) = (selection.postings(), QUERIES * TERMS_EACH as u64);
+        let mut draws: Vec<_> = (0..slots).map(|slot| (mix(slot) % postings, slot)).collect();
+        draws.sort_unstable();
+
+        let mut terms = vec![Vec::new(); draws.len()];
+        let (mut draws, mut passed) = (draws.into_iter().peekable(), 0);
+        selection.for_each_term(|_, bytes, term| {
+            passed += u64::from(term.documents());
+            while let Some((_, slot)) = draws.next_if(|&(posting, _)| posting < passed) {
+                terms[slot as usize].clone_from(&bytes);
+            }
+            Ok(())
+        })?;
+        let all = |terms: &[Vec<u8>]| Query::all(terms.iter().map(Query::term));
+        let queries: Vec<_> = terms.chunks(TERMS_EACH).map(all).collect();
+        Ok(Self { counts: count(&queries, selection.index)?, queries })
+    }
+
+    /// The mean microseconds to look up, plan and count one on a single thread.
+    pub fn time(&self, index: &Index) -> Result<f64> {
+        let mut best = Duration::MAX;
+        for _ in 0..ROUNDS {
+            let started = Instant::now();
+            let counts = count(&self.queries, index)?;
+            best = best.min(started.elapsed());
+            if counts != self.counts {
+                return Err(mismatch(index.codec().name()));
+            }
+        }
+        Ok(best.as_secs_f64() * 1e6 / QUERIES as f64)
+    }
+}
+
+fn count(queries: &[Query], index: &Index) -> Result<Vec<u64>> {
+    queries.iter().map(|query| index.search(query)?.parallel(false).count()).collect()
+}
+
+/// The `n`th output of SplitMix64.
+fn mix(n: u64) -> u64 {
+    let z = (n + 1).wrapping_mul(0x9E37_79B9_7F4A_7C15);
+    let z = (z ^ z >> 30).wrapping_mul(0xBF58_476D_1CE4_E5B9);
+    let z = (z ^ z >> 27).wrapping_mul(0x94D0_49BB_1331_11EB);
+    z ^ z >> 31
+}

@@ -1,0 +1,132 @@
+//! The lists that are timed, and the timing.
+//!
+//! A few long lists hold most postings, so a plain sample's speed would depend on which of them it
+//! caught. Each class of lengths is sampled and timed apart, then weighted by its true share.
+
+use std::ops::Range;
+use std::time::{Duration, Instant};
+
+use super::selection::Selection;
+use crate::{Error, Result};
+
+/// What is taken from each class, short of which it is taken whole.
+const POSTINGS: u64 = 1 << 16;
+const LISTS: u64 = 1 << 12;
+
+/// The first round warms the caches; the fastest is the least disturbed.
+const ROUNDS: usize = 3;
+
+/// Evenly spaced lists from one class of lengths.
+#[derive(Default)]
+pub(super) struct Stratum {
+    pub terms: Vec<Vec<u8>>,
+    /// The lists, one after another.
+    ids: Vec<u32>,
+    extents: Vec<Range<usize>>,
+    /// The class's share of all postings.
+    share: f64,
+}
+
+pub(super) struct Sample(pub Vec<Stratum>);
+
+impl Sample {
+    pub fn draw(selection: &Selection) -> Result<Self> {
+        let (classes, total) = (&selection.classes, selection.postings() as f64);
+        let empty = |postings| Stratum { share: postings as f64 / total, ..Stratum::default() };
+        let mut strata: Vec<_> = classes.iter().map(|class| empty(class.postings)).collect();
+        let mut seen = vec![0; classes.len()];
+        selection.for_each_term(|place, bytes, term| {
+            let (class, stratum) = (classes[place], &mut strata[place]);
+            let stride = class.postings.div_ceil(POSTINGS).max(class.lists.div_ceil(LISTS));
+            if seen[place] % stride == 0 {
+                let extent = stratum.ids.len()..stratum.ids.len() + term.documents() as usize;
+                stratum.ids.resize(extent.end, 0);
+                selection.read(&term, &mut stratum.ids[extent.clone()])?;
+                stratum.extents.push(extent);
+                stratum.terms.push(bytes);
+            }
+            seen[place] += 1;
+            Ok(())
+        })?;
+        Ok(Self(strata))
+    }
+
+    /// The size of the lists as bitmaps.
+    pub fn bitmap_bits(&self) -> u64 {
+        let lists = self.0.iter().flat_map(Stratum::lists);
+        lists.filter_map(<[u32]>::last).map(|&last| u64::from(last) + 1).sum()
+    }
+}
+
+impl Stratum {
+    pub fn lists(&self) -> impl Iterator<Item = &[u32]> {
+        self.extents.iter().map(|extent| &self.ids[extent.clone()])
+    }
+
+    /// Encodes every list, each round from a new `start()`. Returns this stratum's part of the
+    /// nanoseconds a posting, and the coded lists.
+    pub fn time_encoding<S, T>(
+        &self,
+        start: impl Fn() -> S,
+        encode: impl Fn(&mut S, &[u32]) -> T,
+    ) -> (f64, Vec<T>) {
+        let (mut best, mut coded) = (Duration::MAX, Vec::with_capacity(self.extents.len()));
+        for _ in 0..ROUNDS {
+            coded.clear();
+            let (mut state, started) = (start(), Instant::now());
+            coded.extend(self.lists().map(|ids| encode(&mut state, ids)));
+            best = best.min(started.elapsed());
+        }
+        (self.weigh(best), coded)
+    }
+
+    /// Decodes every one of `coded`, each round from a new `start()`, and checks the IDs. Returns
+    /// this stratum's part of the nanoseconds a posting.
+    pub fn time_decoding<S, T>(
+        &self,
+        name: &str,
+        coded: &[T],
+        start: impl Fn() -> S,
+        decode: impl Fn(&mut S, &T, &mut [u32]) -> Result<()>,
+    ) -> Result<f64> {
+        let (mut best, mut ids) = (Duration::MAX, vec![0; self.ids.len()]);
+        for _ in 0..ROUNDS {
+            ids.fill(u32::MAX);
+            let (mut state, started) = (start(), Instant::now());
+            for (coded, extent) in coded.iter().zip(&self.extents) {
+                decode(&mut state, coded, &mut ids[extent.clone()])?;
+            }
+            best = best.min(started.elapsed());
+            if ids != self.ids {
+                return Err(mismatch(name));
+            }
+        }
+        Ok(self.weigh(best))
+    }
+
+    fn weigh(&self, time: Duration) -> f64 {
+        self.share * time.as_nanos() as f64 / self.ids.len() as f64
+    }
+}
+
+/// A code gave back something other than it was given.
+pub(super) fn mismatch(name: &str) -> Error {
+    Error::Invalid(format!("{name} did not decode to its input, which is a bug in gapdex"))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_wrong_decode_is_an_error() {
+        let (ids, extents) = (vec![4, 7], vec![0..1, 1..2]);
+        let stratum = Stratum { ids, extents, ..Stratum::default() };
+        let copy = |(): &mut (), &id: &u32, ids: &mut [u32]| {
+            ids.fill(id);
+            Ok(())
+        };
+        assert!(stratum.time_decoding("copy", &[4, 7], || (), copy).is_ok());
+        assert!(stratum.time_decoding("copy", &[4, 8], || (), copy).is_err());
+    }
+}
