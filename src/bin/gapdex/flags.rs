@@ -40,7 +40,7 @@ pub struct Reading {
     format: Option<Format>,
     /// What a document of plain text is [default: line for a file, file for a folder]
     #[arg(long, value_parser = choice(Split::ALL, Split::name))]
-    split: Option<Split>,
+    pub split: Option<Split>,
     /// The field or column that names a record
     #[arg(long, value_name = "NAME")]
     id_field: Option<String>,

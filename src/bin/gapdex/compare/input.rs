@@ -3,6 +3,7 @@
 use std::path::{Path, PathBuf};
 
 use anyhow::Result;
+use gapdex::exchange::{Import, ImportFormat};
 use gapdex::{BuildOptions, Detail, Error, Index};
 
 use crate::flags::{Reading, Words, choice, open_index};
@@ -13,9 +14,13 @@ pub struct Input {
     /// An index, or anything that `build` or `import` reads
     #[arg(required = true, value_name = "INPUT")]
     pub paths: Vec<PathBuf>,
-    /// What to record of each word of a corpus, and so to compare codes on
-    #[arg(long, default_value_t, value_parser = choice(Detail::ALL, Detail::name))]
-    detail: Detail,
+    /// Read the inputs as `import` does
+    #[arg(long, value_name = "FORMAT", value_parser = choice(ImportFormat::ALL, ImportFormat::name))]
+    #[arg(conflicts_with_all = ["format", "id_field", "text_field", "encoding"])]
+    from: Option<ImportFormat>,
+    /// What to record of each posting, and so to compare codes on [default: docs; with --from, freqs]
+    #[arg(long, value_parser = choice(Detail::ALL, Detail::name))]
+    detail: Option<Detail>,
     #[command(flatten)]
     reading: Reading,
     #[command(flatten)]
@@ -26,12 +31,26 @@ impl Input {
     /// Opens the index, or makes one in `dir`.
     pub fn open(&self, dir: &Path) -> Result<Index> {
         let made = dir.join("input.gdx");
-        match &self.paths[..] {
-            [path] if is_index(path) => return open_index(path),
-            paths if paths.iter().all(|path| is_index(path)) => self.merge(&made)?,
+        match (self.from, &self.paths[..]) {
+            (Some(format), _) => self.import(format, &made)?,
+            (None, [path]) if is_index(path) => return open_index(path),
+            (None, paths) if paths.iter().all(|path| is_index(path)) => self.merge(&made)?,
             _ => self.build(&made)?,
         }
         open_index(&made)
+    }
+
+    fn import(&self, format: ImportFormat, path: &Path) -> Result<()> {
+        let import =
+            Import::new(format, &self.paths).frequencies(self.detail != Some(Detail::Docs));
+        let import = self.reading.split.into_iter().fold(import, Import::split);
+        let bar = spinner("importing");
+        let imported = BuildOptions::new().import(&import, path)?;
+        drop(bar);
+        for warning in &imported.warnings {
+            note(format_args!("warning: {}", escape(&warning.to_string())));
+        }
+        Ok(())
     }
 
     fn merge(&self, path: &Path) -> Result<()> {
@@ -42,7 +61,8 @@ impl Input {
     }
 
     fn build(&self, path: &Path) -> Result<()> {
-        let options = BuildOptions::new().tokenizer(self.words.tokenizer()).detail(self.detail);
+        let options = BuildOptions::new().tokenizer(self.words.tokenizer());
+        let options = self.detail.into_iter().fold(options, BuildOptions::detail);
         let (mut builder, bar) = (options.create(path)?, spinner("reading"));
         let account = builder.add_corpus(&self.reading.corpus(&self.paths, &bar)?)?;
         bar.set_message("encoding");
