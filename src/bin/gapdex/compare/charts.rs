@@ -30,8 +30,8 @@ const LEAST_SHARE: f64 = 0.01;
 pub fn trade_off(report: &Report) -> Chart {
     let point =
         |row: &Row| Some((row.decode_ns?.max(0.01), bits_each(row.bits, report.gaps.count)));
-    // One code far larger than raw would squeeze all the others together.
-    let shown = || report.codes.iter().filter(|row| row.bits <= 64 * report.gaps.count);
+    // Codes that save nothing would squeeze all the others together.
+    let shown = || report.codes.iter().filter(|row| row.bits < 32 * report.gaps.count);
     let dots = |name, colour, is_index_code: bool| {
         let rows = shown().filter(|row| row.codec.is_some() == is_index_code);
         let (names, points) = rows.filter_map(|row| Some((row.name, point(row)?))).unzip();
@@ -50,7 +50,7 @@ pub fn trade_off(report: &Report) -> Chart {
         y: Axis::around("bits per posting", points().map(|point| point.1), 0.08),
         series,
         note: "Down and to the left is better. No code is both smaller and faster than one on the \
-               Pareto front. Codes that were not timed, or take over 64 bits, are only in the table.",
+               Pareto front. Codes that were not timed, or save nothing, are only in the table.",
     }
 }
 

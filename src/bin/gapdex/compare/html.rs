@@ -12,7 +12,7 @@ use super::{Findings, charts};
 use crate::terminal::escape;
 
 /// A chart is drawn at each size and the style sheet shows one, since scaling would shrink its text.
-const LAYOUTS: [(&str, (u32, u32)); 2] = [("wide", (880, 480)), ("narrow", (360, 460))];
+const LAYOUTS: [(&str, (u32, u32)); 2] = [("wide", (880, 480)), ("narrow", (360, 520))];
 
 pub fn page(findings: &Findings) -> Result<String> {
     let report = &findings.report;

@@ -18,7 +18,7 @@ pub struct Input {
     #[arg(long, value_name = "FORMAT", value_parser = choice(ImportFormat::ALL, ImportFormat::name))]
     #[arg(conflicts_with_all = ["format", "id_field", "text_field", "encoding"])]
     from: Option<ImportFormat>,
-    /// What to record of each posting, and so to compare codes on [default: docs; with --from, freqs]
+    /// What to record of each posting, and so to compare [default: docs; with --from, freqs]
     #[arg(long, value_parser = choice(Detail::ALL, Detail::name))]
     detail: Option<Detail>,
     #[command(flatten)]

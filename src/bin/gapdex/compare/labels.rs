@@ -1,4 +1,4 @@
-//! Placing the labels of a scatter plot so that none covers another, or a dot.
+//! Placing the labels of a scatter plot so that none covers another, a dot or a line.
 
 use std::f64::consts::TAU;
 use std::ops::Range;
@@ -73,7 +73,7 @@ fn candidates(dot: Pixel, half: Pixel) -> impl Iterator<Item = (Rect, i32)> {
     })
 }
 
-/// Points along a leader, as obstacles.
+/// Points along a line, as obstacles.
 fn trail([from, to]: [Pixel; 2]) -> impl Iterator<Item = Rect> {
     let steps = (to.0 - from.0).abs().max((to.1 - from.1).abs());
     (0..steps).step_by(2).map(move |step| {
@@ -84,9 +84,14 @@ fn trail([from, to]: [Pixel; 2]) -> impl Iterator<Item = Rect> {
 }
 
 /// Gives each dot, in order, the nearest free place. One with no room at all gets no label.
-pub fn place(dots: &[(&'static str, Pixel)], bounds: (Range<i32>, Range<i32>)) -> Vec<Label> {
+pub fn place(
+    dots: &[(&'static str, Pixel)],
+    lines: &[[Pixel; 2]],
+    bounds: (Range<i32>, Range<i32>),
+) -> Vec<Label> {
     let half = (DOT_RADIUS + 1, DOT_RADIUS + 1);
     let mut marks: Vec<_> = dots.iter().map(|&(_, centre)| Rect { centre, half }).collect();
+    marks.extend(lines.iter().copied().flat_map(trail));
     let mut texts: Vec<Rect> = Vec::new();
     let label = |&(text, dot): &(&'static str, Pixel)| {
         let leader = |rect: &Rect| [dot, rect.nearest(dot)];
@@ -118,7 +123,7 @@ mod tests {
         let dots: Vec<_> = (0..27).map(|i| ("levenshtein", (200 + i % 3, 300 + i / 3))).collect();
         let bounds = (0..300, 0..400);
         let rect = |label: &Label| Rect { centre: label.centre, half: half_size(label.text) };
-        let rects: Vec<_> = place(&dots, bounds.clone()).iter().map(rect).collect();
+        let rects: Vec<_> = place(&dots, &[], bounds.clone()).iter().map(rect).collect();
         assert_eq!(rects.len(), dots.len());
         for (i, rect) in rects.iter().enumerate() {
             assert!(rect.is_within(&bounds) && !rects[..i].iter().any(|r| r.overlaps(rect)));

@@ -117,7 +117,7 @@ impl Chart {
             .bold_line_style(GRID)
             .draw()?;
 
-        let mut named = Vec::new();
+        let (mut named, mut lines) = (Vec::new(), Vec::new());
         for Series { colour, mark, points, .. } in &self.series {
             let dots =
                 |radius| points.iter().map(move |&at| Circle::new(at, radius, colour.filled()));
@@ -126,6 +126,9 @@ impl Chart {
                     Rectangle::new([(x / 1.38, y), (x * 1.38, self.y.range.start)], colour.filled())
                 }))?,
                 Mark::Line => {
+                    lines.extend(
+                        points.array_windows().map(|ends| ends.map(|at| chart.backend_coord(&at))),
+                    );
                     chart.draw_series(LineSeries::new(points.clone(), colour.stroke_width(2)))?;
                     chart.draw_series(dots(2))?
                 }
@@ -140,7 +143,7 @@ impl Chart {
 
         let style = font(labels::FONT_PIXELS, &INK).pos(Pos::new(HPos::Center, VPos::Center));
         for Label { text, centre, leader } in
-            labels::place(&named, chart.plotting_area().get_pixel_range())
+            labels::place(&named, &lines, chart.plotting_area().get_pixel_range())
         {
             leader.map(|ends| area.draw(&PathElement::new(ends, FAINT))).transpose()?;
             area.draw_text(text, &style, centre)?;
