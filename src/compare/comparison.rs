@@ -72,7 +72,7 @@ impl Comparison {
             });
             let recoded = recoded.transpose()?.map(|other| other.with_backend(index.backend()));
             let selection = selection.of(recoded.as_ref().unwrap_or(index));
-            codes.push(indexed::measure(&selection, &sample, &queries)?);
+            codes.push(indexed::measure(&selection, &sample, &queries, dir.path())?);
             occurrences.measure(&selection)?;
             step();
         }

@@ -1,12 +1,21 @@
 //! The row of an index code, measured on a real index in that code.
 
+use std::path::Path;
+
+use super::coders::gaps;
 use super::queries::Queries;
 use super::report::Row;
-use super::sample::{Sample, mismatch};
-use super::selection::Selection;
-use crate::{Codec, PostingList, Result};
+use super::sample::Sample;
+use super::selection::{Selection, read};
+use crate::index::Numbered;
+use crate::{BuildOptions, Codec, Index, PostingList, Result, Term};
 
-pub(super) fn measure(selection: &Selection, sample: &Sample, queries: &Queries) -> Result<Row> {
+pub(super) fn measure(
+    selection: &Selection,
+    sample: &Sample,
+    queries: &Queries,
+    dir: &Path,
+) -> Result<Row> {
     let index = selection.index;
     let (codec, name) = (index.codec(), index.codec().name());
     let mut bits_by_length = vec![0; selection.classes.len()];
@@ -14,22 +23,7 @@ pub(super) fn measure(selection: &Selection, sample: &Sample, queries: &Queries)
         Ok(index.for_each_block(&term.entry, |_, _, bits| bits_by_length[class] += bits)?)
     })?;
 
-    let (mut encode_ns, mut decode_ns) = (0.0, 0.0);
-    for stratum in &sample.0 {
-        // Writing an index would add the time of its dictionary and its file.
-        let encode = |(): &mut (), ids: &[u32]| PostingList::new(ids.iter().copied(), codec);
-        encode_ns += stratum.time_encoding(|| (), encode).0;
-
-        let terms =
-            stratum.terms.iter().map(|term| index.term(term)?.ok_or_else(|| mismatch(name)));
-        let terms = terms.collect::<Result<Vec<_>>>()?;
-        decode_ns += stratum.time_decoding(
-            name,
-            &terms,
-            || (),
-            |(), term, ids| selection.read(term, ids),
-        )?;
-    }
+    let (encode_ns, decode_ns) = time(&index_of(sample, index, &dir.join("sample.gdx"))?, sample)?;
     Ok(Row {
         name,
         description: describe(codec).into(),
@@ -41,6 +35,41 @@ pub(super) fn measure(selection: &Selection, sample: &Sample, queries: &Queries)
         index_bytes: Some(index.stats()?.bytes),
         and_us: Some(queries.time(index)?),
     })
+}
+
+/// The sample alone, in the code of `whole`. Its lists lie side by side, as every other row's do:
+/// scattered through the whole index, each short list would cost a cache miss.
+fn index_of(sample: &Sample, whole: &Index, path: &Path) -> Result<Index> {
+    let options = BuildOptions::new().codec(whole.codec());
+    let mut draft = options.begin(options.settings(), path)?;
+    draft.writer.add_names(Numbered {
+        stem: "",
+        number: Some(0),
+        count: whole.document_count(),
+    })?;
+    for (number, ids) in sample.lists().enumerate() {
+        draft.writer.add_gaps(&gaps(ids).collect::<Vec<_>>())?;
+        draft.writer.end_term(&number.to_be_bytes())?;
+    }
+    draft.commit()?;
+    Ok(Index::open(path)?.with_backend(whole.backend()))
+}
+
+/// Nanoseconds a posting to encode the sample, and to decode it from its `index`.
+fn time(index: &Index, sample: &Sample) -> Result<(f64, f64)> {
+    let (codec, mut terms) = (index.codec(), index.terms("")?);
+    let (mut encode_ns, mut decode_ns) = (0.0, 0.0);
+    for stratum in &sample.0 {
+        // Writing an index would add the time of its dictionary and its file.
+        let encode = |(): &mut (), ids: &[u32]| PostingList::new(ids.iter().copied(), codec);
+        encode_ns += stratum.time_encoding(|| (), encode).0;
+
+        let terms = stratum.lists().zip(&mut terms).map(|(_, term)| Ok(term?.1));
+        let terms = terms.collect::<Result<Vec<_>>>()?;
+        let decode = |(): &mut (), term: &Term, ids: &mut [u32]| read(index, term, ids);
+        decode_ns += stratum.time_decoding(codec.name(), &terms, || (), decode)?;
+    }
+    Ok((encode_ns, decode_ns))
 }
 
 fn describe(codec: Codec) -> &'static str {

@@ -6,7 +6,7 @@
 use std::ops::Range;
 use std::time::{Duration, Instant};
 
-use super::selection::Selection;
+use super::selection::{Selection, read};
 use crate::{Error, Result};
 
 /// What is taken from each class, short of which it is taken whole.
@@ -19,7 +19,6 @@ const ROUNDS: usize = 3;
 /// Evenly spaced lists from one class of lengths.
 #[derive(Default)]
 pub(super) struct Stratum {
-    pub terms: Vec<Vec<u8>>,
     /// The lists, one after another.
     ids: Vec<u32>,
     extents: Vec<Range<usize>>,
@@ -35,15 +34,14 @@ impl Sample {
         let empty = |postings| Stratum { share: postings as f64 / total, ..Stratum::default() };
         let mut strata: Vec<_> = classes.iter().map(|class| empty(class.postings)).collect();
         let mut seen = vec![0; classes.len()];
-        selection.for_each_term(|place, bytes, term| {
+        selection.for_each_term(|place, _, term| {
             let (class, stratum) = (classes[place], &mut strata[place]);
             let stride = class.postings.div_ceil(POSTINGS).max(class.lists.div_ceil(LISTS));
             if seen[place] % stride == 0 {
                 let extent = stratum.ids.len()..stratum.ids.len() + term.documents() as usize;
                 stratum.ids.resize(extent.end, 0);
-                selection.read(&term, &mut stratum.ids[extent.clone()])?;
+                read(selection.index, &term, &mut stratum.ids[extent.clone()])?;
                 stratum.extents.push(extent);
-                stratum.terms.push(bytes);
             }
             seen[place] += 1;
             Ok(())
@@ -51,10 +49,13 @@ impl Sample {
         Ok(Self(strata))
     }
 
+    pub fn lists(&self) -> impl Iterator<Item = &[u32]> {
+        self.0.iter().flat_map(Stratum::lists)
+    }
+
     /// The size of the lists as bitmaps.
     pub fn bitmap_bits(&self) -> u64 {
-        let lists = self.0.iter().flat_map(Stratum::lists);
-        lists.filter_map(<[u32]>::last).map(|&last| u64::from(last) + 1).sum()
+        self.lists().filter_map(<[u32]>::last).map(|&last| u64::from(last) + 1).sum()
     }
 }
 

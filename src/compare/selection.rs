@@ -67,18 +67,18 @@ impl<'a> Selection<'a> {
         let mut ids = Vec::new();
         self.for_each_term(|class, _, term| {
             ids.resize(term.documents() as usize, 0);
-            self.read(&term, &mut ids).map(|()| visit(class, &ids))
+            read(self.index, &term, &mut ids).map(|()| visit(class, &ids))
         })
     }
+}
 
-    /// Decodes a term's list into `ids`, which is as long as it. Frequencies stay unopened.
-    pub fn read(&self, term: &Term, mut ids: &mut [u32]) -> Result<()> {
-        let mut cursor = Cursor::new(self.index.id_list(&term.entry)?, None);
-        while let block @ [_, ..] = cursor.next_block()? {
-            let filled;
-            (filled, ids) = ids.split_at_mut(block.len());
-            filled.copy_from_slice(block);
-        }
-        Ok(())
+/// Decodes a term's list into `ids`, which is as long as it. Frequencies stay unopened.
+pub(super) fn read(index: &Index, term: &Term, mut ids: &mut [u32]) -> Result<()> {
+    let mut cursor = Cursor::new(index.id_list(&term.entry)?, None);
+    while let block @ [_, ..] = cursor.next_block()? {
+        let filled;
+        (filled, ids) = ids.split_at_mut(block.len());
+        filled.copy_from_slice(block);
     }
+    Ok(())
 }
