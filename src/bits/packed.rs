@@ -35,6 +35,22 @@ impl<'a> Bits<'a> {
         }
     }
 
+    /// The bytes from the one that holds bit `at`. Near the end they are copied to `spare`.
+    #[inline(always)]
+    pub fn region<'s>(self, at: u64, spare: &'s mut Option<[u8; REGION]>) -> Region<'s>
+    where
+        'a: 's,
+    {
+        #[cold]
+        fn pad<'s>(rest: &[u8], spare: &'s mut Option<[u8; REGION]>) -> &'s [u8; REGION] {
+            let padded = spare.insert([0; REGION]);
+            padded[..rest.len()].copy_from_slice(rest);
+            padded
+        }
+        let rest = self.0.get((at >> 3) as usize..).unwrap_or_default();
+        Region(rest.first_chunk().unwrap_or_else(|| pad(rest, spare)))
+    }
+
     /// The aligned load behind [`Self::peek`]: 64 bits from the byte that holds bit `at`.
     #[inline(always)]
     pub fn load(self, at: u64) -> u64 {
@@ -60,54 +76,24 @@ impl<'a> Bits<'a> {
     }
 }
 
-/// Reads fields one after another from a register.
+/// The most bytes that one stage of a block can take, and a vector's worth more.
+const REGION: usize = 512 + SLACK;
+
+/// Enough bytes for one stage of a block, behind a single bounds check. Positions wrap around.
 #[derive(Clone, Copy)]
-pub(crate) struct FieldReader<'a> {
-    bits: Bits<'a>,
-    /// The first bit not yet in `buffer`; always on a byte boundary.
-    next: u64,
-    buffer: u64,
-    buffered: u32,
-}
+pub(crate) struct Region<'a>(&'a [u8; REGION]);
 
-impl<'a> FieldReader<'a> {
+impl<'a> Region<'a> {
+    /// Up to 64 bytes, starting with the one that holds bit `at`.
     #[inline(always)]
-    pub fn new(bits: Bits<'a>, at: u64) -> Self {
-        let mut reader = Self { bits, next: at & !7, buffer: 0, buffered: 0 };
-        reader.refill();
-        reader.take(at as u32 & 7);
-        reader
+    pub fn window<const N: usize>(self, at: u32) -> &'a [u8; N] {
+        &self.0[at as usize / 8 % 512..].as_chunks().0[0]
     }
 
+    /// At least 57 bits from `at`.
     #[inline(always)]
-    pub fn position(&self) -> u64 {
-        self.next - u64::from(self.buffered)
-    }
-
-    /// Makes 56 bits available and returns them. The address does not depend on the fields just
-    /// taken, which keeps the load off a decoder's critical path.
-    #[inline(always)]
-    pub fn refill(&mut self) -> u64 {
-        self.buffer |= self.bits.load(self.next) << (self.buffered & 63);
-        self.next += u64::from(!self.buffered & 56);
-        self.buffered |= 56;
-        self.buffer
-    }
-
-    /// Takes `width` of the bits that the last refill made available.
-    #[inline(always)]
-    pub fn take(&mut self, width: u32) -> u64 {
-        let field = self.buffer & low_mask(width);
-        self.buffer >>= width & 63;
-        self.buffered -= width;
-        field
-    }
-
-    /// Reads a field of up to 56 bits.
-    #[inline(always)]
-    pub fn read(&mut self, width: u32) -> u64 {
-        self.refill();
-        self.take(width)
+    pub fn peek(self, at: u32) -> u64 {
+        u64::from_le_bytes(*self.window(at)) >> (at & 7)
     }
 }
 
@@ -196,12 +182,14 @@ mod tests {
         let mut buf = BitBuf::default();
         fields().for_each(|(value, width)| buf.put(value, width));
         let bytes = buf.into_padded();
-        let mut reader = FieldReader::new(Bits(&bytes), 0);
+        let mut at = 0;
         for (value, width) in fields() {
-            let at = reader.position();
             assert_eq!(Bits(&bytes).field(at, width), value);
-            assert_eq!(FieldReader::new(Bits(&bytes), at).read(width), value);
-            assert_eq!(reader.read(width), value);
+            assert_eq!(
+                Bits(&bytes).word(at),
+                Bits(&bytes).field(at, 32) | Bits(&bytes).peek(at + 32) << 32
+            );
+            at += u64::from(width);
         }
     }
 

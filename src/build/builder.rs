@@ -72,9 +72,6 @@ impl IndexBuilder {
 
     /// Adds a document of several fields. A phrase does not run from one into the next.
     pub fn add_fields(&mut self, name: &str, fields: &[&str]) -> Result<u32> {
-        if fields.iter().map(|field| field.len() as u64 + 1).sum::<u64>() > MAX_RECORD_BYTES + 1 {
-            return Err(Error::limit(format_args!("the size of {name:?}"), MAX_RECORD_BYTES));
-        }
         self.step(|this| this.push(Name::Id(name), fields, name, None))?;
         Ok(self.draft.writer.documents() - 1)
     }
@@ -106,7 +103,7 @@ impl IndexBuilder {
         self.step(Self::drain)?;
         let Self { mut draft, runs, inverters, batch, .. } = self;
         drop((inverters, batch));
-        runs.write(&draft.scratch, &mut draft.writer, |_| Ok(()))?;
+        runs.write(&draft.scratch, &mut draft.writer)?;
         draft.commit()
     }
 
@@ -133,6 +130,9 @@ impl IndexBuilder {
 
     #[inline]
     fn push(&mut self, name: Name, fields: &[&str], path: &str, line: Option<u64>) -> Result<()> {
+        if fields.iter().map(|field| field.len() as u64 + 1).sum::<u64>() > MAX_RECORD_BYTES + 1 {
+            return Err(Error::limit(format_args!("the size of {name}"), MAX_RECORD_BYTES));
+        }
         let name = match name {
             Name::Id(name) | Name::Path(name) => Numbered::parse(name),
             Name::Line { path, line } => {

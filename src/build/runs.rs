@@ -152,17 +152,12 @@ impl Runs {
         }
     }
 
-    /// Gives every term to `writer`. `on_repeat` sees each fragment's term but the first.
-    pub fn write(
-        self,
-        scratch: &Scratch,
-        writer: &mut IndexWriter,
-        mut on_repeat: impl FnMut(&[u8]) -> Result<()>,
-    ) -> Result<()> {
+    /// Gives every term to `writer`.
+    pub fn write(self, scratch: &Scratch, writer: &mut IndexWriter) -> Result<()> {
         let (mut open, mut values) = (None::<Vec<u8>>, [0; 4096]);
         merge(self.into_readers(scratch)?, |term, reader| {
             match &mut open {
-                Some(open) if open == term => on_repeat(term)?,
+                Some(open) if open == term => {}
                 Some(open) => writer.end_term(open).map(|()| term.clone_into(open))?,
                 None => open = Some(term.to_vec()),
             }

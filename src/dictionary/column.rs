@@ -3,11 +3,12 @@
 
 use std::ops::Range;
 
-use crate::bits::packed::{FieldReader, bit_width};
+use crate::bits::packed::bit_width;
 use crate::bits::source::Source;
 use crate::error::{Damage, Result};
 use crate::huffman::model::{Decoder, Encoder};
 use crate::scratch::{BitSpool, Scratch, Spool, Spooled};
+use crate::simd::prefetch;
 
 const FIELDS: usize = 4;
 const HEADER: u64 = 8;
@@ -17,24 +18,30 @@ pub(super) struct ColumnWriter {
     pub encoder: Encoder,
     pub out: BitSpool,
     rows: Spool,
+    widths: [u32; FIELDS],
 }
 
 impl ColumnWriter {
     pub fn new(scratch: &Scratch, encoder: Encoder) -> Self {
-        Self { encoder, out: scratch.bit_spool(), rows: scratch.spool() }
+        Self { encoder, out: scratch.bit_spool(), rows: scratch.spool(), widths: [0; FIELDS] }
     }
 
-    /// Starts a bucket. No offset is ever less than in the row before.
+    /// Starts a bucket.
     pub fn row(&mut self, offsets: [u64; FIELDS - 1]) -> Result<()> {
         self.out.relieve()?;
-        self.rows.number(self.out.len())?;
-        offsets.iter().try_for_each(|&offset| self.rows.number(offset))
+        for (width, field) in
+            self.widths.iter_mut().zip([self.out.len()].into_iter().chain(offsets))
+        {
+            *width = bit_width(field).max(*width);
+            self.rows.number(field)?;
+        }
+        Ok(())
     }
 
     /// The parts of the section.
     pub fn finish(mut self, scratch: &Scratch, ends: [u64; FIELDS - 1]) -> Result<Vec<Spooled>> {
         self.row(ends)?;
-        let widths = [self.out.len(), ends[0], ends[1], ends[2]].map(bit_width);
+        let widths = self.widths;
         let mut head = scratch.spool();
         head.write(&(self.encoder.tables.len() as u32).to_le_bytes())?;
         head.write(&widths.map(|width| width as u8))?;
@@ -78,26 +85,29 @@ impl Column {
         Ok(Self { decoder, widths, stride, rows: rows * 8, buckets: start * 8..section.end * 8 })
     }
 
-    /// A reader of the bucket's bits, which are checked, and the other offsets of its row.
+    /// The first `N` fields of a row that [`Self::bucket`] has checked.
     #[inline(always)]
-    pub fn bucket<'a>(
-        &self,
-        source: Source<'a>,
-        bucket: u64,
-    ) -> Result<(FieldReader<'a>, [u64; FIELDS - 1]), Damage> {
+    pub fn row<const N: usize>(&self, source: Source, row: u64) -> [u64; N] {
+        let (mut at, mut fields) = (self.rows + row * self.stride, [0; N]);
+        for (field, width) in fields.iter_mut().zip(self.widths) {
+            *field = source.bits.field(at, width);
+            at += u64::from(width);
+        }
+        fields
+    }
+
+    /// The first bit of a bucket. Checks its bits, its row and the next row.
+    #[inline(always)]
+    pub fn bucket(&self, source: Source, bucket: u64) -> Result<u64, Damage> {
         let row = self.rows + bucket * self.stride;
         source.check(row..row + 2 * self.stride)?;
-        let mut at = row;
-        let [start, offsets @ ..] = self.widths.map(|width| {
-            at += u64::from(width);
-            source.bits.field(at - u64::from(width), width)
-        });
-        let start = self.buckets.start + start;
-        let end = self.buckets.start + source.bits.field(at, self.widths[0]);
+        let ([start], [end]) = (self.row(source, bucket), self.row(source, bucket + 1));
+        let (start, end) = (self.buckets.start + start, self.buckets.start + end);
+        prefetch(source.bits, start);
         if start > end || end > self.buckets.end {
             return Err(BAD_OFFSET);
         }
         source.check(start..end)?;
-        Ok((FieldReader::new(source.bits, start), offsets))
+        Ok(start)
     }
 }

@@ -3,9 +3,9 @@
 use std::hint::select_unpredictable;
 use std::ops::Range;
 
-use crate::bits::packed::FieldReader;
+use crate::bits::packed::Bits;
 use crate::error::Damage;
-use crate::huffman::model::{Decoder, Sink, join_number, split_number};
+use crate::huffman::model::{Decoder, Sink, split_number};
 
 /// Document frequencies have 64 symbols, and the other fields have a context for each.
 const CLASSES: usize = 64;
@@ -77,33 +77,34 @@ impl Entry {
         first_bits
     }
 
-    /// Becomes the next entry. Every entry has the same fields, so nothing here branches on the
-    /// data, and the work hides behind that of reading the term.
+    /// Becomes the entry at bit `at`, and moves past it. Every entry has the same fields, so
+    /// nothing here branches on the data.
     #[inline(always)]
     pub(super) fn read(
         &mut self,
         shape: Shape,
         decoder: &Decoder,
-        reader: &mut FieldReader,
+        bits: Bits,
+        at: &mut u64,
     ) -> Result<(), Damage> {
-        let class = decoder.symbol(DOCUMENTS, reader)?;
+        let (class, documents) = decoder.number::<0>(DOCUMENTS, bits, at)?;
         if class >= CLASSES {
             return Err(Damage::Malformed("a term is in more documents than there can be"));
         }
-        self.documents = join_number(class, reader) as u32;
+        self.documents = documents as u32;
         if shape.firsts {
-            let start = reader.position();
-            let symbol = decoder.symbol(FIRST + 2 * class + usize::from(self.near), reader)?;
-            let value = join_number(symbol / 2, reader);
+            let (start, context) = (*at, FIRST + 2 * class + usize::from(self.near));
+            let (symbol, value) = decoder.number::<1>(context, bits, at)?;
             let difference = (value >> 1 ^ (value & 1).wrapping_neg()) as u32;
             self.near = symbol % 2 == 1;
             self.first =
                 select_unpredictable(self.near, self.first.wrapping_add(difference), value as u32);
-            self.first_bits = (reader.position() - start) as u8;
+            self.first_bits = (*at - start) as u8;
         }
         for list in 0..3 {
             if list == 0 || list < shape.lists {
-                self.sizes[list] = decoder.number(SIZES + list * CLASSES + class, reader)?;
+                (_, self.sizes[list]) =
+                    decoder.number::<0>(SIZES + list * CLASSES + class, bits, at)?;
                 self.ends[list] += self.sizes[list];
             }
         }

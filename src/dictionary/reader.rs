@@ -5,14 +5,14 @@ use std::ops::Range;
 use super::column::Column;
 use super::entry::{self, Entry, Shape};
 use super::{BUCKET, MAX_TERM, term};
-use crate::bits::packed::FieldReader;
+use crate::bits::packed::Bits;
 use crate::bits::source::Source;
 use crate::error::Damage;
 
 const UNSORTED: Damage = Damage::Malformed("the dictionary's keys are out of order");
 
 pub(crate) struct Dictionary {
-    len: u64,
+    buckets: u64,
     shape: Shape,
     /// The byte at which the buckets' keys start.
     keys: u64,
@@ -21,47 +21,51 @@ pub(crate) struct Dictionary {
 }
 
 /// A place in one bucket. The term itself is kept apart, so that this can live in registers.
-struct Bucket<'a> {
-    terms: FieldReader<'a>,
-    entries: FieldReader<'a>,
+struct Bucket {
+    /// The next bit of each column.
+    terms: u64,
+    entries: u64,
     term_len: usize,
     entry: Entry,
     left: u64,
 }
 
-impl Bucket<'_> {
+impl Bucket {
     #[inline(always)]
-    fn advance(&mut self, of: &Dictionary, term: &mut [u8; MAX_TERM]) -> Result<(), Damage> {
+    fn advance(
+        &mut self,
+        of: &Dictionary,
+        bits: Bits,
+        term: &mut [u8; MAX_TERM],
+    ) -> Result<(), Damage> {
         self.left -= 1;
-        self.entry.read(of.shape, &of.entries.decoder, &mut self.entries)?;
-        self.term_len = term::read(&of.terms.decoder, &mut self.terms, term, self.term_len)?;
+        self.entry.read(of.shape, &of.entries.decoder, bits, &mut self.entries)?;
+        self.term_len = term::read(&of.terms.decoder, bits, &mut self.terms, term, self.term_len)?;
         Ok(())
     }
 }
 
 impl Dictionary {
-    /// Builds the decoding tables, whose size does not depend on the number of terms.
+    /// Reads the Huffman tables, whose size has a fixed bound.
     pub fn open(
         source: Source,
-        len: u64,
         shape: Shape,
         [keys, terms, entries]: [&Range<u64>; 3],
     ) -> Result<Self, Damage> {
-        let buckets = len.div_ceil(BUCKET);
-        Self::check_len(len, keys)?;
+        let buckets = (keys.end - keys.start) / 8;
         let terms = Column::open(source, terms, buckets, term::CONTEXTS)?;
         let entries = Column::open(source, entries, buckets, entry::CONTEXTS)?;
-        Ok(Self { len, shape, keys: keys.start, terms, entries })
+        Ok(Self { buckets, shape, keys: keys.start, terms, entries })
     }
 
-    /// Checks that a section of keys has the size for `len` terms.
+    /// Checks that a section of keys has a size that fits `len` terms.
     pub fn check_len(len: u64, keys: &Range<u64>) -> Result<(), Damage> {
-        let fits = len.div_ceil(BUCKET) * 8 == keys.end - keys.start;
+        let fits = (len.div_ceil(BUCKET)..=len).contains(&((keys.end - keys.start) / 8));
         fits.then_some(()).ok_or(Damage::Malformed("the term count does not match the dictionary"))
     }
 
     pub fn buckets(&self) -> u64 {
-        self.len.div_ceil(BUCKET)
+        self.buckets
     }
 
     #[inline(always)]
@@ -70,17 +74,22 @@ impl Dictionary {
     }
 
     #[inline(always)]
-    fn enter<'a>(
+    fn enter(
         &self,
-        source: Source<'a>,
+        source: Source,
         bucket: u64,
         term: &mut [u8; MAX_TERM],
-    ) -> Result<Bucket<'a>, Damage> {
+    ) -> Result<Bucket, Damage> {
         let key = self.key(source, bucket)?;
         term[..8].copy_from_slice(&key.to_be_bytes());
-        let (terms, _) = self.terms.bucket(source, bucket)?;
-        let (entries, starts) = self.entries.bucket(source, bucket)?;
-        let (entry, left) = (Entry::before(starts), BUCKET.min(self.len - bucket * BUCKET));
+        let terms = self.terms.bucket(source, bucket)?;
+        let entries = self.entries.bucket(source, bucket)?;
+        let [_, left] = self.terms.row(source, bucket + 1);
+        let [_, starts @ ..] = self.entries.row::<4>(source, bucket);
+        if !(1..=BUCKET).contains(&left) {
+            return Err(Damage::Malformed("a bucket of terms has an impossible size"));
+        }
+        let entry = Entry::before(starts);
         Ok(Bucket { terms, entries, term_len: term::key_len(key), entry, left })
     }
 
@@ -89,56 +98,60 @@ impl Dictionary {
     #[inline(always)]
     fn partition(&self, source: Source, before: impl Fn(u64) -> bool) -> Result<u64, Damage> {
         let keys = &source.bits.0[self.keys as usize..][..8 * self.buckets() as usize];
-        let count = keys.as_chunks().0.partition_point(|&key| before(u64::from_le_bytes(key)));
-        let count = count as u64;
+        let (keys, is_before) =
+            (keys.as_chunks().0, |key: &[u8; 8]| before(u64::from_le_bytes(*key)));
+        // Three probes at a time wait for memory together, which halves the waits.
+        let (mut start, mut size) = (0, keys.len());
+        while size > 16 {
+            let quarter = size / 4;
+            let passed = |i: usize| usize::from(is_before(&keys[start + i * quarter]));
+            start += quarter * (passed(1) + passed(2) + passed(3));
+            size -= 3 * quarter;
+        }
+        let count = (start + keys[start..start + size].partition_point(is_before)) as u64;
         let low = count == 0 || before(self.key(source, count - 1)?);
         let high = count == self.buckets() || !before(self.key(source, count)?);
         if low && high { Ok(count) } else { Err(UNSORTED) }
     }
 
     /// The last bucket whose first term is at most `target`, if any.
-    #[inline(always)]
     fn locate(&self, source: Source, target: &[u8]) -> Result<Option<u64>, Damage> {
-        let key = term::key(target);
-        let mut count = self.partition(source, |other| other <= key)?;
-        if count > 0 && self.key(source, count - 1)? == key {
-            count = self.break_tie(source, target, count)?;
-        }
-        Ok(count.checked_sub(1))
-    }
-
-    /// Of the buckets before `high`, some have the key of `target`. Counts those that start at or
-    /// before it, by their first terms.
-    fn break_tie(&self, source: Source, target: &[u8], mut high: u64) -> Result<u64, Damage> {
         let (key, mut head) = (term::key(target), [0; MAX_TERM]);
-        let alone = high == 1 || self.key(source, high - 2)? != key;
-        let mut low = if alone { high - 1 } else { self.partition(source, |other| other < key)? };
+        // Buckets that have the target's key are told apart by their first terms.
+        let mut low = self.partition(source, |other| other < key)?;
+        let mut high = self.partition(source, |other| other <= key)?;
         while low < high {
             let middle = low.midpoint(high);
             head[..8].copy_from_slice(&key.to_be_bytes());
-            let (mut reader, _) = self.terms.bucket(source, middle)?;
-            let len = term::read(&self.terms.decoder, &mut reader, &mut head, term::key_len(key))?;
+            let (decoder, mut at) = (&self.terms.decoder, self.terms.bucket(source, middle)?);
+            let len = term::read(decoder, source.bits, &mut at, &mut head, term::key_len(key))?;
             if head[..len] <= *target { low = middle + 1 } else { high = middle }
         }
-        Ok(low)
+        Ok(low.checked_sub(1))
     }
 
     #[inline(always)]
     pub fn get(&self, source: Source, target: &[u8]) -> Result<Option<Entry>, Damage> {
-        let (Some(bucket), Some(&last)) = (self.locate(source, target)?, target.last()) else {
-            return Ok(None);
-        };
-        let mut term = [0; MAX_TERM];
-        let mut bucket = self.enter(source, bucket, &mut term)?;
-        while bucket.left > 0 {
-            bucket.advance(self, &mut term)?;
-            let len = bucket.term_len;
-            // One branch that is seldom taken costs less than comparing for order.
-            if (len == target.len()) & (term[(len - 1) % MAX_TERM] == last)
-                && term[..len] == *target
-            {
-                return Ok(Some(bucket.entry));
+        let key = term::key(target);
+        let mut next = self.partition(source, |other| other <= key)?.checked_sub(1);
+        // The key alone nearly always finds the bucket. If it ties, there may be a second try.
+        let (mut term, mut certain) = ([0; MAX_TERM], false);
+        while let (Some(number), Some(&last)) = (next, target.last()) {
+            let mut bucket = self.enter(source, number, &mut term)?;
+            while bucket.left > 0 {
+                bucket.advance(self, source.bits, &mut term)?;
+                let len = bucket.term_len;
+                // One branch that is seldom taken costs less than comparing for order.
+                if (len == target.len()) & (term[(len - 1) % MAX_TERM] == last)
+                    && term[..len] == *target
+                {
+                    return Ok(Some(bucket.entry));
+                }
             }
+            if std::mem::replace(&mut certain, true) || self.key(source, number)? != key {
+                break;
+            }
+            next = self.locate(source, target)?.filter(|&other| other != number);
         }
         Ok(None)
     }
@@ -170,7 +183,7 @@ pub(crate) struct Scan<'a> {
     dictionary: &'a Dictionary,
     source: Source<'a>,
     buckets: Range<u64>,
-    bucket: Option<Bucket<'a>>,
+    bucket: Option<Bucket>,
     term: Box<[u8; MAX_TERM]>,
     prefix: Vec<u8>,
 }
@@ -194,9 +207,9 @@ impl Scan<'_> {
                 self.bucket = Some(self.dictionary.enter(self.source, next, &mut self.term)?);
                 continue;
             };
-            bucket.advance(self.dictionary, &mut self.term)?;
+            bucket.advance(self.dictionary, self.source.bits, &mut self.term)?;
             let term = &self.term[..bucket.term_len];
-            if term.starts_with(&self.prefix) {
+            if term.iter().take(self.prefix.len()).eq(&self.prefix) {
                 return Ok(Some((term.len(), bucket.entry)));
             }
             if *term > *self.prefix {

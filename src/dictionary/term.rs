@@ -5,9 +5,9 @@
 //! exceeds; any other by the byte before it.
 
 use super::MAX_TERM;
-use crate::bits::packed::FieldReader;
+use crate::bits::packed::Bits;
 use crate::error::Damage;
-use crate::huffman::model::{Decoder, Sink};
+use crate::huffman::model::{Decoder, MAX_LENGTH, Sink};
 
 const AFTER: usize = 0;
 const REPLACING: usize = 256;
@@ -35,11 +35,12 @@ pub(super) fn key_len(key: u64) -> usize {
     8 - key.trailing_zeros() as usize / 8
 }
 
+/// The context of the first byte that differs from the previous term, which has `len` bytes.
 #[inline(always)]
-fn first_context(previous: &[u8], shared: usize) -> usize {
-    let replaces = shared < previous.len();
-    let byte = previous.get(shared.wrapping_sub(usize::from(!replaces))).copied().unwrap_or(0);
-    usize::from(byte) + if replaces { REPLACING } else { AFTER }
+fn first_context(previous: &[u8], len: usize, shared: usize) -> usize {
+    let replaces = usize::from(shared < len);
+    let byte = previous.get((shared + replaces).wrapping_sub(1)).copied().unwrap_or(0);
+    usize::from(byte) + AFTER + replaces * (REPLACING - AFTER)
 }
 
 /// Codes `term`, which is not empty.
@@ -47,31 +48,41 @@ pub(super) fn write(previous: &[u8], term: &[u8], sink: &mut impl Sink) {
     let common = previous.iter().zip(term).take_while(|(a, b)| a == b).count();
     let shared = common.min(term.len() - 1).min(MAX_SHARED);
     sink.symbol(SHARED + previous.len().min(LENGTHS - 1), shared);
-    let mut context = first_context(previous, shared);
+    let mut context = first_context(previous, previous.len(), shared);
     for (i, &byte) in term.iter().enumerate().skip(shared) {
         sink.symbol(context, usize::from(byte) + if i + 1 == term.len() { LAST } else { 0 });
         context = AFTER + usize::from(byte);
     }
 }
 
-/// Turns the term in the first `len` bytes of `buffer` into the next, and returns its length.
+/// Turns the term in the first `len` bytes of `buffer` into the one at bit `at`, moves past it,
+/// and returns its length.
 #[inline(always)]
 pub(super) fn read(
     decoder: &Decoder,
-    reader: &mut FieldReader,
+    bits: Bits,
+    at: &mut u64,
     buffer: &mut [u8; MAX_TERM],
     len: usize,
 ) -> Result<usize, Damage> {
-    let shared = decoder.symbol(SHARED + len.min(LENGTHS - 1), reader)?;
+    // One load serves all but the longest terms.
+    let mut next = bits.peek(*at);
+    let (shared, mut used) = decoder.symbol(SHARED + len.min(LENGTHS - 1), next)?;
     if shared > len {
         return Err(Damage::Malformed("a term shares more than the term before it has"));
     }
-    let mut context = first_context(&buffer[..len], shared);
-    for (at, slot) in buffer.iter_mut().enumerate().skip(shared) {
-        let symbol = decoder.symbol(context, reader)?;
-        *slot = symbol as u8;
+    next >>= used;
+    let mut context = first_context(buffer, len, shared);
+    for (i, slot) in (shared..).zip(&mut buffer[shared..]) {
+        if used > 57 - u32::from(MAX_LENGTH) {
+            *at += u64::from(std::mem::take(&mut used));
+            next = bits.peek(*at);
+        }
+        let (symbol, length) = decoder.symbol(context, next)?;
+        (next, used, *slot) = (next >> length, used + length, symbol as u8);
         if symbol >= LAST {
-            return Ok(at + 1);
+            *at += u64::from(used);
+            return Ok(i + 1);
         }
         context = AFTER + symbol;
     }

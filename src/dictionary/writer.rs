@@ -12,20 +12,28 @@ use crate::scratch::{Scratch, Spool, Spooled};
 struct Previous {
     term: Vec<u8>,
     entry: Entry,
-    count: u64,
+    /// The terms in its bucket so far.
+    in_bucket: u64,
 }
+
+/// A term in so many documents is often asked for, so it ends a bucket early rather than wait
+/// behind more than [`AHEAD_OF_FREQUENT`] others.
+const FREQUENT: u32 = 256;
+const AHEAD_OF_FREQUENT: u64 = 2;
 
 impl Previous {
     /// Counts `term`, and returns its key if it starts a bucket.
-    fn admit(&mut self, term: &[u8]) -> Option<u64> {
-        self.count += 1;
-        ((self.count - 1).is_multiple_of(BUCKET)).then(|| {
-            let key = term::key(term);
-            self.term.clear();
-            self.term.extend(&key.to_be_bytes()[..term::key_len(key)]);
-            self.entry = Entry::before(self.entry.ends);
-            key
-        })
+    fn admit(&mut self, term: &[u8], documents: u32) -> Option<u64> {
+        let room = if documents >= FREQUENT { AHEAD_OF_FREQUENT + 1 } else { BUCKET };
+        if (1..room).contains(&self.in_bucket) {
+            self.in_bucket += 1;
+            return None;
+        }
+        let key = term::key(term);
+        self.term.clear();
+        self.term.extend(&key.to_be_bytes()[..term::key_len(key)]);
+        (self.entry, self.in_bucket) = (Entry::before(self.entry.ends), 1);
+        Some(key)
     }
 }
 
@@ -66,7 +74,7 @@ impl DictionaryWriter {
         sizes: [u64; 3],
     ) -> Result<()> {
         let previous = &mut self.previous;
-        previous.admit(term);
+        previous.admit(term, documents);
         term::write(&previous.term, term, &mut self.term_counts);
         previous.entry.write(self.shape, documents, first, sizes, &mut self.entry_counts);
         term.clone_into(&mut previous.term);
@@ -90,9 +98,10 @@ impl DictionaryWriter {
             for size in &mut sizes[..self.shape.lists] {
                 *size = spooled.number()?;
             }
-            if let Some(key) = previous.admit(&term) {
+            let ended = previous.in_bucket;
+            if let Some(key) = previous.admit(&term, documents) {
                 keys.write(&key.to_le_bytes())?;
-                terms.row([0; 3])?;
+                terms.row([ended, 0, 0])?;
                 entries.row(previous.entry.ends)?;
             }
             term::write(&previous.term, &term, &mut terms.encoder.to(&mut terms.out.bits));
@@ -102,7 +111,7 @@ impl DictionaryWriter {
         }
         Ok(WrittenDictionary {
             keys: vec![keys.finish()?],
-            terms: terms.finish(scratch, [0; 3])?,
+            terms: terms.finish(scratch, [previous.in_bucket, 0, 0])?,
             entries: entries.finish(scratch, previous.entry.ends)?,
             first_bits,
         })

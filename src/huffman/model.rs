@@ -3,19 +3,23 @@
 //! A writer makes two passes with the same function: the first feeds [`Counts`], the second an
 //! [`Encoder`] built from them. Only the contexts and symbols that occur take any space.
 
+use std::ops::Range;
+use std::sync::OnceLock;
+use std::sync::atomic::{AtomicU16, Ordering::Relaxed};
+
 use super::{canonical_codes, code_lengths};
-use crate::bits::packed::{BitBuf, FieldReader, low_mask};
+use crate::bits::packed::{BitBuf, Bits, low_mask};
 use crate::bits::varint;
 use crate::error::Damage;
 
 const SYMBOLS: usize = 512;
-const MAX_LENGTH: u8 = 12;
+pub(crate) const MAX_LENGTH: u8 = 12;
 /// Codes up to this long decode in one step. A small table keeps many contexts in the L1 cache.
 const ROOT_BITS: u32 = 8;
 const ROOT: usize = 1 << ROOT_BITS;
 const LEAF: usize = 1 << (MAX_LENGTH as u32 - ROOT_BITS);
 
-const BAD_TABLE: Damage = Damage::Malformed("a Huffman table is not a prefix code");
+const BAD_TABLE: Damage = Damage::Malformed("a set of Huffman tables is inconsistent");
 const BAD_CODE: Damage = Damage::Malformed("a Huffman codeword is not in its table");
 
 /// Splits a number into a symbol, which gives its width and first two bits, and its other bits.
@@ -23,18 +27,6 @@ const BAD_CODE: Damage = Damage::Malformed("a Huffman codeword is not in its tab
 pub(crate) fn split_number(value: u64) -> (usize, u64, u32) {
     let rest = (value | 2).ilog2() - 1;
     (2 * rest as usize + (value >> rest) as usize, value & low_mask(rest), rest)
-}
-
-/// Completes the number that `symbol` begins, straight after [`Decoder::symbol`].
-#[inline(always)]
-pub(crate) fn join_number(symbol: usize, reader: &mut FieldReader) -> u64 {
-    let rest = (symbol as u32 / 2).saturating_sub(1);
-    let top = symbol as u64 - 2 * u64::from(rest);
-    if rest > 56 - u32::from(MAX_LENGTH) {
-        std::hint::cold_path();
-        return top << rest.min(56) | reader.read(rest.min(56));
-    }
-    top << rest | reader.take(rest)
 }
 
 /// Where symbols go, in either pass.
@@ -141,36 +133,48 @@ impl Sink for (&Encoder, &mut BitBuf) {
     }
 }
 
-/// Look-up tables by the next bits of input.
+/// Look-up tables by the next bits of input. A context's are filled when it is first met, so a
+/// process that looks up one word builds few of them.
 ///
 /// An entry with [`Self::FOUND`] holds a symbol and its length. Any other root entry is the
-/// number, from 1, of a leaf table for longer codes, or 0 where no codeword starts so.
+/// number, from 1, of a leaf table for longer codes, or else 0.
 pub(crate) struct Decoder {
-    roots: Vec<u16>,
-    leaves: Vec<Vec<[u16; LEAF]>>,
+    /// Each entry is complete in itself, so these need no ordering.
+    roots: Vec<AtomicU16>,
+    contexts: Vec<Context>,
+    tables: Vec<u8>,
+}
+
+#[derive(Default)]
+struct Context {
+    /// Where its code lengths are in `tables`.
+    lengths: Range<usize>,
+    /// Set once its root is filled; `None` if its lengths are no prefix code.
+    leaves: OnceLock<Option<Vec<[u16; LEAF]>>>,
 }
 
 impl Decoder {
     const FOUND: u16 = 1 << 15;
 
-    pub fn new(mut tables: &[u8], contexts: usize) -> Result<Self, Damage> {
-        // Zeroed pages cost nothing until a context that occurs writes to them.
-        let mut decoder =
-            Self { roots: vec![0; contexts * ROOT], leaves: vec![Vec::new(); contexts] };
-        let mut next = 0;
-        while !tables.is_empty() {
-            let context = varint::take(&mut tables).filter(|c| (next..contexts as u64).contains(c));
-            let context = context.ok_or(BAD_TABLE)?;
-            let lengths = varint::take_bytes(&mut tables).and_then(parse_lengths);
-            decoder.add(context as usize, &lengths.ok_or(BAD_TABLE)?)?;
-            next = context + 1;
+    pub fn new(tables: &[u8], count: usize) -> Result<Self, Damage> {
+        let (mut contexts, mut rest): (Vec<_>, _) =
+            ((0..count).map(|_| Context::default()).collect(), tables);
+        while !rest.is_empty() {
+            let number = varint::take(&mut rest).and_then(|number| usize::try_from(number).ok());
+            let context = number.and_then(|number| contexts.get_mut(number)).ok_or(BAD_TABLE)?;
+            let len = varint::take_bytes(&mut rest).ok_or(BAD_TABLE)?.len();
+            context.lengths = tables.len() - rest.len() - len..tables.len() - rest.len();
         }
-        Ok(decoder)
+        // Zeroed pages cost nothing until a context writes to them.
+        let roots = vec![0; count * ROOT].into_iter().map(AtomicU16::new).collect();
+        Ok(Self { roots, contexts, tables: tables.to_vec() })
     }
 
-    fn add(&mut self, context: usize, lengths: &[u8]) -> Result<(), Damage> {
-        let (root, leaves) = (&mut self.roots[context * ROOT..][..ROOT], &mut self.leaves[context]);
-        let codewords = codewords(lengths).ok_or(BAD_TABLE)?.into_iter().enumerate();
+    /// Fills a context's root, and returns its leaves.
+    fn build(&self, context: usize) -> Option<Vec<[u16; LEAF]>> {
+        let lengths = parse_lengths(&self.tables[self.contexts[context].lengths.clone()])?;
+        let (mut root, mut leaves) = ([0; ROOT], Vec::new());
+        let codewords = codewords(&lengths)?.into_iter().enumerate();
         for (symbol, (code, length)) in codewords.filter(|&(symbol, _)| lengths[symbol] > 0) {
             let entry = Self::FOUND | (symbol as u16) << 6 | u16::from(length);
             let (code, length) = (usize::from(code), u32::from(length));
@@ -186,28 +190,61 @@ impl Decoder {
             };
             table[code..].iter_mut().step_by(1 << length).for_each(|slot| *slot = entry);
         }
-        Ok(())
+        self.roots[context * ROOT..]
+            .iter()
+            .zip(root)
+            .for_each(|(slot, entry)| slot.store(entry, Relaxed));
+        Some(leaves)
     }
 
     #[inline(always)]
-    pub fn symbol(&self, context: usize, reader: &mut FieldReader) -> Result<usize, Damage> {
-        let next = reader.refill() as usize;
-        let mut entry = *self.roots.get(context * ROOT + next % ROOT).ok_or(BAD_CODE)?;
+    fn root_entry(&self, context: usize, next: u64) -> u16 {
+        self.roots.get(context * ROOT + next as usize % ROOT).map_or(0, |entry| entry.load(Relaxed))
+    }
+
+    /// The symbol whose codeword is in the low bits of `next`, and the codeword's length.
+    #[inline(always)]
+    pub fn symbol(&self, context: usize, next: u64) -> Result<(usize, u32), Damage> {
+        let mut entry = self.root_entry(context, next);
         if entry & Self::FOUND == 0 {
-            std::hint::cold_path();
-            let leaf = self.leaves[context].get(usize::from(entry).wrapping_sub(1));
-            entry = leaf.ok_or(BAD_CODE)?[next / ROOT % LEAF];
-            if entry & Self::FOUND == 0 {
-                return Err(BAD_CODE);
-            }
+            entry = self.slow_entry(context, next).ok_or(BAD_CODE)?;
         }
-        reader.take(u32::from(entry & 63));
-        Ok(usize::from(entry >> 6) % SYMBOLS)
+        Ok((usize::from(entry >> 6) % SYMBOLS, u32::from(entry & 63)))
     }
 
+    /// For a long codeword, or a context that is new.
+    #[cold]
+    fn slow_entry(&self, context: usize, next: u64) -> Option<u16> {
+        let leaves =
+            self.contexts.get(context)?.leaves.get_or_init(|| self.build(context)).as_ref()?;
+        let mut entry = self.root_entry(context, next);
+        if entry & Self::FOUND == 0 {
+            entry = leaves.get(usize::from(entry).checked_sub(1)?)?[next as usize / ROOT % LEAF];
+        }
+        (entry & Self::FOUND != 0).then_some(entry)
+    }
+
+    /// Reads the number at bit `at`, and moves past it. Its symbol, which is returned too, has
+    /// `FLAGS` more bits at the low end.
     #[inline(always)]
-    pub fn number(&self, context: usize, reader: &mut FieldReader) -> Result<u64, Damage> {
-        Ok(join_number(self.symbol(context, reader)?, reader))
+    pub fn number<const FLAGS: u32>(
+        &self,
+        context: usize,
+        bits: Bits,
+        at: &mut u64,
+    ) -> Result<(usize, u64), Damage> {
+        let next = bits.peek(*at);
+        let (symbol, length) = self.symbol(context, next)?;
+        let rest = (symbol as u32 >> (FLAGS + 1)).saturating_sub(1);
+        let mut field = next >> length;
+        if rest > 57 - u32::from(MAX_LENGTH) {
+            std::hint::cold_path();
+            (rest <= 56).then_some(()).ok_or(BAD_CODE)?;
+            field = bits.peek(*at + u64::from(length));
+        }
+        *at += u64::from(length + rest);
+        let top = (symbol as u64 >> FLAGS) - 2 * u64::from(rest);
+        Ok((symbol, top << rest | field & low_mask(rest)))
     }
 }
 
@@ -228,7 +265,6 @@ fn parse_lengths(mut table: &[u8]) -> Option<Vec<u8>> {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::bits::packed::Bits;
 
     #[test]
     fn numbers_split_into_width_and_top_bits() {
@@ -252,17 +288,16 @@ mod tests {
         emit(&numbers, &mut encoder.to(&mut out));
 
         let (bytes, decoder) = (out.into_padded(), Decoder::new(&encoder.tables, 3).unwrap());
-        let mut reader = FieldReader::new(Bits(&bytes), 0);
+        let mut at = 0;
         for number in numbers {
-            assert_eq!(decoder.number(0, &mut reader), Ok(number));
-            let at = reader.position();
-            assert_eq!((decoder.symbol(2, &mut reader), reader.position()), (Ok(511), at));
+            assert_eq!(decoder.number::<0>(0, Bits(&bytes), &mut at).unwrap().1, number);
+            assert_eq!(decoder.symbol(2, Bits(&bytes).peek(at)), Ok((511, 0)));
         }
-        assert_eq!(decoder.symbol(1, &mut reader), Err(BAD_CODE));
+        assert_eq!(decoder.symbol(1, 0), Err(BAD_CODE));
     }
 
     #[test]
     fn an_oversubscribed_table_is_refused() {
-        assert_eq!(Decoder::new(&[0, 3, 1, 1, 1], 1).err(), Some(BAD_TABLE));
+        assert_eq!(Decoder::new(&[0, 3, 1, 1, 1], 1).unwrap().symbol(0, 0), Err(BAD_CODE));
     }
 }

@@ -34,6 +34,12 @@ impl<'a> Numbered<'a> {
     }
 }
 
+/// `memcmp` can take a microcode assist on the dangling pointer of an empty string.
+#[inline(always)]
+fn same(a: &str, b: &str) -> bool {
+    a.len() == b.len() && (a.is_empty() || a == b)
+}
+
 /// A record, and what the next one is coded against.
 #[derive(Default)]
 struct Record {
@@ -58,7 +64,7 @@ impl Record {
             let difference = number as i64 - self.next_number() as i64;
             (difference << 1 ^ difference >> 63) as u64 + 1
         });
-        let new_stem = next.stem != self.stem;
+        let new_stem = !same(&next.stem, &self.stem);
         varint::put(out, number << 2 | (u64::from(next.count > 1) * SEVERAL) | u64::from(new_stem));
         if new_stem {
             let common = self.stem.bytes().zip(next.stem.bytes()).take_while(|(a, b)| a == b);
@@ -111,7 +117,7 @@ impl NameWriter {
         let open = &mut self.open;
         if open.number.is_some()
             && names.number == Some(open.next_number())
-            && open.stem == names.stem
+            && same(&open.stem, names.stem)
         {
             open.count += names.count;
             return Ok(());

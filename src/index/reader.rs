@@ -156,7 +156,7 @@ impl Index {
         let open = || {
             let sections = [Section::Keys, Section::Terms, Section::Entries];
             let sections = sections.map(|section| self.container.section(section));
-            Dictionary::open(self.source(), self.meta.terms, self.meta.settings.shape(), sections)
+            Dictionary::open(self.source(), self.meta.settings.shape(), sections)
         };
         self.dictionary.get_or_init(open).as_ref().map_err(|&damage| damage)
     }
@@ -186,27 +186,25 @@ impl Index {
         let extent = self.extent(Section::Postings, entry.extent(0))?;
         let mut short = None;
         if entry.documents > 0 && self.meta.settings.is_short(entry.documents) {
-            short = Some(Short {
-                source: self.source(),
-                decoder: self.short_code()?,
-                extent: extent.clone(),
-                first: entry.first,
-                len: entry.documents as usize,
-            });
+            short = Some(Short { decoder: self.short_code()?, first: entry.first });
         }
         let gaps = self.list(extent, entry.documents)?;
         Ok(IdList { gaps, short, universe: self.meta.documents })
     }
 
     /// A term's frequencies and positions, as far as the index has them.
-    pub(crate) fn occurrences(&self, entry: &Entry) -> Result<Option<Occurrences<'_>>, Damage> {
+    pub(crate) fn occurrences(
+        &self,
+        entry: &Entry,
+    ) -> Result<Option<Box<Occurrences<'_>>>, Damage> {
         let extent = |list| self.extent(Section::LISTS[list], entry.extent(list));
         let positions = match self.detail() {
             Detail::Docs => return Ok(None),
             Detail::Freqs => None,
             Detail::Positions => Some((self.codec(), extent(2)?)),
         };
-        Occurrences::new(self.list(extent(1)?, entry.documents)?, positions).map(Some)
+        Occurrences::new(self.list(extent(1)?, entry.documents)?, positions)
+            .map(|found| Some(Box::new(found)))
     }
 }
 

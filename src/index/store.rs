@@ -16,7 +16,7 @@ use crate::scratch::{Pipeline, Scratch, Spooled};
 const PAGE: usize = 64 << 10;
 const LEVEL: i32 = 3;
 /// Above any page that the limit on a document's size allows.
-const MAX_PAGE: u64 = 3 << 30;
+const MAX_PAGE: u64 = 9 << 27;
 
 const BAD_PAGE: Damage = Damage::Malformed("a page of stored text is inconsistent");
 

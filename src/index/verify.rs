@@ -42,19 +42,19 @@ impl Index {
     }
 
     fn verify_terms(&self) -> Result<()> {
-        let postings = (0..self.dictionary()?.buckets())
+        let [terms, postings] = (0..self.dictionary()?.buckets())
             .into_par_iter()
             .map(|bucket| self.verify_bucket(bucket))
-            .try_reduce(|| 0, |a, b| Ok(a + b))?;
-        if postings != self.meta.postings {
-            return Err(Damage::Malformed("the lists do not add up to its posting count").into());
+            .try_reduce(|| [0, 0], |a, b| Ok([a[0] + b[0], a[1] + b[1]]))?;
+        if (terms, postings) != (self.meta.terms, self.meta.postings) {
+            return Err(Damage::Malformed("the dictionary does not add up to its counts").into());
         }
         Ok(())
     }
 
-    /// Checks a bucket's terms and their lists, and returns the number of postings.
-    fn verify_bucket(&self, bucket: u64) -> Result<u64> {
-        let (dictionary, mut postings) = (self.dictionary()?, 0);
+    /// Checks a bucket's terms and their lists, and counts the terms and the postings.
+    fn verify_bucket(&self, bucket: u64) -> Result<[u64; 2]> {
+        let (dictionary, mut terms, mut postings) = (self.dictionary()?, 0, 0);
         let (mut scan, mut previous) = (dictionary.scan(self.source(), bucket..bucket + 1), vec![]);
         let out_of_order = Damage::Malformed("the terms are out of order");
         while let Some((term, entry)) = scan.next()? {
@@ -68,6 +68,7 @@ impl Index {
                     String::from_utf8_lossy(term)
                 ))
             })?;
+            terms += 1;
             postings += u64::from(entry.documents);
             term.clone_into(&mut previous);
         }
@@ -75,7 +76,7 @@ impl Index {
         if next.next()?.is_some_and(|(term, _)| *term <= *previous) {
             return Err(out_of_order.into());
         }
-        Ok(postings)
+        Ok([terms, postings])
     }
 
     fn verify_lists(&self, entry: &Entry) -> Result<(), Damage> {

@@ -46,6 +46,7 @@ pub(super) const MAX_STRETCH: u8 = 8;
 
 impl Choice {
     /// What records this choice; a codec keeps its low [`Codec::header_bits`].
+    #[inline(always)]
     pub fn header(self) -> u8 {
         match self {
             Self::Rice(k) => k,

@@ -35,14 +35,15 @@ pub struct Cursor<'a> {
 }
 
 impl<'a> Cursor<'a> {
-    pub(crate) fn new(list: IdList<'a>, occurrences: Option<Occurrences<'a>>) -> Self {
+    #[inline(always)]
+    pub(crate) fn new(list: IdList<'a>, occurrences: Option<Box<Occurrences<'a>>>) -> Self {
         Self {
             ids: Lanes::default(),
             list,
             len: 0,
             passed: 0,
             next_block: 0,
-            occurrences: occurrences.map(Box::new),
+            occurrences,
             positions: Vec::new(),
         }
     }
@@ -53,7 +54,6 @@ impl<'a> Cursor<'a> {
     }
 
     /// Decodes a block, or goes to the end if there is none or it is damaged.
-    #[inline]
     fn load(&mut self, index: Option<u64>) -> Result<bool, Damage> {
         (self.len, self.passed, self.next_block) = (0, 0, self.list.gaps.blocks());
         let Some(index) = index.filter(|&index| index < self.next_block) else { return Ok(false) };

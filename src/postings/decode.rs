@@ -3,7 +3,7 @@
 use super::codec::Choice;
 use crate::bits::packed::Bits;
 use crate::error::Damage;
-use crate::simd::{BLOCK, Backend, Kernels, Lanes, dispatch};
+use crate::simd::{BLOCK, Backend, Kernels, Lanes, SHORT_FIELD, dispatch, prefetch};
 
 pub(super) const BAD_BLOCK: Damage = Damage::Malformed("a block does not match its skip entry");
 
@@ -85,18 +85,23 @@ impl<K: Kernels> Fields<'_, K> {
     /// Widths must be at most 7, and zero beyond the block.
     #[inline(always)]
     fn narrow(&mut self, mut widths: Lanes<u8>) -> Lanes<u8> {
-        self.at = self.kernels.narrow_fields(self.bits, self.at, self.len, &mut widths);
+        let (mut spare, bit) = (None, self.at as u32 % 8);
+        let region = self.bits.region(self.at, &mut spare);
+        self.at += u64::from(self.kernels.narrow_fields(region, bit, self.len, &mut widths) - bit);
         widths
     }
 
     #[inline(always)]
     fn wide(&mut self, mut widths: Lanes<u8>, out: &mut [u32; BLOCK]) -> Option<()> {
         self.trim(&mut widths);
-        if any_over(&widths, MODEST_WIDTH) {
+        let short = !any_over(&widths, SHORT_FIELD);
+        if !short && any_over(&widths, MODEST_WIDTH) {
             self.modest = false;
             (!any_over(&widths, 31)).then_some(())?;
         }
-        self.at = self.kernels.fields(self.bits, self.at, self.len, &widths, out);
+        let (mut spare, bit) = (None, self.at as u32 % 8);
+        let region = self.bits.region(self.at, &mut spare);
+        self.at += u64::from(self.kernels.fields(region, bit, self.len, &widths, short, out) - bit);
         Some(())
     }
 }
@@ -108,35 +113,43 @@ fn read<K: Kernels>(kernels: K, bits: Bits, block: &Block, out: &mut [u32; BLOCK
         out.fill(1);
         return (block.start == block.end).then_some(true);
     }
+    // The loads below wait on each other, so ask now for this block's lines, and for those of
+    // one that is far enough ahead to arrive in time.
+    for line in [1, 2, 8, 9] {
+        prefetch(bits, block.start + 512 * line);
+    }
     let mut fields = Fields { kernels, bits, at: block.start, len: block.len, modest: true };
     let zeros = fields.unary(block.end)?;
     let at_most = |limit| (!any_over(&zeros, limit)).then_some(());
-    match block.choice {
+    // Every code ends in one wide field. A gap is that field, under its leading one, plus `offset`
+    // and its lane of `extra` shifted by `shift`.
+    let (mut extra, mut shift, mut offset) = (None, 0, 0u32);
+    let widths = match block.choice {
         Choice::Run(_) | Choice::Bitmap(_) | Choice::Rice(0) => {
             out.fill(1);
             add(out, &zeros, |zeros| zeros);
+            return (fields.at == block.end).then_some(true);
         }
         Choice::Rice(k) => {
-            fields.wide(Lanes([k; BLOCK]), out)?;
             fields.modest = k + 8 <= MODEST_WIDTH;
-            add(out, &zeros, |quotient| (quotient.wrapping_sub(1) << (k & 31)).wrapping_add(1));
+            (extra, shift, offset) = (Some(zeros), k & 31, 1u32.wrapping_sub(1 << (k & 31)));
+            Lanes([k; BLOCK])
         }
         Choice::Gamma(k) => {
-            fields.wide(map(&zeros, |zeros| zeros.saturating_add(k)), out)?;
-            add(out, &zeros, |_| 1u32.wrapping_sub(1 << (k & 31)));
+            offset = 1u32.wrapping_sub(1 << (k & 31));
+            map(&zeros, |zeros| zeros.saturating_add(k))
         }
         Choice::Delta(k) => {
             at_most(5)?;
-            let lengths = fields.narrow(zeros);
-            fields.wide(map(&lengths, |length| length.wrapping_add(k).wrapping_sub(1)), out)?;
-            add(out, &zeros, |_| 1u32.wrapping_sub(1 << (k & 31)));
+            offset = 1u32.wrapping_sub(1 << (k & 31));
+            map(&fields.narrow(zeros), |length| length.wrapping_add(k).wrapping_sub(1))
         }
         Choice::Phi2 => {
             at_most(6)?;
             // Zero has no leading one, so the one that the kernel puts there makes its gap.
+            extra = Some(map(&zeros, |zeros| zeros.min(1)));
             let lengths = fields.narrow(map(&zeros, |zeros| zeros.saturating_sub(1)));
-            fields.wide(map(&lengths, |length| length.saturating_sub(1)), out)?;
-            add(out, &map(&zeros, |zeros| zeros.min(1)), |nonzero| nonzero);
+            map(&lengths, |length| length.saturating_sub(1))
         }
         Choice::Omega => {
             at_most(4)?;
@@ -152,10 +165,33 @@ fn read<K: Kernels>(kernels: K, bits: Bits, block: &Block, out: &mut [u32; BLOCK
                 let groups = zip(&fields.narrow(wanted), &active, |group, active| group & active);
                 widths = zip(&widths, &groups, u8::max);
             }
-            fields.wide(widths, out)?;
+            widths
         }
+    };
+    fields.wide(widths, out)?;
+    match extra {
+        Some(extra) => add(out, &extra, |lane| (lane << shift).wrapping_add(offset)),
+        None if offset != 0 => add(out, &zeros, |_| offset),
+        None => {}
     }
     (fields.at == block.end).then_some(fields.modest)
+}
+
+/// As [`read`], and then adds the values up from `base`, if there is one.
+fn decode(
+    backend: Backend,
+    bits: Bits,
+    block: &Block,
+    base: Option<u32>,
+    out: &mut [u32; BLOCK],
+) -> Option<bool> {
+    dispatch!(backend, |k| {
+        let modest = read(k, bits, block, out)?;
+        if let Some(base) = base {
+            k.prefix_sum(base, out);
+        }
+        Some(modest)
+    })
 }
 
 /// Decodes a block's values into the first lanes of `out`.
@@ -165,12 +201,13 @@ pub(super) fn values(
     block: &Block,
     out: &mut [u32; BLOCK],
 ) -> Result<(), Damage> {
-    let modest = dispatch!(backend, |k| read(k, bits, block, out)).ok_or(BAD_BLOCK)?;
+    let modest = decode(backend, bits, block, None, out).ok_or(BAD_BLOCK)?;
     if modest || !out[..block.len].contains(&0) { Ok(()) } else { Err(BAD_BLOCK) }
 }
 
 /// Decodes a block of gaps into rising IDs from `base` on, and pads `out` with `u32::MAX`.
 /// Returns one more than the last ID.
+#[inline(always)]
 pub(super) fn ids(
     backend: Backend,
     bits: Bits,
@@ -178,12 +215,7 @@ pub(super) fn ids(
     base: u32,
     out: &mut [u32; BLOCK],
 ) -> Result<u32, Damage> {
-    let modest = dispatch!(backend, |k| {
-        let modest = read(k, bits, block, out)?;
-        k.prefix_sum(base.wrapping_sub(1), out);
-        Some(modest)
-    });
-    let modest = modest.ok_or(BAD_BLOCK)?;
+    let modest = decode(backend, bits, block, Some(base.wrapping_sub(1)), out).ok_or(BAD_BLOCK)?;
     let (ids, padding) = out.split_at_mut(block.len);
     if !padding.is_empty() {
         padding.fill(u32::MAX);

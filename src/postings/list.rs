@@ -8,7 +8,7 @@ use super::short::Short;
 use super::skip::SkipTable;
 use crate::bits::source::Source;
 use crate::error::Damage;
-use crate::simd::{BLOCK, Backend};
+use crate::simd::{BLOCK, Backend, dispatch, prefetch};
 
 /// A list of positive values.
 #[derive(Clone)]
@@ -30,6 +30,11 @@ impl<'a> List<'a> {
         extent: Range<u64>,
         len: u64,
     ) -> Result<Self, Damage> {
+        // Finding a block takes the list's end and then its table; these loads need not wait.
+        for line in 0..(extent.end - extent.start).div_ceil(512).min(8) {
+            prefetch(source.bits, extent.start + 512 * line);
+            prefetch(source.bits, extent.end.saturating_sub(256 * line));
+        }
         let blocks = len.div_ceil(BLOCK as u64);
         let skips = (blocks > 1).then(|| SkipTable::open(source, extent.clone(), codec, blocks));
         Ok(Self { source, backend, codec, extent, len, skips: skips.transpose()? })
@@ -166,9 +171,16 @@ impl IdList<'_> {
     /// Decodes the block at `index`, pads `out` with `u32::MAX`, and returns how many IDs it has.
     #[inline]
     pub fn ids(&self, index: u64, out: &mut [u32; BLOCK]) -> Result<usize, Damage> {
-        if let Some(short) = &self.short {
-            short.decode(self.universe, out)?;
-            return Ok(short.len);
+        if let Some(short) = self.short {
+            let (List { source, extent, backend, .. }, len) = (&self.gaps, self.len() as usize);
+            dispatch!(backend, |_k| short.decode(
+                *source,
+                extent.clone(),
+                len,
+                self.universe,
+                out
+            ))?;
+            return Ok(len);
         }
         let block = self.gaps.block(index)?;
         if self.gaps.skips.is_some() {

@@ -37,8 +37,8 @@ const VALID: &str = "a list is checked when it is made";
 /// ```
 #[derive(Clone)]
 pub struct PostingList {
-    padded: Vec<u8>,
-    bits: u64,
+    pub(super) padded: Vec<u8>,
+    pub(super) bits: u64,
     len: u32,
     codec: Codec,
     backend: Backend,

@@ -10,17 +10,17 @@ use super::list::IdList;
 use super::sets::{Ids, Window};
 use crate::bits::packed::low_mask;
 use crate::error::Damage;
-use crate::simd::{Kernels, Lanes, SIFT_SLACK, Sifted, dispatch, sift_each};
+use crate::simd::{Bitmap, Kernels, Lanes, SIFT_SLACK, Sifted, dispatch, sift_each};
 
 /// The form of the current part of the list.
 #[derive(Clone, Copy)]
-enum Part {
+enum Part<'a> {
     /// A block that nobody has needed yet.
     Coded(Block),
     /// A block of so many IDs, in `ids`.
     Decoded(usize),
-    /// Any number of bitmap blocks, from this bit on.
-    Bitmap(u64),
+    /// Any number of bitmap blocks.
+    Bitmap(Bitmap<'a>),
     /// Any number of runs.
     Run,
 }
@@ -29,7 +29,7 @@ enum Part {
 pub(crate) struct Scanner<'a> {
     ids: Lanes<u32>,
     list: IdList<'a>,
-    part: Part,
+    part: Part<'a>,
     /// The documents that the current part covers.
     span: Range<u32>,
     /// The first block after it.
@@ -67,7 +67,8 @@ impl<'a> Scanner<'a> {
         self.part = match block.choice {
             Choice::Bitmap(_) if block.start + size == gaps.end_of(self.next)? => {
                 gaps.source.check(block.start..block.start + size)?;
-                Part::Bitmap(block.start)
+                let origin = block.start.wrapping_sub(self.span.start.into());
+                Part::Bitmap(Bitmap { bits: gaps.source.bits, origin })
             }
             Choice::Run(_) if gaps.len_before(index) + size == gaps.len_before(self.next) => {
                 Part::Run
@@ -109,15 +110,8 @@ impl<'a> Scanner<'a> {
         Ok(Some(span))
     }
 
-    /// The bit of document `id` in the current bitmap, which starts at bit `at`.
-    #[inline(always)]
-    fn bit(&self, at: u64, id: u32) -> u64 {
-        at + u64::from(id.wrapping_sub(self.span.start))
-    }
-
     /// Appends the IDs in `range` to `out`.
     pub fn list(&mut self, mut range: Range<u32>, out: &mut Ids) -> Result<(), Damage> {
-        let bits = self.list.gaps.source.bits;
         dispatch!(self.list.gaps.backend, |k| {
             while let Some(span) = self.step(&mut range)? {
                 match self.part {
@@ -127,11 +121,11 @@ impl<'a> Scanner<'a> {
                     }
                     Part::Coded(_) | Part::Decoded(_) => out.append(self.ids_in(k, span)?),
                     Part::Run => out.append_range(span),
-                    Part::Bitmap(at) => {
+                    Part::Bitmap(bitmap) => {
                         for base in span.clone().step_by(64) {
                             let left = span.end - base;
                             let mask = if left < 64 { low_mask(left) } else { u64::MAX };
-                            out.append_ones(k, bits.word(self.bit(at, base)) & mask, base);
+                            out.append_ones(k, bitmap.bits.word(bitmap.place(base)) & mask, base);
                         }
                     }
                 }
@@ -142,15 +136,15 @@ impl<'a> Scanner<'a> {
 
     /// Adds the IDs in the window's range to it. It may leave out any that `wanted` lacks.
     pub fn fill(&mut self, window: &mut Window, wanted: Option<&Window>) -> Result<(), Damage> {
-        let (mut range, bits) = (window.range(), self.list.gaps.source.bits);
+        let mut range = window.range();
         dispatch!(self.list.gaps.backend, |k| {
             while let Some(span) = self.step(&mut range)? {
                 match self.part {
                     Part::Coded(_) if wanted.is_some_and(|w| !w.touches(span.clone())) => {}
                     Part::Coded(_) | Part::Decoded(_) => window.insert_all(self.ids_in(k, span)?),
                     Part::Run => window.insert_span(span),
-                    Part::Bitmap(at) => {
-                        window.insert_bitmap(span.clone(), bits, self.bit(at, span.start));
+                    Part::Bitmap(bitmap) => {
+                        window.insert_bitmap(span, bitmap);
                     }
                 }
             }
@@ -166,7 +160,6 @@ impl<'a> Scanner<'a> {
         keep: bool,
         out: &mut Ids,
     ) -> Result<(), Damage> {
-        let bits = self.list.gaps.source.bits;
         dispatch!(self.list.gaps.backend, |k| {
             while let Some(&first) = candidates.first()
                 && self.reach(first)?
@@ -177,10 +170,7 @@ impl<'a> Scanner<'a> {
                         k.sift(self.decode()?, limit, candidates, keep, room)
                     }
                     Part::Run => sift_each(limit, candidates, keep, room, |_| true),
-                    Part::Bitmap(at) => sift_each(limit, candidates, keep, room, |id| {
-                        let at = self.bit(at, id);
-                        bits.window::<1>(at)[0] >> (at % 8) & 1 == 1
-                    }),
+                    Part::Bitmap(bitmap) => k.probe(bitmap, limit, candidates, keep, room),
                 };
                 out.commit(written);
                 candidates = &candidates[read..];

@@ -2,8 +2,7 @@
 
 use std::ops::{Deref, Range};
 
-use crate::bits::packed::Bits;
-use crate::simd::Kernels;
+use crate::simd::{BLOCK, Bitmap, Kernels};
 
 /// Rising IDs, with spare room at the end for the whole vectors that kernels store.
 #[derive(Clone, Default)]
@@ -132,6 +131,12 @@ fn between(from: u32, to: u32) -> u64 {
     u64::MAX << from & u64::MAX >> (64 - to)
 }
 
+#[inline(always)]
+fn insert(words: &mut [u64; WORDS], start: u32, id: u32) {
+    let place = id.wrapping_sub(start);
+    words[place as usize / 64 % WORDS] |= 1 << (place % 64);
+}
+
 impl Window {
     /// Empties the window and moves it to `range`, of at most [`WINDOW`] documents.
     #[inline(always)]
@@ -179,8 +184,7 @@ impl Window {
     /// Adds a document of the range.
     #[inline(always)]
     pub fn insert(&mut self, id: u32) {
-        let place = id.wrapping_sub(self.start);
-        self.words[place as usize / 64 % WORDS] |= 1 << (place % 64);
+        insert(&mut self.words, self.start, id);
     }
 
     /// Adds documents of the range.
@@ -188,12 +192,17 @@ impl Window {
     pub fn insert_all(&mut self, ids: &[u32]) {
         // Neighbours share words. Taking turns between distant IDs keeps each update from
         // waiting for the one before.
-        let stride = ids.len() / 8;
-        let (turns, rest) = ids.split_at(8 * stride);
-        for i in 0..stride {
-            (0..8).for_each(|turn| self.insert(turns[turn * stride + i]));
+        let (blocks, rest) = ids.as_chunks::<BLOCK>();
+        for block in blocks {
+            for i in 0..16 {
+                for turn in 0..BLOCK / 16 {
+                    insert(&mut self.words, self.start, block[16 * turn + i]);
+                }
+            }
         }
-        rest.iter().for_each(|&id| self.insert(id));
+        for &id in rest {
+            insert(&mut self.words, self.start, id);
+        }
     }
 
     /// Adds `span`, a part of the range that is not empty.
@@ -203,9 +212,10 @@ impl Window {
         self.words[head..][..middle].fill(u64::MAX);
     }
 
-    /// Adds the documents of `span` that the bitmap from bit `at` on has.
+    /// Adds the documents of `span` that `bitmap` has.
     #[inline(always)]
-    pub fn insert_bitmap(&mut self, span: Range<u32>, bits: Bits, at: u64) {
+    pub fn insert_bitmap(&mut self, span: Range<u32>, bitmap: Bitmap) {
+        let (bits, at) = (bitmap.bits, bitmap.place(span.start));
         let (head, skipped, middle) = self.insert_edges(span, |i| bits.word(at + u64::from(i)));
         let at = at + u64::from(skipped);
         let (bytes, shift) = (bits.0.get((at / 8) as usize..).unwrap_or_default(), at % 8);

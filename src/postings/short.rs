@@ -6,10 +6,9 @@
 
 use std::ops::Range;
 
-use crate::bits::packed::FieldReader;
 use crate::bits::source::Source;
 use crate::error::Damage;
-use crate::huffman::model::{Decoder, Sink, join_number, split_number};
+use crate::huffman::model::{Decoder, Sink, split_number};
 use crate::simd::BLOCK;
 
 const CLASSES: usize = 6;
@@ -39,35 +38,39 @@ pub(crate) fn write(gaps: &[u32], universe: u32, sink: &mut impl Sink) {
     }
 }
 
-/// A list in this code.
-#[derive(Clone)]
+/// What a list in this code needs besides its bits.
+#[derive(Clone, Copy)]
 pub(crate) struct Short<'a> {
-    pub source: Source<'a>,
     pub decoder: &'a Decoder,
-    pub extent: Range<u64>,
     pub first: u32,
-    /// 1 to 128.
-    pub len: usize,
 }
 
 impl Short<'_> {
-    /// Decodes the IDs, and pads `out` with `u32::MAX`.
-    pub fn decode(&self, universe: u32, out: &mut [u32; BLOCK]) -> Result<(), Damage> {
+    /// Decodes 1 to 128 IDs, and pads `out` with `u32::MAX`.
+    #[inline(always)]
+    pub(super) fn decode(
+        self,
+        source: Source,
+        extent: Range<u64>,
+        len: usize,
+        universe: u32,
+        out: &mut [u32; BLOCK],
+    ) -> Result<(), Damage> {
         const BAD: Damage = Damage::Malformed("a short list does not fit its entry");
-        self.source.check(self.extent.clone())?;
+        source.check(extent.clone())?;
         out.fill(u32::MAX);
         out[0] = self.first;
-        let mut reader = FieldReader::new(self.source.bits, self.extent.start);
+        let mut at = extent.start;
         let mut room =
             universe.checked_sub(self.first).and_then(|n| n.checked_sub(1)).ok_or(BAD)?;
         let mut previous = 0;
-        for (i, id) in out.iter_mut().enumerate().take(self.len).skip(1) {
-            let symbol = self.decoder.symbol(context(room, self.len - i, previous), &mut reader)?;
-            let gap = join_number(symbol, &mut reader) + 1;
-            room = u64::from(room).checked_sub(gap).ok_or(BAD)? as u32;
+        for (i, id) in (1..).zip(&mut out[1..len]) {
+            let context = context(room, len - i, previous);
+            let (symbol, skipped) = self.decoder.number::<0>(context, source.bits, &mut at)?;
+            room = u64::from(room).checked_sub(skipped + 1).ok_or(BAD)? as u32;
             previous = class(symbol);
             *id = universe - 1 - room;
         }
-        if reader.position() == self.extent.end { Ok(()) } else { Err(BAD) }
+        if at == extent.end { Ok(()) } else { Err(BAD) }
     }
 }

@@ -1,1 +1,157 @@
+//! Blocks in the split layout, against the textbook codes.
 
+use fastrand::Rng;
+
+use super::choose::choose;
+use super::codec::Choice;
+use super::decode::{self, Block};
+use super::encode::write_block;
+use super::*;
+use crate::bits::packed::{BitBuf, Bits};
+use crate::bits::source::Source;
+use crate::codes::{BitReader, BitWriter, Code};
+use crate::simd::{BLOCK, Backend};
+
+/// Passes `gaps` through the textbook writer and reader, and returns them with their size.
+fn textbook(choice: Choice, gaps: &[u32]) -> (Vec<u32>, u64) {
+    let (code, low) = match choice {
+        Choice::Rice(k) => (Code::Rice(k.into()), 0),
+        Choice::Gamma(k) => (Code::Gamma, k.into()),
+        Choice::Delta(k) => (Code::Delta, k.into()),
+        Choice::Omega => (Code::Omega, 0),
+        Choice::Phi2 => (Code::Phi(2), 0),
+        Choice::Bitmap(_) | Choice::Run(_) => (Code::Unary, 0),
+    };
+    let mut writer = BitWriter::new();
+    for value in gaps.iter().map(|&gap| u64::from(gap - 1)) {
+        code.write((value >> low) + code.first(), &mut writer).unwrap();
+        writer.write_bits(value & ((1 << low) - 1), low);
+    }
+    let (size, bytes) = (writer.len(), writer.into_bytes());
+    let mut reader = BitReader::new(&bytes);
+    let mut read = || {
+        let high = code.read(&mut reader).unwrap() - code.first();
+        (high << low | reader.read_bits(low).unwrap()) as u32 + 1
+    };
+    (gaps.iter().map(|_| read()).collect(), size)
+}
+
+fn check(choice: Choice, gaps: &[u32], start: u32) {
+    let (expected, size) = textbook(choice, gaps);
+    let mut out = BitBuf::default();
+    out.put((1 << start) - 1, start);
+    write_block(choice, gaps, &mut out);
+    let block = Block { choice, len: gaps.len(), start: start.into(), end: out.len() };
+    assert_eq!(block.end - block.start, size, "{choice:?}");
+    out.put(u64::MAX, 64);
+    let bytes = out.into_padded();
+
+    let total: u64 = gaps.iter().map(|&gap| u64::from(gap)).sum();
+    for backend in Backend::available() {
+        let mut found = [0; BLOCK];
+        decode::values(backend, Bits(&bytes), &block, &mut found).unwrap();
+        assert_eq!(found[..gaps.len()], expected, "{choice:?} on {backend}");
+        // IDs are refused exactly when they would not fit.
+        for base in [0, 1 << 31, u32::MAX - 300] {
+            let limit = decode::ids(backend, Bits(&bytes), &block, base, &mut found).ok();
+            assert_eq!(
+                limit,
+                u32::try_from(u64::from(base) + total).ok(),
+                "{choice:?} on {backend}"
+            );
+        }
+    }
+}
+
+#[test]
+fn every_code_matches_the_textbook_at_every_length_and_width() {
+    let mut rng = Rng::with_seed(1);
+    for (len, width) in (1..=BLOCK).flat_map(|len| (0..32).map(move |width| (len, width))) {
+        let least = if rng.bool() { 0 } else { width };
+        let mut gap = || {
+            let width = rng.u32(least..=width);
+            let mantissa = [0, u32::MAX, rng.u32(..), rng.u32(..)][rng.usize(..4)];
+            1 << width | mantissa & ((1 << width) - 1)
+        };
+        let gaps: Vec<u32> = (0..len).map(|_| gap()).collect();
+        let span = gaps.iter().map(|&gap| u64::from(gap)).sum();
+        let mut choices: Vec<_> =
+            Codec::ALL.iter().map(|&c| choose(c, &gaps, span, true)).collect();
+        choices.retain(|&choice| choice != Choice::Run(0));
+        if width < 31 {
+            choices.extend([Choice::Gamma(rng.u8(..31)), Choice::Delta(rng.u8(..31))]);
+        }
+        choices.into_iter().for_each(|choice| check(choice, &gaps, rng.u32(..16)));
+    }
+}
+
+#[test]
+fn one_outlier_keeps_a_rice_quotient_within_a_byte() {
+    for outlier in (0..32).map(|width| 1 << width).chain(250..1030) {
+        let mut gaps = [1; BLOCK];
+        gaps[77] = outlier;
+        check(choose(Codec::Rice, &gaps, u64::from(outlier) + 127, false), &gaps, 0);
+    }
+}
+
+#[test]
+fn the_unary_fields_come_first() {
+    let bits = |choice| {
+        let mut out = BitBuf::default();
+        write_block(choice, &[1, 6, 17], &mut out);
+        let (len, bytes) = (out.len(), out.into_padded());
+        (0..len).map(|at| Bits(&bytes).field(at, 1).to_string()).collect::<String>()
+    };
+    // Each binary field is written least significant bit first.
+    assert_eq!(bits(Choice::Gamma(0)), "1 001 00001 01 1000".replace(' ', ""));
+    assert_eq!(bits(Choice::Delta(0)), "1 01 001 1 10 01 1000".replace(' ', ""));
+    assert_eq!(bits(Choice::Omega), "1 001 0001 0 0 00 01 1000".replace(' ', ""));
+    assert_eq!(bits(Choice::Phi2), "1 001 0001 1 10 10 0000".replace(' ', ""));
+    assert_eq!(bits(Choice::Rice(2)), "1 01 00001 00 10 00".replace(' ', ""));
+}
+
+#[test]
+fn every_back_end_judges_random_bits_alike() {
+    let (mut rng, mut accepted) = (Rng::with_seed(2), 0);
+    for _ in 0..3000 {
+        let Ok(choice) = Codec::Auto.choice(rng.u8(..128)) else { continue };
+        let bytes: Vec<_> =
+            (0..160).map(|_| rng.u8(..) & rng.u8(..) | rng.u8(..) & rng.u8(..)).collect();
+        let len = rng.usize(1..6);
+        for end in 0..160 {
+            let block = Block { choice, len, start: 0, end };
+            let decode = |backend| {
+                let mut out = [0; BLOCK];
+                decode::ids(backend, Bits(&bytes), &block, 0, &mut out).map(|_| out)
+            };
+            let results: Vec<_> = Backend::available().into_iter().map(decode).collect();
+            assert!(results.iter().all(|result| *result == results[0]), "{block:?}");
+            if let Ok(ids) = results[0] {
+                assert!(ids[..len].is_sorted_by(|a, b| a < b));
+                accepted += 1;
+            }
+        }
+    }
+    assert!(accepted > 1000);
+}
+
+#[cfg(target_pointer_width = "64")]
+#[test]
+fn a_list_beyond_bit_and_byte_two_to_the_32_is_read_exactly() {
+    let ids: Vec<u32> = (0..5000).map(|i| if i < 3000 { 2 * i } else { i * i }).collect();
+    // Pages that are never written take no memory.
+    let mut file = vec![0; (1 << 32) + (1 << 16)];
+    for (&codec, byte) in Codec::ALL.iter().flat_map(|c| [(c, (1 << 29) - 99), (c, (1 << 32) - 99)])
+    {
+        let list = PostingList::new(ids.iter().copied(), codec).unwrap();
+        file[byte..][..list.padded.len()].copy_from_slice(&list.padded);
+        let extent = 8 * byte as u64..8 * byte as u64 + list.bits;
+        for backend in Backend::available() {
+            let gaps = List::open(Source::trusted(&file), backend, codec, extent.clone(), 5000);
+            let list = IdList { gaps: gaps.unwrap(), short: None, universe: u32::MAX };
+            let mut found = Ids::default();
+            Scanner::new(list).list(0..u32::MAX, &mut found).unwrap();
+            assert_eq!(*found, ids);
+        }
+    }
+}

@@ -90,8 +90,11 @@ impl Nodes {
         if tests.is_empty() && phrases.is_empty() {
             return lead.into();
         }
+        // A window pays for a term only if it is bitmaps, but a union makes one in any case.
+        let sparsest =
+            if matches!(lead.kind, Kind::Term(_)) { DENSE_AND / 4 } else { DENSE_AND * 4 };
+        let (most, dense) = (lead.most, lead.most * sparsest >= self.documents);
         // A candidate makes each test decode at most a block.
-        let (most, dense) = (lead.most, lead.most * DENSE_AND >= self.documents);
         let tested: u64 = tests.iter().map(|(node, _)| node.cost.min(64 * most)).sum();
         let cost = lead.cost + tested + 32 * most * phrases.len() as u64;
         Node { kind: Kind::And(Box::new(And { lead, tests, phrases })), most, cost, dense }.into()

@@ -18,7 +18,7 @@ use crate::simd::dispatch;
 /// Below one document in so many, an intersection is quicker as a list than as a window.
 pub(super) const DENSE_AND: u64 = 32;
 /// The same for a union, whose lists must be merged.
-pub(super) const DENSE_OR: u64 = 256;
+pub(super) const DENSE_OR: u64 = 512;
 
 #[derive(Clone)]
 pub(super) enum Kind<'a> {

@@ -22,11 +22,19 @@ pub(super) struct Planner<'a> {
     index: &'a Index,
     nodes: Nodes,
     lists: usize,
+    /// Inside an intersection that is known to be empty. Its other parts are still read, for their
+    /// errors, but their terms are not looked up.
+    hopeless: bool,
 }
 
 impl<'a> Planner<'a> {
     pub fn new(index: &'a Index) -> Self {
-        Self { index, nodes: Nodes { documents: index.document_count().into() }, lists: 0 }
+        Self {
+            index,
+            nodes: Nodes { documents: index.document_count().into() },
+            lists: 0,
+            hopeless: false,
+        }
     }
 
     pub fn plan(&mut self, expr: &Expr) -> Result<Plan<'a>> {
@@ -34,10 +42,7 @@ impl<'a> Planner<'a> {
             Expr::Leaf(leaf) => self.leaf(leaf),
             Expr::Term(term) => self.term(term).map(Plan::from),
             Expr::Not(inner) => Ok(!self.plan(inner)?),
-            Expr::And(parts) => {
-                let parts = distinct(parts).map(|part| self.plan(part)).collect::<Result<_>>()?;
-                Ok(self.nodes.and(parts, Vec::new()))
-            }
+            Expr::And(parts) => self.all(parts),
             Expr::Or(parts) => self.any(parts),
             Expr::TermOr(leaf, otherwise) => match self.index.entry(leaf.text().as_bytes())? {
                 Some(entry) => self.scan(&entry).map(Plan::from),
@@ -45,6 +50,17 @@ impl<'a> Planner<'a> {
             },
             Expr::TooDeep => Err(Error::limit("the query's nesting", MAX_DEPTH as u64)),
         }
+    }
+
+    fn all(&mut self, parts: &[Expr]) -> Result<Plan<'a>> {
+        let (outside, mut plans) = (self.hopeless, Vec::with_capacity(parts.len()));
+        for part in distinct(parts) {
+            let plan = self.plan(part)?;
+            self.hopeless |= plan.node.most == 0 && !plan.negated;
+            plans.push(plan);
+        }
+        self.hopeless = outside;
+        Ok(self.nodes.and(plans, Vec::new()))
     }
 
     fn any(&mut self, parts: &[Expr]) -> Result<Plan<'a>> {
@@ -117,6 +133,9 @@ impl<'a> Planner<'a> {
         slot: &Slot,
         mut visit: impl FnMut(Entry) -> Result<(), Damage>,
     ) -> Result<()> {
+        if self.hopeless {
+            return Ok(());
+        }
         if let Some(prefix) = &slot.prefix {
             let mut terms = self.index.terms(prefix)?;
             while let Some((_, entry)) = terms.next_entry()? {
@@ -137,7 +156,7 @@ impl<'a> Planner<'a> {
     }
 
     fn term(&mut self, term: &[u8]) -> Result<Node<'a>> {
-        match self.index.entry(term)? {
+        match if self.hopeless { None } else { self.index.entry(term)? } {
             Some(entry) => self.scan(&entry),
             None => Ok(self.nodes.or(Vec::new())),
         }

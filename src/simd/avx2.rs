@@ -3,9 +3,9 @@
 
 use std::arch::x86_64::*;
 
-use super::portable::{BYTES, PLACES, Portable, sift_each};
-use super::{BLOCK, Kernels, Lanes, Sifted};
-use crate::bits::packed::Bits;
+use super::portable::{BYTES, PLACES, Portable, probe_groups, sift_each, unary_by_places};
+use super::{BLOCK, Bitmap, Kernels, Lanes, Sifted};
+use crate::bits::packed::{Bits, Region};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) struct Avx2 {
@@ -44,6 +44,51 @@ impl Avx2 {
         // SAFETY: `self` proves AVX2.
         unsafe { _mm256_cvtepu8_epi32(_mm_cvtsi64_si128(bytes as i64)) }
     }
+
+    /// As [`Self::widen`], for widths. The mask spares each shift by them a test of its range.
+    #[inline(always)]
+    fn shifts(self, widths: u64) -> __m256i {
+        // SAFETY: `self` proves AVX2.
+        unsafe { _mm256_and_si256(self.widen(widths), _mm256_set1_epi32(31)) }
+    }
+
+    /// Eight short fields lie within 16 bytes, so one byte shuffle gives each lane its own.
+    #[inline(always)]
+    fn short_fields(
+        self,
+        bits: Region,
+        mut at: u32,
+        widths: &Lanes<u8>,
+        out: &mut [u32; BLOCK],
+    ) -> u32 {
+        let spread = self.load(&std::array::from_fn::<_, 32, _>(|i| i as u8 / 4));
+        for (widths, out) in widths.as_chunks::<8>().0.iter().zip(out.as_chunks_mut().0) {
+            let (widths, window) = (u64::from_le_bytes(*widths), bits.window::<16>(at));
+            let starts = starts(widths, &mut at);
+            // SAFETY: `self` proves AVX2, and `window` has the 16 bytes that are read.
+            let fields = unsafe {
+                let window = _mm256_broadcastsi128_si256(_mm_loadu_si128(window.as_ptr().cast()));
+                let starts = _mm256_shuffle_epi8(_mm256_set1_epi64x(starts as i64), spread);
+                let first = _mm256_and_si256(_mm256_srli_epi32::<3>(starts), _mm256_set1_epi8(15));
+                let from = _mm256_add_epi8(first, _mm256_set1_epi32(0x0302_0100));
+                let shift = _mm256_and_si256(starts, _mm256_set1_epi32(7));
+                let cut = _mm256_srlv_epi32(_mm256_shuffle_epi8(window, from), shift);
+                let above = _mm256_sllv_epi32(_mm256_set1_epi32(-1), self.shifts(widths));
+                _mm256_sub_epi32(_mm256_andnot_si256(above, cut), above)
+            };
+            self.store(out, fields);
+        }
+        at
+    }
+}
+
+/// Where eight fields start, a byte for each, counted from the byte of bit `at`; moves past them.
+#[inline(always)]
+fn starts(widths: u64, at: &mut u32) -> u64 {
+    // Multiplying adds each byte to all those above it.
+    let starts = (widths << 8 | u64::from(*at & 7)).wrapping_mul(BYTES);
+    *at += (widths.wrapping_mul(BYTES) >> 56) as u32;
+    starts
 }
 
 #[target_feature(enable = "avx2,bmi1,bmi2,lzcnt,popcnt")]
@@ -58,15 +103,55 @@ impl Kernels for Avx2 {
         unsafe { enabled(work) }
     }
 
-    /// AVX2 cannot compress bytes, so the table wins.
+    /// AVX2 cannot compress bytes, but a bit extraction can compress 16 nibbles.
     #[inline(always)]
     fn unary(self, bits: Bits, at: u64, end: u64, n: usize, out: &mut Lanes<u8>) -> Option<u64> {
-        Portable.unary(bits, at, end, n, out)
+        if !self.fast_deposit {
+            return Portable.unary(bits, at, end, n, out);
+        }
+        unary_by_places(
+            bits,
+            at,
+            end,
+            n,
+            out,
+            #[inline(always)]
+            |word, base, places| {
+                let (mut nibbles, mut starts, mut seen) = ([0; 4], [0; 4], 0);
+                // SAFETY: `self` proves AVX2 and BMI2, and each store fills a slice of 16 bytes.
+                unsafe {
+                    for i in 0..4 {
+                        let ones = _pdep_u64(word >> (16 * i), 0x1111_1111_1111_1111);
+                        nibbles[i] = _pext_u64(0xFEDC_BA98_7654_3210, ones * 15);
+                        starts[i] = seen;
+                        seen += ((word >> (16 * i)) as u16).count_ones() as usize;
+                    }
+                    let (nibbles, low) = (self.load(&nibbles), _mm256_set1_epi8(15));
+                    let even = _mm256_and_si256(nibbles, low);
+                    let odd = _mm256_and_si256(_mm256_srli_epi16::<4>(nibbles), low);
+                    let base = _mm256_add_epi8(
+                        _mm256_set1_epi8(base as i8),
+                        _mm256_set_m128i(_mm_set1_epi8(32), _mm_setzero_si128()),
+                    );
+                    let a = _mm256_or_si256(_mm256_unpacklo_epi8(even, odd), base);
+                    let b = _mm256_or_si256(
+                        _mm256_unpackhi_epi8(even, odd),
+                        _mm256_add_epi8(base, _mm256_set1_epi8(16)),
+                    );
+                    let [[first, third], [second, fourth]]: [[__m128i; 2]; 2] =
+                        std::mem::transmute([a, b]);
+                    for (start, found) in starts.into_iter().zip([first, second, third, fourth]) {
+                        _mm_storeu_si128(places[start..][..16].as_mut_ptr().cast(), found);
+                    }
+                }
+                seen
+            },
+        )
     }
 
     /// One bit deposit spreads eight fields over eight bytes.
     #[inline(always)]
-    fn narrow_fields(self, bits: Bits, mut at: u64, n: usize, lanes: &mut Lanes<u8>) -> u64 {
+    fn narrow_fields(self, bits: Region, mut at: u32, n: usize, lanes: &mut Lanes<u8>) -> u32 {
         if !self.fast_deposit {
             return Portable.narrow_fields(bits, at, n, lanes);
         }
@@ -80,7 +165,7 @@ impl Kernels for Avx2 {
                 for field in &mut fields {
                     let mask = *field;
                     *field = _pdep_u64(bits.peek(at), mask);
-                    at += u64::from(mask.count_ones());
+                    at += mask.count_ones();
                 }
                 let fields = _mm256_or_si256(self.load(&fields), leading);
                 _mm256_storeu_si256(widths.as_mut_ptr().cast(), fields);
@@ -89,26 +174,28 @@ impl Kernels for Avx2 {
         at
     }
 
-    /// Eight fields lie within one 32-byte window. Each lane picks the two words that hold its
-    /// field and shifts them together.
     #[inline(always)]
     fn fields(
         self,
-        bits: Bits,
-        mut at: u64,
+        bits: Region,
+        mut at: u32,
         _: usize,
         widths: &Lanes<u8>,
+        short: bool,
         out: &mut [u32; BLOCK],
-    ) -> u64 {
+    ) -> u32 {
+        if short {
+            return self.short_fields(bits, at, widths, out);
+        }
+        // Eight fields lie within one 32-byte window. Each lane picks the two words that hold its
+        // field and shifts them together.
         for (widths, out) in widths.as_chunks::<8>().0.iter().zip(out.as_chunks_mut().0) {
             let widths = u64::from_le_bytes(*widths);
-            // Multiplying adds each byte to all those above it.
-            let starts = (widths << 8 | at & 7).wrapping_mul(BYTES);
             let window = self.load(bits.window::<32>(at));
-            at += widths.wrapping_mul(BYTES) >> 56;
+            let starts = self.widen(starts(widths, &mut at));
             // SAFETY: `self` proves AVX2.
             let fields = unsafe {
-                let (one, starts) = (_mm256_set1_epi32(1), self.widen(starts));
+                let one = _mm256_set1_epi32(1);
                 let word = _mm256_srli_epi32::<5>(starts);
                 let shift = _mm256_and_si256(starts, _mm256_set1_epi32(31));
                 let low = _mm256_permutevar8x32_epi32(window, word);
@@ -117,7 +204,7 @@ impl Kernels for Avx2 {
                     _mm256_srlv_epi32(low, shift),
                     _mm256_sllv_epi32(high, _mm256_sub_epi32(_mm256_set1_epi32(32), shift)),
                 );
-                let leading = _mm256_sllv_epi32(one, self.widen(widths));
+                let leading = _mm256_sllv_epi32(one, self.shifts(widths));
                 _mm256_or_si256(_mm256_and_si256(joined, _mm256_sub_epi32(leading, one)), leading)
             };
             self.store(out, fields);
@@ -169,6 +256,44 @@ impl Kernels for Avx2 {
                 let low = _mm256_cmpeq_epi32(self.load(&rows[2 * row as usize]), id);
                 let high = _mm256_cmpeq_epi32(self.load(&rows[2 * row as usize + 1]), id);
                 _mm256_movemask_epi8(_mm256_or_si256(low, high)) != 0
+            },
+        )
+    }
+
+    /// Eight candidates that lie close together are looked up in one register.
+    #[inline(always)]
+    fn probe(
+        self,
+        bitmap: Bitmap,
+        limit: u32,
+        candidates: &[u32],
+        keep: bool,
+        out: &mut [u32],
+    ) -> Sifted {
+        let flip = if keep { 0 } else { 0xFF };
+        probe_groups::<8, 256>(
+            bitmap,
+            limit,
+            candidates,
+            keep,
+            out,
+            #[inline(always)]
+            |group, window, origin, out| {
+                // SAFETY: `self` proves AVX2.
+                unsafe {
+                    let wanted = self.load(group);
+                    let places = _mm256_sub_epi32(wanted, _mm256_set1_epi32(origin as i32));
+                    let window = self.load(bitmap.bits.window::<32>(window));
+                    let words = _mm256_permutevar8x32_epi32(window, _mm256_srli_epi32::<5>(places));
+                    let signs = _mm256_sllv_epi32(
+                        words,
+                        _mm256_andnot_si256(places, _mm256_set1_epi32(31)),
+                    );
+                    let kept = _mm256_movemask_ps(_mm256_castsi256_ps(signs)) as u8 ^ flip;
+                    let order = self.widen(PLACES[usize::from(kept)]);
+                    self.store(out, _mm256_permutevar8x32_epi32(wanted, order));
+                    kept.count_ones()
+                }
             },
         )
     }

@@ -4,8 +4,9 @@
 use std::arch::x86_64::*;
 
 use super::avx2::Avx2;
-use super::{BLOCK, Kernels, Lanes, Sifted};
-use crate::bits::packed::Bits;
+use super::portable::probe_groups;
+use super::{BLOCK, Bitmap, Kernels, Lanes, Sifted};
+use crate::bits::packed::{Bits, Region};
 
 /// 0, 1, 2 and so on.
 const IOTA: [u8; 64] = {
@@ -26,7 +27,7 @@ struct Starts {
     in_group: __m512i,
     /// 64-bit lanes: each group's distance from the first field.
     groups: __m512i,
-    total: u64,
+    total: u32,
 }
 
 impl Avx512 {
@@ -78,9 +79,63 @@ impl Avx512 {
             ends = _mm512_add_epi64(ends, _mm512_alignr_epi64::<6>(ends, zero));
             ends = _mm512_add_epi64(ends, _mm512_alignr_epi64::<4>(ends, zero));
             let last = _mm512_castsi512_si128(_mm512_alignr_epi64::<7>(ends, ends));
-            let total = _mm_cvtsi128_si64(last) as u64;
+            let total = _mm_cvtsi128_si32(last) as u32;
             Starts { in_group, groups: _mm512_sub_epi64(ends, sizes), total }
         }
+    }
+
+    /// 64 short fields lie within two registers, and are cut out in 16-bit lanes.
+    #[inline(always)]
+    fn short_fields(
+        self,
+        bits: Region,
+        mut at: u32,
+        widths: &Lanes<u8>,
+        out: &mut [u32; BLOCK],
+    ) -> u32 {
+        // Lanes are dealt so that each 32 bits hold fields 16 apart, which a mask and a shift part.
+        let field = |half: usize, lane: usize| (32 * half + lane / 2 + lane % 2 * 16) as u16;
+        for (widths, out) in widths.as_chunks::<64>().0.iter().zip(out.as_chunks_mut::<64>().0) {
+            let widths = self.load(widths);
+            let starts = self.starts(widths);
+            let window = [self.load(bits.window::<64>(at)), self.load(bits.window::<64>(at + 512))];
+            for (half, out) in out.as_chunks_mut::<32>().0.iter_mut().enumerate() {
+                let fields: [u16; 32] = std::array::from_fn(|lane| field(half, lane));
+                let groups: [u16; 32] = std::array::from_fn(|lane| field(half, lane) / 8 * 4);
+                let [first, second] = out.as_chunks_mut::<16>().0 else { continue };
+                // SAFETY: `self` proves AVX-512.
+                unsafe {
+                    const LOW_BYTES: u64 = 0x5555_5555_5555_5555;
+                    let (fields, one) = (self.load(&fields), _mm512_set1_epi16(1));
+                    let group_starts =
+                        _mm512_add_epi64(starts.groups, _mm512_set1_epi64(at as i64 & 7));
+                    let start = _mm512_add_epi16(
+                        _mm512_permutexvar_epi16(self.load(&groups), group_starts),
+                        _mm512_maskz_permutexvar_epi8(LOW_BYTES, fields, starts.in_group),
+                    );
+                    let word = _mm512_srli_epi16::<4>(start);
+                    let low = _mm512_permutex2var_epi16(window[0], word, window[1]);
+                    let high = _mm512_permutex2var_epi16(
+                        window[0],
+                        _mm512_add_epi16(word, one),
+                        window[1],
+                    );
+                    let leading = _mm512_sllv_epi16(
+                        one,
+                        _mm512_maskz_permutexvar_epi8(LOW_BYTES, fields, widths),
+                    );
+                    let cut = _mm512_and_si512(
+                        _mm512_shrdv_epi16(low, high, start),
+                        _mm512_sub_epi16(leading, one),
+                    );
+                    let both = _mm512_or_si512(cut, leading);
+                    self.store(first, _mm512_and_si512(both, _mm512_set1_epi32(0xFFFF)));
+                    self.store(second, _mm512_srli_epi32::<16>(both));
+                }
+            }
+            at += starts.total;
+        }
+        at
     }
 
     /// Splits 32 lanes into the even ones and the odd ones.
@@ -164,7 +219,7 @@ impl Kernels for Avx512 {
     /// Each group of eight gathers the eight bytes that hold it; a multishift then cuts out all
     /// 64 fields at once.
     #[inline(always)]
-    fn narrow_fields(self, bits: Bits, mut at: u64, _: usize, lanes: &mut Lanes<u8>) -> u64 {
+    fn narrow_fields(self, bits: Region, mut at: u32, _: usize, lanes: &mut Lanes<u8>) -> u32 {
         for lanes in lanes.as_chunks_mut::<64>().0 {
             let widths = self.load(lanes);
             let starts = self.starts(widths);
@@ -195,12 +250,16 @@ impl Kernels for Avx512 {
     #[inline(always)]
     fn fields(
         self,
-        bits: Bits,
-        mut at: u64,
+        bits: Region,
+        mut at: u32,
         _: usize,
         widths: &Lanes<u8>,
+        short: bool,
         out: &mut [u32; BLOCK],
-    ) -> u64 {
+    ) -> u32 {
+        if short {
+            return self.short_fields(bits, at, widths, out);
+        }
         for (widths, out) in widths.as_chunks::<64>().0.iter().zip(out.as_chunks_mut::<64>().0) {
             let widths = self.load(widths);
             let starts = self.starts(widths);
@@ -223,7 +282,7 @@ impl Kernels for Avx512 {
                         _mm512_permutexvar_epi32(self.load(&group), in_window),
                         self.widen(starts.in_group, quarter),
                     );
-                    let window = self.load(bits.window::<64>(windows[2 * quarter]));
+                    let window = self.load(bits.window::<64>(windows[2 * quarter] as u32));
                     let word = _mm512_srli_epi32::<5>(start);
                     let low = _mm512_permutexvar_epi32(word, window);
                     let high = _mm512_permutexvar_epi32(_mm512_add_epi32(word, one), window);
@@ -301,6 +360,42 @@ impl Kernels for Avx512 {
                 return done;
             }
         }
+    }
+
+    /// Sixteen candidates that lie close together are looked up in two registers.
+    #[inline(always)]
+    fn probe(
+        self,
+        bitmap: Bitmap,
+        limit: u32,
+        candidates: &[u32],
+        keep: bool,
+        out: &mut [u32],
+    ) -> Sifted {
+        let flip = if keep { 0 } else { u16::MAX };
+        probe_groups::<16, 1024>(
+            bitmap,
+            limit,
+            candidates,
+            keep,
+            out,
+            #[inline(always)]
+            |group, at, origin, out| {
+                let low = self.load(bitmap.bits.window::<64>(at));
+                let high = self.load(bitmap.bits.window::<64>(at.wrapping_add(512)));
+                // SAFETY: `self` proves AVX-512.
+                unsafe {
+                    let wanted = self.load(group);
+                    let places = _mm512_sub_epi32(wanted, _mm512_set1_epi32(origin as i32));
+                    let words =
+                        _mm512_permutex2var_epi32(low, _mm512_srli_epi32::<5>(places), high);
+                    let bits = _mm512_rolv_epi32(_mm512_set1_epi32(1), places);
+                    let kept = _mm512_test_epi32_mask(words, bits) ^ flip;
+                    self.store(out, _mm512_maskz_compress_epi32(kept, wanted));
+                    kept.count_ones()
+                }
+            },
+        )
     }
 
     #[inline(always)]

@@ -18,10 +18,26 @@ pub use backend::Backend;
 pub(crate) use backend::{Kind, dispatch};
 pub(crate) use portable::sift_each;
 
-use crate::bits::packed::Bits;
+use crate::bits::packed::{Bits, Region};
+
+/// Starts loading the cache line that holds bit `at`, wherever that may be.
+#[inline(always)]
+#[allow(unsafe_code)]
+pub(crate) fn prefetch(bits: Bits, at: u64) {
+    let line = bits.0.as_ptr().wrapping_add((at / 8) as usize);
+    #[cfg(target_arch = "x86_64")]
+    // SAFETY: every x86-64 CPU has the instruction, and it cannot fault on any address.
+    unsafe {
+        std::arch::x86_64::_mm_prefetch::<{ std::arch::x86_64::_MM_HINT_T0 }>(line.cast());
+    }
+    let _ = line;
+}
 
 /// Values in a full block.
 pub(crate) const BLOCK: usize = 128;
+
+/// The widest field that fits a 16-bit lane with its leading one.
+pub(crate) const SHORT_FIELD: u8 = 15;
 
 /// Slots that [`Kernels::sift`] may write beyond its results.
 pub(crate) const SIFT_SLACK: usize = 16;
@@ -61,6 +77,26 @@ pub(crate) struct Sifted {
     pub written: usize,
 }
 
+/// A set of IDs as one bit for each.
+#[derive(Clone, Copy)]
+pub(crate) struct Bitmap<'a> {
+    pub bits: Bits<'a>,
+    /// Where the bit of ID 0 would be, which may be before the start.
+    pub origin: u64,
+}
+
+impl Bitmap<'_> {
+    #[inline(always)]
+    pub fn place(self, id: u32) -> u64 {
+        self.origin.wrapping_add(id.into())
+    }
+
+    #[inline(always)]
+    fn contains(self, id: u32) -> bool {
+        self.bits.load(self.place(id)) >> (self.place(id) % 8) & 1 == 1
+    }
+}
+
 /// A back end. Holding a value proves that the CPU can run it.
 ///
 /// Every kernel stays in bounds on any bits and any lane values; wrong input gives wrong numbers,
@@ -76,17 +112,19 @@ pub(crate) trait Kernels: Copy {
 
     /// Replaces each width (up to 7) with a field of that width under a leading one. Returns the
     /// bit after the last field. Widths from lane `n` on must be zero.
-    fn narrow_fields(self, bits: Bits, at: u64, n: usize, lanes: &mut Lanes<u8>) -> u64;
+    fn narrow_fields(self, bits: Region, at: u32, n: usize, lanes: &mut Lanes<u8>) -> u32;
 
-    /// As [`Self::narrow_fields`], for widths up to 31.
+    /// As [`Self::narrow_fields`], for widths up to 31. `short` promises that none is over
+    /// [`SHORT_FIELD`].
     fn fields(
         self,
-        bits: Bits,
-        at: u64,
+        bits: Region,
+        at: u32,
         n: usize,
         widths: &Lanes<u8>,
+        short: bool,
         out: &mut [u32; BLOCK],
-    ) -> u64;
+    ) -> u32;
 
     /// Replaces each value with the wrapping sum of `base` and the values up to it.
     fn prefix_sum(self, base: u32, values: &mut [u32; BLOCK]);
@@ -102,6 +140,19 @@ pub(crate) trait Kernels: Copy {
         keep: bool,
         out: &mut [u32],
     ) -> Sifted;
+
+    /// As [`Self::sift`], for a bitmap.
+    #[inline(always)]
+    fn probe(
+        self,
+        bitmap: Bitmap,
+        limit: u32,
+        candidates: &[u32],
+        keep: bool,
+        out: &mut [u32],
+    ) -> Sifted {
+        sift_each(limit, candidates, keep, out, |id| bitmap.contains(id))
+    }
 
     /// How many of the sorted `ids` are below `target`.
     #[inline(always)]

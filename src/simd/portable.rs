@@ -1,7 +1,7 @@
 //! Kernels in safe Rust, for any CPU.
 
-use super::{BLOCK, Kernels, Lanes, Sifted};
-use crate::bits::packed::Bits;
+use super::{BLOCK, Bitmap, Kernels, Lanes, Sifted};
+use crate::bits::packed::{Bits, Region};
 
 /// A one in every byte.
 pub(super) const BYTES: u64 = 0x0101_0101_0101_0101;
@@ -46,19 +46,19 @@ pub(crate) struct Portable;
 /// whenever their fields fit in it, which is nearly always.
 #[inline(always)]
 fn each_field<const GROUP: usize>(
-    bits: Bits,
-    mut at: u64,
+    bits: Region,
+    mut at: u32,
     n: usize,
     widths: &Lanes<u8>,
     mut emit: impl FnMut(usize, u32),
-) -> u64 {
+) -> u32 {
     let field = |word: u64, width: u8| {
         let one = LEADING_ONE[usize::from(width)];
         word as u32 & (one - 1) | one
     };
     for (group, widths) in widths.as_chunks::<GROUP>().0.iter().enumerate().take(n.div_ceil(GROUP))
     {
-        let total: u64 = widths.iter().map(|&width| u64::from(width)).sum();
+        let total: u32 = widths.iter().map(|&width| u32::from(width)).sum();
         let mut word = bits.peek(at);
         if total <= 57 {
             for (i, &width) in widths.iter().enumerate() {
@@ -69,7 +69,7 @@ fn each_field<const GROUP: usize>(
         } else {
             for (i, &width) in widths.iter().enumerate() {
                 emit(group * GROUP + i, field(bits.peek(at), width));
-                at += u64::from(width);
+                at += u32::from(width);
             }
         }
     }
@@ -82,39 +82,30 @@ impl Kernels for Portable {
         work()
     }
 
-    /// Lists the places of the ones by table, a byte at a time, and then takes differences.
     #[inline(always)]
     fn unary(self, bits: Bits, at: u64, end: u64, n: usize, out: &mut Lanes<u8>) -> Option<u64> {
-        // Sized so that any `u8` index is in bounds. The first place is that of a one just before.
-        let mut places = [0u8; 1 + 256 + 8];
-        places[0] = (at as u8 & 7).wrapping_sub(1);
-        let mut start = at & !7;
-        let mut word = bits.load(start) & u64::MAX << (at & 7);
-        let (mut seen, mut base) = (0u8, 0u64);
-        loop {
-            for (i, byte) in word.to_le_bytes().into_iter().enumerate() {
-                let found = PLACES[usize::from(byte)] + base + 8 * i as u64 * BYTES;
-                places[1 + usize::from(seen)..][..8].copy_from_slice(&found.to_le_bytes());
-                seen = seen.wrapping_add(COUNTS[usize::from(byte)]);
-            }
-            if usize::from(seen) >= n {
-                break;
-            }
-            start += 64;
-            if start >= end {
-                return None;
-            }
-            word = bits.load(start);
-            base = base.wrapping_add(64 * BYTES) & (0xC0 * BYTES);
-        }
-        for (i, zeros) in out.iter_mut().enumerate() {
-            *zeros = places[i + 1].wrapping_sub(places[i]).wrapping_sub(1);
-        }
-        Some(start + u64::from(places[n.min(BLOCK)] & 63) + 1)
+        unary_by_places(
+            bits,
+            at,
+            end,
+            n,
+            out,
+            #[inline(always)]
+            |word, base, places| {
+                let mut seen = 0;
+                for (i, byte) in word.to_le_bytes().into_iter().enumerate() {
+                    let found =
+                        PLACES[usize::from(byte)] + (u64::from(base) + 8 * i as u64) * BYTES;
+                    places[seen..][..8].copy_from_slice(&found.to_le_bytes());
+                    seen += usize::from(COUNTS[usize::from(byte)] % 16);
+                }
+                seen
+            },
+        )
     }
 
     #[inline(always)]
-    fn narrow_fields(self, bits: Bits, at: u64, n: usize, lanes: &mut Lanes<u8>) -> u64 {
+    fn narrow_fields(self, bits: Region, at: u32, n: usize, lanes: &mut Lanes<u8>) -> u32 {
         let widths = *lanes;
         each_field::<8>(bits, at, n, &widths, |i, field| lanes[i] = field as u8)
     }
@@ -122,12 +113,13 @@ impl Kernels for Portable {
     #[inline(always)]
     fn fields(
         self,
-        bits: Bits,
-        at: u64,
+        bits: Region,
+        at: u32,
         n: usize,
         widths: &Lanes<u8>,
+        _: bool,
         out: &mut [u32; BLOCK],
-    ) -> u64 {
+    ) -> u32 {
         each_field::<4>(bits, at, n, widths, |i, field| out[i] = field)
     }
 
@@ -168,6 +160,40 @@ impl Kernels for Portable {
     }
 }
 
+/// [`Kernels::unary`] as the differences between the places of the ones. `list` writes a word's
+/// places, each plus the given base, and counts them.
+#[inline(always)]
+pub(super) fn unary_by_places(
+    bits: Bits,
+    at: u64,
+    end: u64,
+    n: usize,
+    out: &mut Lanes<u8>,
+    list: impl Fn(u64, u8, &mut [u8; BLOCK]) -> usize,
+) -> Option<u64> {
+    // The first place is that of a one just before the start.
+    let mut places = [0u8; 1 + 2 * BLOCK];
+    places[0] = (at as u8 & 7).wrapping_sub(1);
+    let (first, mut passed, mut seen) = (at & !7, 0, 0);
+    let mut word = bits.load(first) & u64::MAX << (at & 7);
+    loop {
+        seen +=
+            list(word, passed as u8 & 0xC0, &mut places[1 + seen % BLOCK..].as_chunks_mut().0[0]);
+        if seen >= n {
+            break;
+        }
+        passed += 64;
+        if first + passed >= end {
+            return None;
+        }
+        word = bits.load(first + passed);
+    }
+    for (i, zeros) in out.iter_mut().enumerate() {
+        *zeros = places[i + 1].wrapping_sub(places[i]).wrapping_sub(1);
+    }
+    Some(first + passed + u64::from(places[n.min(BLOCK)] & 63) + 1)
+}
+
 /// [`Kernels::sift`] for any test of membership, without a branch on the outcome.
 #[inline(always)]
 pub(crate) fn sift_each(
@@ -186,4 +212,38 @@ pub(crate) fn sift_each(
         done.read += 1;
     }
     done
+}
+
+/// [`Kernels::probe`] for a back end that can test `N` candidates within `REACH` bits at once.
+/// `close` gets them, the bit at which to load, and the ID of the first bit of that byte; it
+/// writes those to keep, and counts them.
+#[inline(always)]
+pub(super) fn probe_groups<const N: usize, const REACH: u32>(
+    bitmap: Bitmap,
+    limit: u32,
+    candidates: &[u32],
+    keep: bool,
+    out: &mut [u32],
+    close: impl Fn(&[u32; N], u64, u32, &mut [u32; N]) -> u32,
+) -> Sifted {
+    let mut done = Sifted::default();
+    for group in candidates.as_chunks::<N>().0.iter().take_while(|group| group[N - 1] < limit) {
+        let (out, at) =
+            (&mut out[done.written..].as_chunks_mut::<N>().0[0], bitmap.place(group[0]));
+        let origin = group[0].wrapping_sub(at as u32 % 8);
+        if group[N - 1].wrapping_sub(origin) < REACH {
+            done.written += close(group, at, origin, out) as usize;
+        } else {
+            let mut written = 0;
+            for &id in group {
+                out[written % N] = id;
+                written += usize::from(bitmap.contains(id) == keep);
+            }
+            done.written += written;
+        }
+        done.read += N;
+    }
+    let (candidates, out) = (&candidates[done.read..], &mut out[done.written..]);
+    let rest = sift_each(limit, candidates, keep, out, |id| bitmap.contains(id));
+    Sifted { read: done.read + rest.read, written: done.written + rest.written }
 }
