@@ -1,0 +1,86 @@
+//! `build` and `merge`.
+
+use std::io::Write;
+use std::process::Stdio;
+
+use crate::shell::{BINARY, Folder};
+
+/// More new words than a megabyte holds, so that a build spills.
+fn many_lines() -> String {
+    (0..60_000).map(|i| format!("word{i} common\n")).collect()
+}
+
+#[test]
+fn the_summary_accounts_for_everything() {
+    let folder = Folder::with_index(&[]);
+    let text = format!("one\n\nred {} fox\n", "x".repeat(70_000));
+    let outcome = folder.feed(&["build", "-", "-o", "s.gdx"], text.clone());
+    assert_eq!((outcome.code, &*outcome.out), (0, ""));
+    for fact in ["2 documents, 3 terms, 3 postings", "bits per posting", "over 255 bytes: 1 (-:3)"]
+    {
+        assert!(outcome.err.contains(fact), "{}", outcome.err);
+    }
+    assert_eq!(folder.ok(&["query", "s.gdx", "red fox"]), "-:3\n");
+    let strict = folder.feed(&["build", "-", "-o", "t.gdx", "--strict"], text);
+    assert!(strict.code == 2 && strict.err.contains("-:3") && !folder.path("t.gdx").exists());
+}
+
+#[test]
+fn only_an_index_is_replaced_without_force() {
+    let folder = Folder::with_index(&[]);
+    folder.ok(&["build", "f.tsv", "-o", "f.gdx"]);
+    folder.write("notes", "precious");
+    assert!(folder.error(&["build", "f.tsv", "-o", "notes"]).contains("--force"));
+    assert!(folder.error(&["merge", "f.gdx", "-o", "notes"]).contains("--force"));
+    assert_eq!(folder.read("notes"), b"precious");
+    folder.ok(&["build", "f.tsv", "-o", "notes", "--force"]);
+    assert_eq!(folder.read("notes"), folder.read("f.gdx"));
+    assert!(folder.error(&["build", "f.tsv", "-o", "no/such.gdx"]).contains("no/such.gdx"));
+    assert!(folder.error(&["build", "f.tsv", "-o", "x", "--memory", "5"]).contains("1M"));
+}
+
+#[test]
+fn merging_onto_an_input_appends() {
+    let folder = Folder::with_index(&[]);
+    folder.write("more.txt", many_lines());
+    folder.ok(&["build", "more.txt", "-o", "more.gdx", "--memory", "1M"]);
+    folder.ok(&["merge", "f.gdx", "more.gdx", "-o", "f.gdx"]);
+    folder.ok(&["build", "f.tsv", "more.txt", "-o", "all.gdx"]);
+    assert!(folder.read("f.gdx") == folder.read("all.gdx"));
+    assert_eq!(folder.ok(&["query", "f.gdx", "owl OR word7"]), "e\nmore.txt:8\n");
+}
+
+#[test]
+fn a_killed_build_leaves_the_old_index_and_no_litter() {
+    let folder = Folder::with_index(&[]);
+    let before = folder.read("f.gdx");
+    let mut command = folder.command(BINARY, &["build", "-", "-o", "f.gdx", "--memory", "1M"]);
+    let mut child = command.stdin(Stdio::piped()).spawn().unwrap();
+    // The pipe holds little, so once this returns the build has read and spilled most of it.
+    child.stdin.as_ref().unwrap().write_all(many_lines().repeat(4).as_bytes()).unwrap();
+    child.kill().unwrap();
+    assert!(!child.wait().unwrap().success());
+    assert_eq!((folder.read("f.gdx"), folder.files()), (before, 2));
+}
+
+/// A limit on file size stands in for a full disk. Unless it is ignored, its signal kills the
+/// process in the middle of a write.
+#[cfg(unix)]
+#[test]
+fn a_failed_write_leaves_the_old_index_and_no_litter_for_good() {
+    let folder = Folder::with_index(&[]);
+    let before = folder.read("f.gdx");
+    folder.write("more.txt", many_lines());
+    for (trap, memory, code) in
+        [("trap '' XFSZ", "1G", Some(2)), ("trap '' XFSZ", "1M", Some(2)), (":", "1G", None)]
+    {
+        let script = format!(
+            "{trap}; ulimit -c 0; ulimit -f 20; exec \"$0\" build more.txt -o f.gdx --memory {memory}"
+        );
+        let output = folder.command("sh", &["-c", &script, BINARY]).output().unwrap();
+        assert_eq!((output.status.code(), folder.read("f.gdx")), (code, before.clone()));
+        assert_eq!(folder.files(), if code.is_some() { 3 } else { 4 });
+    }
+    folder.ok(&["build", "f.tsv", "-o", "f.gdx"]);
+    assert_eq!(folder.files(), 3);
+}

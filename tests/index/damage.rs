@@ -1,0 +1,128 @@
+//! Damage is never an answer.
+
+use gapdex::{BuildOptions, Detail, Error, Index};
+use rayon::prelude::*;
+
+use crate::sample::{bytes_of, matches, varied};
+use crate::{forge, frozen};
+
+/// Everything that can be asked of an index, one result at a time.
+fn answers(index: &Index) -> Vec<Option<String>> {
+    let queries = ["k*", "r1*", "k0 k1 -k2", "\"k3 k4\"", "k5 OR -k6", "w3 -w9 OR \"w1 w2\""];
+    let mut answers = Vec::new();
+    for query in queries {
+        let search = || index.query(query);
+        answers.push(search().and_then(|search| search.count()).map(|n| n.to_string()).ok());
+        let sum =
+            |ids: Vec<u32>| ids.iter().fold(0u32, |sum, &id| sum.rotate_left(5) ^ id).to_string();
+        answers.push(search().and_then(|search| search.to_vec()).map(sum).ok());
+    }
+    answers.push(index.name(777).ok());
+    answers.push(index.texts().and_then(|mut texts| Ok(texts.get(7)?.concat())).ok());
+    answers
+}
+
+#[test]
+fn every_flipped_bit_and_every_cut_gives_the_right_answer_or_an_error() {
+    let file = frozen::read("v1-auto.gdx");
+    let sound = Index::from_bytes(file.clone()).unwrap();
+    let expected = answers(&sound);
+    assert!(expected.iter().all(Option::is_some) && sound.stats().unwrap().blocks.len() == 8);
+
+    let answered: usize = (0..8 * file.len())
+        .into_par_iter()
+        .map(|bit| {
+            let mut flipped = file.clone();
+            flipped[bit / 8] ^= 1 << (bit % 8);
+            let Ok(index) = Index::from_bytes(flipped) else { return 0 };
+            let found = answers(&index);
+            for (found, expected) in found.iter().zip(&expected) {
+                assert!(found.is_none() || found == expected, "bit {bit}");
+            }
+            assert!(matches!(index.verify(), Err(Error::Damaged(_))), "bit {bit}");
+            found.iter().flatten().count()
+        })
+        .sum();
+    assert!(answered > 0, "checks are lazy, so damage elsewhere spares some answers");
+    assert!((0..file.len()).all(|len| Index::from_bytes(file[..len].to_vec()).is_err()));
+    assert!(Index::from_bytes([&file[..], &[0]].concat()).is_err());
+}
+
+#[test]
+fn damage_in_a_large_file_spares_the_rest_and_is_named() {
+    let options = BuildOptions::new().detail(Detail::Positions).store(true);
+    let file = bytes_of(&options, &varied(60_000, 1));
+    let expected = answers(&Index::from_bytes(file.clone()).unwrap());
+    let mut named = String::new();
+    for at in (100..file.len()).step_by(1021) {
+        let mut damaged = file.clone();
+        damaged[at] ^= 0x10;
+        let Ok(index) = Index::from_bytes(damaged) else { continue };
+        let found = answers(&index);
+        assert!(
+            found.iter().zip(&expected).all(|(found, right)| found.is_none() || found == right)
+        );
+        named += &index.verify().unwrap_err().to_string();
+    }
+    assert!(
+        ["postings", "positions", "store"]
+            .iter()
+            .all(|name| named.contains(&format!("(in {name})")))
+    );
+}
+
+#[test]
+fn huge_counts_under_valid_checksums_are_errors() {
+    let file = bytes_of(&BuildOptions::new(), &["red fox", "red"]);
+    let with_counts = |counts: &[&[u8]]| {
+        Index::from_bytes(forge::replace_section(
+            &file,
+            0,
+            &[&[0; 6][..], &counts.concat()].concat(),
+        ))
+    };
+    assert_eq!(matches(&with_counts(&[&[2], &[2], &[3]]).unwrap(), "red"), [0, 1]);
+    let two_to_the_60 = [0x80, 0x80, 0x80, 0x80, 0x80, 0x80, 0x80, 0x80, 0x10];
+    for (field, huge) in
+        (0..3).flat_map(|field| [(field, &two_to_the_60[..]), (field, &[0xFF, 0x7F])])
+    {
+        let mut counts: [&[u8]; 3] = [&[2], &[2], &[3]];
+        counts[field] = huge;
+        assert!(matches!(with_counts(&counts), Err(Error::Damaged(_))), "{field}");
+    }
+}
+
+#[test]
+fn an_empty_file_a_text_and_a_later_version_are_told_apart() {
+    let mut later = forge::body(&bytes_of(&BuildOptions::new(), &["a"])).to_vec();
+    later[8] = 2;
+    assert!(matches!(Index::from_bytes(b""), Err(Error::Empty)));
+    assert!(matches!(Index::from_bytes(b"red fox\n"), Err(Error::NotAnIndex)));
+    assert!(matches!(Index::from_bytes(forge::seal(&later)), Err(Error::Version { found: 2, .. })));
+}
+
+/// The sections are moved behind a hole, which takes no room on disk.
+#[cfg(all(unix, target_pointer_width = "64"))]
+#[test]
+fn sections_beyond_byte_two_to_the_32_are_read_exactly() {
+    use std::os::unix::fs::FileExt;
+    const HOLE: usize = 1 << 32;
+
+    let file =
+        bytes_of(&BuildOptions::new().detail(Detail::Positions).store(true), &varied(5000, 2));
+    let mut body = forge::body(&file).to_vec();
+    let rows = forge::table(&body);
+    forge::move_sections(&mut body[rows], HOLE);
+    let mut header = body[..forge::HEADER].to_vec();
+    forge::seal_header(&mut header, HOLE + body.len());
+    let sums = body.chunks(forge::CHUNK).flat_map(|chunk| crc32fast::hash(chunk).to_le_bytes());
+
+    let far = tempfile::NamedTempFile::new().unwrap();
+    let sums_at = HOLE + body.len() + 4 * HOLE / forge::CHUNK;
+    for (bytes, at) in [(header, 0), (sums.collect(), sums_at), (body.clone(), HOLE)] {
+        far.as_file().write_all_at(&bytes, at as u64).unwrap();
+    }
+    let expected = answers(&Index::from_bytes(file).unwrap());
+    assert!(expected.iter().all(Option::is_some));
+    assert_eq!(answers(&Index::open(far.path()).unwrap()), expected);
+}

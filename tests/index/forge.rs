@@ -1,0 +1,58 @@
+//! Editing index files by the written format, with checksums that pass.
+
+use std::ops::Range;
+
+pub const HEADER: usize = 28;
+pub const CHUNK: usize = 4096;
+
+fn number(bytes: &[u8]) -> usize {
+    bytes.iter().rev().fold(0, |value, &byte| value << 8 | usize::from(byte))
+}
+
+/// The file without its checksums.
+pub fn body(file: &[u8]) -> &[u8] {
+    &file[..number(&file[16..24])]
+}
+
+/// The rows of the section table.
+pub fn table(body: &[u8]) -> Range<usize> {
+    body.len() - 20 * number(&body[12..16])..body.len()
+}
+
+/// Makes `header` that of a body of `len` bytes.
+pub fn seal_header(header: &mut [u8], len: usize) {
+    header[16..24].copy_from_slice(&(len as u64).to_le_bytes());
+    let checksum = crc32fast::hash(&header[..24]);
+    header[24..HEADER].copy_from_slice(&checksum.to_le_bytes());
+}
+
+/// Adds checksums to any body that is as long as a header.
+pub fn seal(body: &[u8]) -> Vec<u8> {
+    let mut file = body.to_vec();
+    seal_header(&mut file, body.len());
+    for start in (0..body.len()).step_by(CHUNK) {
+        let chunk = &body[start.max(HEADER)..body.len().min(start + CHUNK)];
+        file.extend(crc32fast::hash(chunk).to_le_bytes());
+    }
+    file
+}
+
+/// The file with other bytes for the section of `tag`.
+pub fn replace_section(file: &[u8], tag: usize, content: &[u8]) -> Vec<u8> {
+    let old = body(file);
+    let (mut new, mut rows) = (old[..table(old).start].to_vec(), old[table(old)].to_vec());
+    let row = rows.chunks_mut(20).find(|row| number(&row[..4]) == tag).unwrap();
+    row[4..].copy_from_slice(
+        [new.len(), content.len()].map(|n| (n as u64).to_le_bytes()).as_flattened(),
+    );
+    new.extend([content, &rows].concat());
+    seal(&new)
+}
+
+/// Adds `distance` to the offset of every section.
+pub fn move_sections(rows: &mut [u8], distance: usize) {
+    for row in rows.chunks_mut(20) {
+        let offset = (number(&row[4..12]) + distance) as u64;
+        row[4..12].copy_from_slice(&offset.to_le_bytes());
+    }
+}

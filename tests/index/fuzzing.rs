@@ -1,0 +1,107 @@
+//! The fuzz targets on seeded mutations of valid input: a quick stand-in for the real fuzzers.
+
+use fastrand::Rng;
+use gapdex::exchange::{Export, ExportFormat};
+use gapdex::{BuildOptions, Codec, Detail, PostingList};
+
+use crate::sample::{every_kind, index_of};
+use crate::{forge, frozen, targets};
+
+fn mutate(rng: &mut Rng, bytes: &mut Vec<u8>, resize: bool) {
+    let (at, from) = (rng.usize(..bytes.len()), rng.usize(..bytes.len()));
+    let piece = bytes[from..bytes.len().min(from + rng.usize(1..12))].to_vec();
+    match rng.u8(..if resize { 7 } else { 5 }) {
+        0 | 1 => bytes[at] ^= 1 << rng.u8(..8),
+        2 => bytes[at] = rng.u8(..),
+        3 => bytes[at..].iter_mut().take(piece.len()).for_each(|byte| *byte = [0, 0xFF][from % 2]),
+        4 => bytes[at..].iter_mut().zip(piece).for_each(|(byte, other)| *byte = other),
+        5 => drop(bytes.splice(at..at, piece)),
+        _ => drop(bytes.drain(at.max(1)..bytes.len().min(at + piece.len()))),
+    }
+}
+
+/// If `GAPDEX_FUZZ_SEEDS` names a folder, the seeds are also saved there for libFuzzer.
+fn fuzz(name: &str, target: fn(&[u8]), seeds: &[Vec<u8>], rounds: usize) {
+    if let Some(dir) = std::env::var_os("GAPDEX_FUZZ_SEEDS") {
+        let dir = std::path::Path::new(&dir).join(name);
+        std::fs::create_dir_all(&dir).unwrap();
+        (seeds.iter().zip(0..))
+            .for_each(|(seed, i)| std::fs::write(dir.join(i.to_string()), seed).unwrap());
+    }
+    let mut rng = Rng::with_seed(1);
+    for seed in seeds.iter().cycle().take(rounds) {
+        let mut bytes = seed.clone();
+        // An index whose size has changed fails at its section table, and tests nothing more.
+        (0..rng.u8(1..4))
+            .for_each(|_| mutate(&mut rng, &mut bytes, !seed.starts_with(b"\x89GDX\r")));
+        target(&bytes);
+    }
+}
+
+fn index_bodies() -> [Vec<u8>; 7] {
+    ["auto", "auto-docs", "gamma", "delta", "omega", "phi2", "rice"]
+        .map(|name| forge::body(&frozen::read(&format!("v1-{name}.gdx"))).to_vec())
+}
+
+#[test]
+fn index() {
+    fuzz("index", targets::index, &index_bodies(), 4000);
+}
+
+#[test]
+fn merge() {
+    fuzz("merge", targets::merge, &index_bodies(), 200);
+}
+
+#[test]
+fn blocks() {
+    let mut seeds = Vec::new();
+    for (ids, &codec) in
+        every_kind().iter().flat_map(|ids| Codec::ALL.iter().map(move |c| (ids, c)))
+    {
+        for len in [40, ids.len()] {
+            let bytes = PostingList::new(ids[..len].iter().copied(), codec).unwrap().to_bytes();
+            seeds.push(bytes[..bytes.len() - 4].to_vec());
+        }
+    }
+    fuzz("blocks", targets::blocks, &seeds, 50_000);
+}
+
+#[test]
+fn query() {
+    let seeds =
+        ["k0 AND (k1 OR -k2) NOT r1*", "“k0 k0 é” +k3-k4 f(x) 写程序", "((k5)) OR \"k6\" k*"];
+    fuzz("query", targets::query, &seeds.map(Vec::from), 5000);
+}
+
+#[test]
+fn corpus() {
+    let seeds = [
+        "<DOC><DOCNO> A1 </DOCNO><DOCHDR>x</DOCHDR><TEXT>red<P a='>'>fox &amp; &#233;</TEXT></DOC>\n",
+        "{\"id\": 1, \"text\": \"red \\ud83d fox\"}\n[{\"_id\": \"b\", \"title\": [\"é\"]}]",
+        "title\n\nid;text\r\n1;\"red\n\"\"fox\"\"\"\r\n2\tblue\n",
+    ];
+    fuzz("corpus", targets::corpus, &seeds.map(Vec::from), 3000);
+}
+
+#[test]
+fn packed() {
+    let seeds = ["huffman", "adaptive-huffman", "rle-pcx", "rle-bmp"];
+    fuzz("packed", targets::packed, &seeds.map(|name| frozen::read(&format!("{name}.gdp"))), 500);
+}
+
+#[test]
+fn import() {
+    let dir = tempfile::tempdir().unwrap();
+    let index =
+        index_of(&BuildOptions::new().detail(Detail::Freqs), &["red fox red", "", "red hen"]);
+    let exported = |format, name: &str, file: &str| {
+        Export::new(format).write(&index, dir.path().join(name)).unwrap();
+        std::fs::read(dir.path().join(file)).unwrap()
+    };
+    let mut bitmap = Vec::new();
+    gapdex::roaring::RoaringBitmap::from([1, 5, 70_000]).serialize_into(&mut bitmap).unwrap();
+    let (ciff, pisa) =
+        (exported(ExportFormat::Ciff, "c", "c"), exported(ExportFormat::Pisa, "p", "p.docs"));
+    fuzz("import", targets::import, &[ciff, pisa, bitmap, b"a: 1, 5 9\n2 3\n".to_vec()], 400);
+}

@@ -1,0 +1,13 @@
+//! The index, through the library's public interface.
+
+mod building;
+mod damage;
+mod dictionary;
+mod forge;
+mod frozen;
+mod fuzzing;
+mod lists;
+mod oracle;
+mod queries;
+mod sample;
+mod targets;

@@ -1,0 +1,138 @@
+//! What the fuzzers run on arbitrary bytes. Each must return without a panic, and checks what
+//! must hold of any input that is accepted. `tests/fuzz` drives these with libFuzzer.
+
+use std::sync::LazyLock;
+
+use gapdex::corpus::{Corpus, Format};
+use gapdex::exchange::{Import, ImportFormat};
+use gapdex::pack::Method;
+use gapdex::{Backend, BuildOptions, Codec, Index, PostingList, Query, Syntax};
+
+use crate::forge;
+
+/// Forged runs can make a few bytes stand for billions of documents, which is valid but slow.
+const MOST_DOCUMENTS: u32 = 1 << 20;
+
+/// An index file less its checksums, which are made to pass so that the decoders are reached.
+pub fn index(body: &[u8]) {
+    let Some(Ok(mut index)) =
+        (body.len() >= forge::HEADER).then(|| Index::from_bytes(forge::seal(body)))
+    else {
+        return;
+    };
+    if index.document_count() > MOST_DOCUMENTS {
+        return;
+    }
+    let sound = index.verify().is_ok();
+    let mut results = Vec::new();
+    for backend in Backend::available() {
+        index = index.with_backend(backend);
+        let queries =
+            ["k*", "r*", "k0 k1 -k2", "k2 k3", "k4 OR k5 OR -k6", "k0-k1", "k0-é", "r1-k*"];
+        results.push(queries.map(|query| {
+            let search = index.query(query).ok()?;
+            let (count, ids) = (search.clone().count().ok()?, search.to_vec().ok()?);
+            assert!(ids.is_sorted_by(|a, b| a < b) && ids.last() < Some(&index.document_count()));
+            assert!(!sound || count == ids.len() as u64);
+            Some(ids)
+        }));
+    }
+    assert!(results.iter().all(|result| *result == results[0]));
+    assert!(!sound || results[0].iter().all(Option::is_some));
+
+    for (bytes, term) in index.terms("k").into_iter().flatten().flatten().take(20) {
+        let Ok(mut cursor) = term.cursor() else { continue };
+        let stepped: Vec<_> = cursor.clone().flatten().collect();
+        assert!(!sound || index.search(&Query::term(bytes)).unwrap().to_vec().unwrap() == stepped);
+        for target in (0..2000).step_by(190) {
+            let _ = (cursor.seek(target), cursor.frequency(), cursor.positions());
+        }
+    }
+    let last = index.document_count().saturating_sub(1);
+    let _ =
+        (index.stats(), index.name(last), index.texts().map(|mut texts| texts.get(last).is_ok()));
+}
+
+/// An index file less its checksums, as the input of a merge.
+pub fn merge(body: &[u8]) {
+    let Some(Ok(index)) =
+        (body.len() >= forge::HEADER).then(|| Index::from_bytes(forge::seal(body)))
+    else {
+        return;
+    };
+    let dir = tempfile::tempdir().unwrap();
+    let merged = BuildOptions::new().threads(1).merge([&index, &index], dir.path().join("index"));
+    if index.document_count() <= MOST_DOCUMENTS && index.verify().is_ok() {
+        assert_eq!(merged.unwrap().postings, 2 * index.posting_count());
+    }
+}
+
+/// A serialized list less its checksum, read by the block decoders of every back end.
+pub fn blocks(bytes: &[u8]) {
+    let sealed = [bytes, &crc32fast::hash(bytes).to_le_bytes()].concat();
+    let Ok(list) = PostingList::from_bytes(&sealed) else { return };
+    let ids = list.to_vec();
+    assert!(ids.len() == list.len() && ids.is_sorted_by(|a, b| a < b));
+    let some: Vec<_> = ids.iter().copied().step_by(3).collect();
+    let probe = PostingList::new(some.iter().copied(), Codec::Auto).unwrap();
+    for backend in Backend::available() {
+        let list = list.clone().with_backend(backend);
+        assert!(list.to_vec() == ids && list.intersect(&probe) == some);
+    }
+}
+
+pub fn query(bytes: &[u8]) {
+    static INDEX: LazyLock<Index> =
+        LazyLock::new(|| Index::from_bytes(include_bytes!("../frozen/v1-auto.gdx")).unwrap());
+    let text = String::from_utf8_lossy(bytes);
+    for syntax in [Syntax::new(), Syntax::new().exact(true), Syntax::new().words(true)] {
+        let found = syntax.parse(&text).and_then(|query| {
+            let snippet = INDEX.highlighter(&query).snippet(&[&text], bytes.len() % 40);
+            assert!(snippet.highlights.iter().all(|span| snippet.text.get(span.clone()).is_some()));
+            INDEX.missing_words(&query)?;
+            Ok((INDEX.search(&query)?.to_vec()?, INDEX.search(&!query)?.count()?))
+        });
+        match found {
+            Ok((ids, others)) => {
+                assert_eq!(ids.len() as u64 + others, u64::from(INDEX.document_count()))
+            }
+            Err(gapdex::Error::Query { query, span, .. }) => assert!(query.get(span).is_some()),
+            Err(other) => panic!("{other}"),
+        }
+    }
+}
+
+/// A corpus file in each format, TREC among them, and in whichever it seems to be.
+pub fn corpus(bytes: &[u8]) {
+    for format in Format::ALL.iter().copied().map(Some).chain([None]) {
+        let (corpus, mut seen) = (format.into_iter().fold(Corpus::default(), Corpus::format), 0);
+        let account = corpus.read_from("input", bytes, |document| {
+            seen += 1;
+            let terms = gapdex::Tokenizer::new().terms(&document.fields().concat());
+            assert!(terms.iter().all(|term| (1..=255).contains(&term.len())));
+            Ok(())
+        });
+        assert!(account.ok().is_none_or(|account| account.documents() == seen));
+    }
+}
+
+/// A packed file, and the bare output of each method.
+pub fn packed(bytes: &[u8]) {
+    let _ = gapdex::pack::unpack(bytes, std::io::sink());
+    for &method in Method::ALL {
+        let _ = method.decode(&bytes[..bytes.len().min(512)]);
+        assert_eq!(method.decode(&method.encode(bytes)).unwrap(), bytes);
+    }
+}
+
+/// A file in each format that can be imported. Whatever is accepted makes a sound index.
+pub fn import(bytes: &[u8]) {
+    let dir = tempfile::tempdir().unwrap();
+    let (input, output) = (dir.path().join("input.docs"), dir.path().join("index"));
+    std::fs::write(&input, bytes).unwrap();
+    for &format in ImportFormat::ALL {
+        if BuildOptions::new().threads(1).import(&Import::new(format, [&input]), &output).is_ok() {
+            Index::open(&output).unwrap().verify().unwrap();
+        }
+    }
+}
