@@ -1,0 +1,63 @@
+//! The size of each engine's index, and the time to build it.
+
+use std::time::Instant;
+
+use anyhow::Result;
+use gapdex::{Detail, Index};
+
+use crate::corpora::Corpus;
+use crate::engines::sqlite::Sqlite;
+use crate::engines::tantivy::{self, Tantivy};
+use crate::timing::table;
+
+const ROUNDS: usize = 3;
+
+pub fn section_bytes(index: &Index, wanted: impl Fn(&str) -> bool) -> Result<u64> {
+    let sections = index.stats()?.sections;
+    Ok(sections.iter().filter(|(name, _)| wanted(name)).map(|(_, bytes)| bytes).sum())
+}
+
+pub fn bytes_less_names(index: &Index) -> Result<u64> {
+    section_bytes(index, |name| name != "names")
+}
+
+pub fn sizes(corpus: &Corpus, index: &Index, sqlite: bool) -> Result<()> {
+    let ours = bytes_less_names(index)?;
+    let mut rows =
+        vec![("gapdex", ours), ("Tantivy", Tantivy::open(corpus, Detail::Docs)?.bytes()?)];
+    if sqlite {
+        rows.push(("SQLite FTS5", Sqlite::open(corpus, Detail::Docs)?.bytes()?));
+    }
+    table(&["Terms and postings", "Bytes", "gapdex ÷ it"]);
+    for (name, bytes) in rows {
+        println!("| {name} | {bytes} | {:.3} |", ours as f64 / bytes as f64);
+    }
+    let bits = index.stats()?.gap_bits as f64 / index.posting_count() as f64;
+    println!("\nGaps: {bits:.3} bits per posting");
+    Ok(())
+}
+
+/// From text in memory to files on disk, with two threads.
+pub fn times(corpus: &Corpus) -> Result<()> {
+    let mut best = [f64::MAX; 3];
+    let mut keep =
+        |row: usize, since: Instant| best[row] = best[row].min(since.elapsed().as_secs_f64());
+    for _ in 0..ROUNDS {
+        let started = Instant::now();
+        corpus.gapdex(Detail::Docs)?;
+        keep(0, started);
+
+        let (dir, started) = (tempfile::tempdir_in(&corpus.dir)?, Instant::now());
+        let writer = tantivy::index(corpus, dir.path(), Detail::Docs, 2)?;
+        keep(1, started);
+        tantivy::merge(writer)?;
+        keep(2, started);
+    }
+    table(&["Build on two threads", "Seconds", "÷ gapdex"]);
+    for (name, seconds) in
+        ["gapdex", "Tantivy, two segments", "Tantivy, one segment"].iter().zip(best)
+    {
+        println!("| {name} | {seconds:.2} | {:.1} |", seconds / best[0]);
+    }
+    Ok(())
+}

@@ -1,0 +1,73 @@
+//! The corpora, held in memory so that every engine gets the same documents at no cost.
+
+use std::fmt;
+use std::ops::Range;
+use std::path::{Path, PathBuf};
+
+use anyhow::{Context, Result};
+use clap::ValueEnum;
+use gapdex::corpus::Split;
+use gapdex::{BuildOptions, Detail, Index};
+
+#[derive(Clone, Copy, PartialEq, ValueEnum)]
+pub enum Name {
+    Gcide,
+    LinuxFiles,
+    LinuxParagraphs,
+}
+
+impl fmt::Display for Name {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(self.to_possible_value().expect("no name is hidden").get_name())
+    }
+}
+
+pub struct Corpus {
+    text: String,
+    spans: Vec<Range<usize>>,
+    /// For the engines' indexes. The peers' are kept from run to run.
+    pub dir: PathBuf,
+}
+
+impl Corpus {
+    pub fn load(name: Name, data: &Path) -> Result<Self> {
+        let (input, split) = match name {
+            Name::Gcide => ("gcide.dict.dz", Split::Paragraph),
+            Name::LinuxFiles => ("linux", Split::File),
+            Name::LinuxParagraphs => ("linux", Split::Paragraph),
+        };
+        let (mut text, mut spans) = (String::new(), Vec::new());
+        let corpus = gapdex::corpus::Corpus::new([data.join(input)]).split(split).all_files(true);
+        let read = corpus.read(|document| {
+            let start = text.len();
+            text.extend(document.fields().iter().copied());
+            spans.push(start..text.len());
+            Ok(())
+        });
+        read.context("run datasets/fetch first")?;
+        let dir = data.join(format!("peers/{name}-{}-{}", spans.len(), text.len()));
+        std::fs::create_dir_all(&dir)?;
+        Ok(Self { text, spans, dir })
+    }
+
+    pub fn documents(&self) -> impl Iterator<Item = &str> {
+        self.spans.iter().map(|span| &self.text[span.clone()])
+    }
+
+    pub fn random_document(&self, rng: &mut fastrand::Rng) -> &str {
+        &self.text[self.spans[rng.usize(..self.spans.len())].clone()]
+    }
+
+    pub fn gapdex_path(&self, detail: Detail) -> PathBuf {
+        self.dir.join(format!("{detail}.gdx"))
+    }
+
+    /// Builds on two threads.
+    pub fn gapdex(&self, detail: Detail) -> Result<Index> {
+        let path = self.gapdex_path(detail);
+        let mut builder = BuildOptions::new().detail(detail).threads(2).create(&path)?;
+        self.documents().try_for_each(|text| builder.add("document", text).map(drop))?;
+        builder.finish()?;
+        Ok(Index::open(path)?)
+    }
+}

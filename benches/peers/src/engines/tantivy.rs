@@ -1,0 +1,151 @@
+//! Tantivy: no norms, no scores, nothing stored, one segment, and the same tokens as gapdex.
+
+use std::path::Path;
+
+use anyhow::Result;
+use gapdex::Detail;
+use tantivy::indexer::NoMergePolicy;
+use tantivy::query::{BooleanQuery, EnableScoring, Occur, PhraseQuery, Query, TermQuery, Weight};
+use tantivy::schema::{Field, IndexRecordOption, Schema, TextFieldIndexing, TextOptions};
+use tantivy::tokenizer::{Token, TokenStream, Tokenizer};
+use tantivy::{Index, IndexWriter, Searcher, TantivyDocument, Term};
+
+use crate::corpora::Corpus;
+use crate::queries::Expr;
+
+const BODY: Field = Field::from_field_id(0);
+
+pub struct Tantivy(Searcher);
+
+/// Indexes the corpus and commits, which leaves a segment for each thread.
+pub fn index(corpus: &Corpus, dir: &Path, detail: Detail, threads: usize) -> Result<IndexWriter> {
+    let record = match detail {
+        Detail::Positions => IndexRecordOption::WithFreqsAndPositions,
+        _ => IndexRecordOption::Basic,
+    };
+    let indexing = TextFieldIndexing::default().set_tokenizer("words").set_fieldnorms(false);
+    let mut schema = Schema::builder();
+    let options = TextOptions::default().set_indexing_options(indexing.set_index_option(record));
+    schema.add_text_field("body", options);
+    let index = Index::create_in_dir(dir, schema.build())?;
+    index.tokenizers().register("words", Words);
+
+    let mut writer: IndexWriter = index.writer_with_num_threads(threads, 2 << 30)?;
+    writer.set_merge_policy(Box::new(NoMergePolicy));
+    for text in corpus.documents() {
+        let mut document = TantivyDocument::with_capacity(text.len() + 8);
+        document.add_text(BODY, text);
+        writer.add_document(document)?;
+    }
+    writer.commit()?;
+    Ok(writer)
+}
+
+pub fn merge(mut writer: IndexWriter) -> Result<()> {
+    let segments = writer.index().searchable_segment_ids()?;
+    if segments.len() > 1 {
+        writer.merge(&segments).wait()?;
+    }
+    Ok(writer.wait_merging_threads()?)
+}
+
+impl Tantivy {
+    /// Built on one thread, which keeps the documents in order: its smallest and fastest layout.
+    pub fn open(corpus: &Corpus, detail: Detail) -> Result<Self> {
+        let dir = corpus.dir.join(format!("{detail}.tantivy"));
+        if !dir.exists() {
+            let draft = tempfile::tempdir_in(&corpus.dir)?;
+            merge(index(corpus, draft.path(), detail, 1)?)?;
+            std::fs::rename(draft.keep(), &dir)?;
+        }
+        Ok(Self(Index::open_in_dir(dir)?.reader()?.searcher()))
+    }
+
+    /// Its terms, postings and positions.
+    pub fn bytes(&self) -> Result<u64> {
+        let usage = self.0.space_usage()?;
+        let segment = &usage.segments()[0];
+        let parts = [segment.termdict(), segment.postings(), segment.positions()];
+        Ok(parts.iter().map(|part| part.total().get_bytes()).sum())
+    }
+
+    fn weight(&self, expr: &Expr) -> Result<Box<dyn Weight>> {
+        Ok(translate(expr).weight(EnableScoring::disabled_from_searcher(&self.0))?)
+    }
+
+    pub fn count(&self, expr: &Expr) -> Result<u64> {
+        Ok(self.weight(expr)?.count(self.0.segment_reader(0))?.into())
+    }
+
+    pub fn collect(&self, expr: &Expr) -> Result<Vec<u32>> {
+        let (mut ids, segment) = (Vec::new(), self.0.segment_reader(0));
+        self.weight(expr)?.for_each_no_score(segment, &mut |block| ids.extend_from_slice(block))?;
+        Ok(ids)
+    }
+}
+
+fn translate(expr: &Expr) -> Box<dyn Query> {
+    let term = |text: &String| Term::from_field_text(BODY, text);
+    match expr {
+        Expr::Term(text) => Box::new(TermQuery::new(term(text), IndexRecordOption::Basic)),
+        Expr::And(parts) => {
+            Box::new(BooleanQuery::intersection(parts.iter().map(translate).collect()))
+        }
+        Expr::Or(parts) => Box::new(BooleanQuery::union(parts.iter().map(translate).collect())),
+        Expr::Without(kept, removed) => Box::new(BooleanQuery::new(vec![
+            (Occur::Must, translate(kept)),
+            (Occur::MustNot, translate(removed)),
+        ])),
+        Expr::Phrase(words) => Box::new(PhraseQuery::new(words.iter().map(term).collect())),
+    }
+}
+
+/// gapdex's tokens, with less work for ASCII than Tantivy's own tokenizer and filters do.
+#[derive(Clone)]
+struct Words;
+
+struct Stream<'a> {
+    rest: &'a str,
+    token: Token,
+    pending: std::vec::IntoIter<String>,
+}
+
+impl Tokenizer for Words {
+    type TokenStream<'a> = Stream<'a>;
+
+    fn token_stream<'a>(&'a mut self, rest: &'a str) -> Stream<'a> {
+        Stream { rest, token: Token::default(), pending: Vec::new().into_iter() }
+    }
+}
+
+impl TokenStream for Stream<'_> {
+    fn advance(&mut self) -> bool {
+        let in_word = |byte: u8| byte.is_ascii_alphanumeric() || !byte.is_ascii();
+        self.token.position = self.token.position.wrapping_add(1);
+        loop {
+            if let Some(term) = self.pending.next() {
+                self.token.text = term;
+                return true;
+            }
+            let Some(start) = self.rest.bytes().position(in_word) else { return false };
+            let rest = &self.rest[start..];
+            let word;
+            (word, self.rest) =
+                rest.split_at(rest.bytes().position(|b| !in_word(b)).unwrap_or(rest.len()));
+            if word.is_ascii() && word.len() <= 255 {
+                word.clone_into(&mut self.token.text);
+                self.token.text.make_ascii_lowercase();
+                return true;
+            }
+            self.pending = gapdex::Tokenizer::new().terms(word).into_iter();
+        }
+    }
+
+    fn token(&self) -> &Token {
+        &self.token
+    }
+
+    fn token_mut(&mut self) -> &mut Token {
+        &mut self.token
+    }
+}

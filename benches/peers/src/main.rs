@@ -1,0 +1,102 @@
+//! gapdex beside its peers, on the same documents and in the same run. Prints Markdown.
+
+mod builds;
+mod chart;
+mod corpora;
+mod decoding;
+mod engines;
+mod lookups;
+mod processes;
+mod queries;
+mod searches;
+mod timing;
+
+use std::path::PathBuf;
+
+use anyhow::Result;
+use clap::{Parser, ValueEnum};
+use gapdex::{Backend, Detail};
+
+use crate::corpora::{Corpus, Name};
+
+#[derive(Clone, Copy, PartialEq, ValueEnum)]
+enum Part {
+    Size,
+    Build,
+    Decode,
+    Lookup,
+    Search,
+    Threads,
+    Process,
+    /// Positions and phrases, on gcide alone
+    Phrase,
+}
+
+#[derive(Parser)]
+struct Args {
+    /// The corpora to run on [default: all]
+    corpora: Vec<Name>,
+    /// The measurements to take [default: all]
+    #[arg(long, value_delimiter = ',')]
+    only: Vec<Part>,
+    /// More queries, one a line, plain or as JSON with a `query` field: `+a +b` or `a b` (a union)
+    #[arg(long, value_name = "FILE")]
+    queries: Option<PathBuf>,
+    /// Leave out SQLite, which takes the longest
+    #[arg(long)]
+    no_sqlite: bool,
+    /// Draw the query speeds into this SVG file
+    #[arg(long, value_name = "FILE")]
+    chart: Option<PathBuf>,
+    /// The folder that datasets/fetch filled
+    #[arg(long)]
+    data: PathBuf,
+    /// The gapdex command
+    #[arg(long)]
+    binary: PathBuf,
+}
+
+fn main() -> Result<()> {
+    let args = Args::parse();
+    let wanted = |part| args.only.is_empty() || args.only.contains(&part);
+    let names = if args.corpora.is_empty() { Name::value_variants() } else { &args.corpora };
+    println!("Back end: {}", Backend::from_env()?);
+
+    let mut speedups = Vec::new();
+    for &name in names {
+        let corpus = Corpus::load(name, &args.data)?;
+        let index = corpus.gapdex(Detail::Docs)?;
+        println!(
+            "\n## {name}\n\n{} documents, {} terms, {} postings",
+            index.document_count(),
+            index.term_count(),
+            index.posting_count()
+        );
+        if wanted(Part::Size) {
+            builds::sizes(&corpus, &index, !args.no_sqlite)?;
+        }
+        if wanted(Part::Build) {
+            builds::times(&corpus)?;
+        }
+        if wanted(Part::Decode) {
+            decoding::run(&corpus, &index)?;
+        }
+        if wanted(Part::Lookup) {
+            lookups::run(&corpus, &index)?;
+        }
+        if wanted(Part::Search) {
+            let file = args.queries.as_deref();
+            speedups.push((name, searches::boolean(&corpus, &index, file, !args.no_sqlite)?));
+        }
+        if wanted(Part::Threads) {
+            searches::threads(&corpus, &index)?;
+        }
+        if wanted(Part::Process) {
+            processes::run(&corpus, &index, &args.binary)?;
+        }
+        if wanted(Part::Phrase) && name == Name::Gcide {
+            searches::phrases(&corpus, !args.no_sqlite)?;
+        }
+    }
+    args.chart.map_or(Ok(()), |path| chart::draw(&path, &speedups))
+}

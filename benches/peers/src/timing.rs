@@ -1,0 +1,64 @@
+//! Timing rivals side by side on a noisy machine: they take turns, and each task keeps its best.
+
+use std::time::Instant;
+
+use anyhow::{Result, ensure};
+
+/// Does a numbered task, and returns a number that every rival must agree on.
+pub type Task<'a> = Box<dyn FnMut(usize) -> Result<u64> + 'a>;
+
+pub struct Rival<'a> {
+    pub name: String,
+    pub rounds: usize,
+    pub task: Task<'a>,
+}
+
+pub fn rival<'a>(name: &str, task: impl FnMut(usize) -> Result<u64> + 'a) -> Rival<'a> {
+    Rival { name: name.to_owned(), rounds: 5, task: Box::new(task) }
+}
+
+/// Each task's time, in seconds.
+pub struct Times {
+    pub name: String,
+    pub seconds: Vec<f64>,
+}
+
+impl Times {
+    pub fn mean(&self) -> f64 {
+        self.seconds.iter().sum::<f64>() / self.seconds.len() as f64
+    }
+
+    pub fn percentile(&self, percent: usize) -> f64 {
+        let mut sorted = self.seconds.clone();
+        sorted.sort_by(f64::total_cmp);
+        sorted[(sorted.len() * percent).div_ceil(100) - 1]
+    }
+}
+
+/// Times `tasks` tasks for each rival, and fails if any two answer one differently.
+pub fn race(tasks: usize, mut rivals: Vec<Rival>) -> Result<Vec<Times>> {
+    let unrun = |rival: &Rival| Times { name: rival.name.clone(), seconds: vec![f64::MAX; tasks] };
+    let (mut times, mut answers) =
+        (rivals.iter().map(unrun).collect::<Vec<_>>(), vec![None; tasks]);
+    for round in 0..rivals.iter().map(|rival| rival.rounds).max().unwrap_or(0) {
+        for (rival, times) in rivals.iter_mut().zip(&mut times).filter(|(r, _)| round < r.rounds) {
+            for (task, best) in times.seconds.iter_mut().enumerate() {
+                let started = Instant::now();
+                let answer = (rival.task)(task)?;
+                *best = best.min(started.elapsed().as_secs_f64());
+                let expected = *answers[task].get_or_insert(answer);
+                ensure!(
+                    answer == expected,
+                    "{} gives {answer}, not {expected}, for task {task}",
+                    rival.name
+                );
+            }
+        }
+    }
+    Ok(times)
+}
+
+/// Starts a Markdown table whose first column is text and whose others are numbers.
+pub fn table(columns: &[&str]) {
+    println!("\n| {} |\n|---|{}", columns.join(" | "), "--:|".repeat(columns.len() - 1));
+}
