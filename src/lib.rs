@@ -62,3 +62,7 @@ pub use query::{Highlighter, Matches, Query, Search, Snippet, Syntax};
 pub use roaring;
 pub use simd::Backend;
 pub use text::{Language, Tokenizer, WordRule};
+
+#[cfg(doctest)]
+#[doc = include_str!("../README.md")]
+struct Readme;
