@@ -10,7 +10,7 @@ use super::options::{BuildOptions, Draft};
 use super::runs::Runs;
 use crate::corpus::{Account, Corpus, MAX_RECORD_BYTES, Name};
 use crate::error::{Error, Result};
-use crate::index::{Numbered, Settings, Summary};
+use crate::index::{MAX_FIELDS, Numbered, Settings, Summary};
 use crate::scratch::Pipeline;
 use crate::text::MAX_TOKEN;
 
@@ -72,6 +72,7 @@ impl IndexBuilder {
 
     /// Adds a document of several fields. A phrase does not run from one into the next.
     pub fn add_fields(&mut self, name: &str, fields: &[&str]) -> Result<u32> {
+        check_size(Name::Id(name), fields)?;
         self.step(|this| this.push(Name::Id(name), fields, name, None))?;
         Ok(self.draft.writer.documents() - 1)
     }
@@ -85,6 +86,7 @@ impl IndexBuilder {
             this.skipped_at.clear();
             let before = this.skipped;
             let mut account = corpus.read(|document| {
+                check_size(document.name(), document.fields())?;
                 this.push(document.name(), document.fields(), document.path, document.line)?;
                 this.refuse_skipped(corpus.strict)
             })?;
@@ -130,9 +132,6 @@ impl IndexBuilder {
 
     #[inline]
     fn push(&mut self, name: Name, fields: &[&str], path: &str, line: Option<u64>) -> Result<()> {
-        if fields.iter().map(|field| field.len() as u64 + 1).sum::<u64>() > MAX_RECORD_BYTES + 1 {
-            return Err(Error::limit(format_args!("the size of {name}"), MAX_RECORD_BYTES));
-        }
         let name = match name {
             Name::Id(name) | Name::Path(name) => Numbered::parse(name),
             Name::Line { path, line } => {
@@ -145,22 +144,28 @@ impl IndexBuilder {
         self.draft.writer.add_names(name)?;
         self.draft.writer.add_text(fields)?;
         self.batch.add(fields, path, line);
-        if self.batch.memory() < MAX_BATCH.min(self.job_memory / 4) {
-            Ok(())
-        } else {
-            self.submit()
+        match self.batch.memory() {
+            size if size < self.batch_size() => Ok(()),
+            size if size < self.job_memory / 2 => self.submit(),
+            // A document that is near a job's whole share is not joined by another like it.
+            _ => self.drain(),
         }
+    }
+
+    fn batch_size(&self) -> usize {
+        MAX_BATCH.min(self.job_memory / 4)
     }
 
     fn submit(&mut self) -> Result<()> {
         let (batch, inverters) = (std::mem::take(&mut self.batch), Arc::clone(&self.inverters));
         let (settings, budget) = (self.settings, self.job_memory / 2);
+        let usual = batch.memory() <= 2 * self.batch_size();
         let done = self.pipeline.submit(move || {
             let idle = || inverters.lock().unwrap_or_else(PoisonError::into_inner);
             let mut inverter = idle().pop().unwrap_or_default();
             let inverted = inverter.invert(&batch, settings, budget);
             // One that a huge document has stretched would hold that memory to the end.
-            if batch.memory() <= 2 * MAX_BATCH {
+            if usual {
                 idle().push(inverter);
                 return (batch, inverted);
             }
@@ -191,6 +196,20 @@ impl IndexBuilder {
         }
         Ok(())
     }
+}
+
+#[inline]
+fn check_size(name: Name, fields: &[&str]) -> Result<()> {
+    if fields.len() > MAX_FIELDS {
+        return Err(Error::limit(
+            format_args!("the number of fields in {name}"),
+            MAX_FIELDS as u64,
+        ));
+    }
+    if fields.iter().map(|field| field.len() as u64).sum::<u64>() > MAX_RECORD_BYTES {
+        return Err(Error::limit(format_args!("the size of {name}"), MAX_RECORD_BYTES));
+    }
+    Ok(())
 }
 
 impl fmt::Debug for IndexBuilder {

@@ -146,6 +146,7 @@ fn add(
     note.count += count;
     let room = PLACES - note.places.len();
     note.places.extend(places.into_iter().take(room).map(|place| place.to_string()));
+    note.places.dedup();
 }
 
 impl Note {

@@ -18,12 +18,25 @@ pub(super) fn for_label(label: &str) -> Result<&'static Encoding> {
     find(label)
         .or_else(|| find(&label.replace('_', "-")))
         .or_else(|| find(&label.replace(['-', '_'], "")))
+        .or_else(|| find(windows_name(label)))
         .ok_or_else(|| {
             Error::Invalid(format!(
                 "unknown encoding {label:?}; use a label such as utf-8, utf-16le, windows-1252, \
                  koi8-r, gbk or shift_jis"
             ))
         })
+}
+
+/// The standard's label for one of Windows' numbered code pages.
+fn windows_name(label: &str) -> &'static str {
+    let pages = [
+        ("cp874", "windows-874"),
+        ("cp932", "shift_jis"),
+        ("cp936", "gbk"),
+        ("cp949", "euc-kr"),
+        ("cp950", "big5"),
+    ];
+    pages.iter().find(|(page, _)| page.eq_ignore_ascii_case(label)).map_or("", |(_, name)| name)
 }
 
 /// What the start of a file shows.

@@ -38,6 +38,7 @@ impl<'a> Document<'a> {
 
 /// What a document is called in results. In a path, a byte that is not UTF-8 is written `\xNN`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
 pub enum Name<'a> {
     /// A record's own ID.
     Id(&'a str),

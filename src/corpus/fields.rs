@@ -57,7 +57,8 @@ impl Fields {
         let seen = if seen.is_empty() { "none".to_owned() } else { seen.join(", ") };
         let wanted = if self.text.is_empty() { "text".to_owned() } else { self.text.join(" or ") };
         format!(
-            "no {wanted} field (fields seen: {}); name the field to index with --text-field",
+            "no {wanted} field (fields seen: {}); name the field to index with --text-field, \
+             or index everything with --format text",
             Printable(&seen)
         )
     }

@@ -32,7 +32,7 @@ impl Ledger {
             && reason.is_warning
             && let Some(place) = places.next()
         {
-            let problem = format!("--strict allows no {}", reason.text);
+            let problem = format!("{} (an error under --strict)", reason.text);
             return Err(Error::input(Printable(&place.to_string()), problem));
         }
         self.account.note(reason, count, places);

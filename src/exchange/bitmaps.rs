@@ -26,7 +26,7 @@ pub(super) fn read(input: &Input, intake: &mut Intake) -> Result<()> {
     let bitmap = RoaringBitmap::deserialize_from(&mut source).map_err(|cause| match cause {
         _ if cause.raw_os_error().is_some() => Error::io(path)(cause),
         _ if cause.kind() == ErrorKind::UnexpectedEof => wrong("it is cut short"),
-        _ => wrong(&cause.to_string()),
+        _ => wrong(&format!("{cause}; 64-bit bitmaps are beyond the range of IDs")),
     })?;
     if !source.fill_buf().map_err(Error::io(path))?.is_empty() {
         return Err(wrong("more bytes follow it"));

@@ -83,11 +83,13 @@ impl Container {
         }
         let header = file.get(..HEADER as usize).ok_or(Damage::Malformed("it is cut short"))?;
         let version = number::<4>(header, 8) as u32;
+        if version == 0 || u64::from(crc32fast::hash(&header[..24])) != number::<4>(header, 24) {
+            let problem =
+                format!("its header, which says format version {version}, fails its checksum");
+            return Err(Error::Damaged(problem));
+        }
         if version > VERSION {
             return Err(Error::Version { found: version, supported: VERSION });
-        }
-        if version == 0 || u64::from(crc32fast::hash(&header[..24])) != number::<4>(header, 24) {
-            return Err(Damage::Checksum { start: 0, end: HEADER }.into());
         }
         let (count, body_end) = (number::<4>(header, 12), number::<8>(header, 16));
         let (expected, found) = (body_end.saturating_add(checksum_bytes(body_end)), file.len());

@@ -2,7 +2,7 @@
 
 use crate::bits::varint;
 use crate::dictionary::Shape;
-use crate::error::Damage;
+use crate::error::{Damage, Error, Result};
 use crate::named::named_enum;
 use crate::postings::Codec;
 use crate::simd::BLOCK;
@@ -32,6 +32,19 @@ pub(crate) struct Settings {
 }
 
 impl Settings {
+    fn from_bytes([codec, detail, store, rule, fold, stem]: [u8; 6]) -> Option<Self> {
+        fn pick<T: Copy>(all: &[T], index: u8) -> Option<T> {
+            all.get(usize::from(index)).copied()
+        }
+        let tokenizer = Tokenizer {
+            rule: pick(WordRule::ALL, rule)?,
+            fold_accents: pick(&[false, true], fold)?,
+            stem: if stem == 0 { None } else { Some(pick(Language::ALL, stem - 1)?) },
+        };
+        let (codec, detail) = (pick(Codec::ALL, codec)?, pick(Detail::ALL, detail)?);
+        Some(Self { codec, detail, tokenizer, store: pick(&[false, true], store)? })
+    }
+
     /// Whether a list of so many documents is in the code for short lists.
     #[inline(always)]
     pub(super) fn is_short(&self, documents: u32) -> bool {
@@ -67,29 +80,20 @@ impl Meta {
         bytes
     }
 
-    pub fn from_bytes(bytes: &[u8]) -> Result<Self, Damage> {
-        Self::parse(bytes).ok_or(Damage::Malformed("its settings or counts are impossible"))
-    }
-
-    fn parse(bytes: &[u8]) -> Option<Self> {
-        fn pick<T: Copy>(all: &[T], index: u8) -> Option<T> {
-            all.get(usize::from(index)).copied()
+    pub fn from_bytes(bytes: &[u8]) -> Result<Self> {
+        const IMPOSSIBLE: Damage = Damage::Malformed("its counts are impossible");
+        let (settings, mut counts) = bytes.split_first_chunk().ok_or(IMPOSSIBLE)?;
+        let settings = Settings::from_bytes(*settings).ok_or_else(|| {
+            Error::Invalid(
+                "the index has a code or tokenizer that this gapdex lacks; upgrade it".into(),
+            )
+        })?;
+        let mut count = || varint::take(&mut counts).ok_or(IMPOSSIBLE);
+        let documents = u32::try_from(count()?).map_err(|_| IMPOSSIBLE)?;
+        let (terms, postings) = (count()?, count()?);
+        if postings > terms.saturating_mul(documents.into()) {
+            return Err(IMPOSSIBLE.into());
         }
-        let (&[codec, detail, store, rule, fold, stem], mut counts) = bytes.split_first_chunk()?;
-        let tokenizer = Tokenizer {
-            rule: pick(WordRule::ALL, rule)?,
-            fold_accents: pick(&[false, true], fold)?,
-            stem: if stem == 0 { None } else { Some(pick(Language::ALL, stem - 1)?) },
-        };
-        let settings = Settings {
-            codec: pick(Codec::ALL, codec)?,
-            detail: pick(Detail::ALL, detail)?,
-            tokenizer,
-            store: pick(&[false, true], store)?,
-        };
-        let documents = u32::try_from(varint::take(&mut counts)?).ok()?;
-        let (terms, postings) = (varint::take(&mut counts)?, varint::take(&mut counts)?);
-        let possible = postings <= terms.saturating_mul(documents.into());
-        possible.then_some(Self { settings, documents, terms, postings })
+        Ok(Self { settings, documents, terms, postings })
     }
 }

@@ -19,6 +19,7 @@ pub use names::Names;
 pub(crate) use names::Numbered;
 pub use reader::Index;
 pub use stats::{BlockStats, Stats};
+pub(crate) use store::MAX_FIELDS;
 pub use store::Texts;
 pub use terms::{Term, Terms};
 pub(crate) use writer::IndexWriter;

@@ -14,9 +14,14 @@ use crate::scratch::{Pipeline, Scratch, Spooled};
 /// A page ends with the document that takes it to this size: large enough to compress well, and
 /// small enough to unpack for one snippet.
 const PAGE: usize = 64 << 10;
+/// A page this large is compressed before another is begun, so that several do not pile up.
+const HUGE_PAGE: usize = 16 * PAGE;
 const LEVEL: i32 = 3;
 /// Above any page that the limit on a document's size allows.
 const MAX_PAGE: u64 = 9 << 27;
+
+/// The most fields in one document.
+pub(crate) const MAX_FIELDS: usize = 1 << 24;
 
 const BAD_PAGE: Damage = Damage::Malformed("a page of stored text is inconsistent");
 
@@ -40,7 +45,21 @@ impl StoreWriter {
         varint::put(&mut self.page, fields.len() as u64);
         fields.iter().for_each(|field| varint::put_bytes(&mut self.page, field.as_bytes()));
         self.documents += 1;
-        if self.page.len() < PAGE { Ok(()) } else { self.close_page() }
+        match self.page.len() {
+            ..PAGE => Ok(()),
+            PAGE..HUGE_PAGE => self.close_page(),
+            _ => self.drain(),
+        }
+    }
+
+    fn drain(&mut self) -> Result<()> {
+        if self.documents > 0 {
+            self.close_page()?;
+        }
+        while let Some(done) = self.pipeline.wait() {
+            self.collect(done)?;
+        }
+        Ok(())
     }
 
     fn close_page(&mut self) -> Result<()> {
@@ -55,12 +74,7 @@ impl StoreWriter {
     }
 
     pub fn finish(mut self) -> Result<Vec<Spooled>> {
-        if self.documents > 0 {
-            self.close_page()?;
-        }
-        while let Some(done) = self.pipeline.wait() {
-            self.collect(done)?;
-        }
+        self.drain()?;
         self.pages.finish()
     }
 }
@@ -77,7 +91,7 @@ pub struct Texts<'a> {
 }
 
 fn take_document<'a>(page: &mut &'a [u8]) -> Option<Vec<&'a str>> {
-    let fields = varint::take(page)?;
+    let fields = varint::take(page).filter(|&fields| fields <= MAX_FIELDS as u64)?;
     (0..fields).map(|_| str::from_utf8(varint::take_bytes(page)?).ok()).collect()
 }
 

@@ -193,7 +193,8 @@ impl IdList<'_> {
         Ok(block.len)
     }
 
-    /// Checks what a query takes on trust: that each stretch is as long as it claims.
+    /// Checks what a query takes on trust: that each stretch is as long as it claims, and that
+    /// each bitmap has one bit for each ID of its span.
     pub fn verify_stretches(&self) -> Result<(), Damage> {
         if self.gaps.skips.is_none() {
             return Ok(());
@@ -201,6 +202,10 @@ impl IdList<'_> {
         let (mut following, mut kind) = (0u64, "");
         for index in (0..self.gaps.blocks()).rev() {
             let block = self.gaps.block(index)?;
+            let (size, span) = (block.end - block.start, self.span(index..index + 1)?);
+            if matches!(block.choice, Choice::Bitmap(_)) && size != span.len() as u64 {
+                return Err(BAD_BLOCK);
+            }
             following = if block.choice.name() == kind { following + 1 } else { 1 };
             kind = block.choice.name();
             if matches!(block.choice, Choice::Bitmap(j) | Choice::Run(j) if 1 << j > following) {

@@ -9,6 +9,9 @@ use crate::simd::{BLOCK, Lanes};
 
 const BAD_POSITIONS: Damage = Damage::Malformed("positions do not match their frequencies");
 
+/// More than the largest document can have of one term.
+const MAX_POSITIONS: u32 = 1 << 30;
+
 /// The block of a list that was read last.
 #[derive(Clone)]
 struct Cached<'a> {
@@ -94,7 +97,7 @@ impl<'a> Occurrences<'a> {
         let Some(gaps) = &mut self.positions else { return Ok(()) };
         let start = self.starts[posting as usize % BLOCK];
         let end = start + u64::from(frequency);
-        if end > gaps.list.len {
+        if end > gaps.list.len || frequency > MAX_POSITIONS {
             return Err(BAD_POSITIONS);
         }
         let mut next = 0u32;

@@ -19,6 +19,10 @@ pub(super) enum Symbol {
     End,
 }
 
+/// The deepest parentheses that can be part of a word. This bounds how often text is scanned again
+/// after they turn out not to close.
+const MAX_IN_WORD: usize = 4;
+
 fn is_quote(c: char) -> bool {
     matches!(c, '"' | '“' | '”' | '„' | '‟' | '«' | '»' | '＂')
 }
@@ -44,7 +48,9 @@ impl<'a> Lexer<'a> {
             ')' => (Symbol::Close, 1),
             '+' if attached => (Symbol::Plus, 1),
             // Two dashes begin an option's name, and are no double negation.
-            '-' if attached && !rest.starts_with("--") => (Symbol::Not, 1),
+            '-' | '–' | '−' | '!' if attached && !rest.starts_with("--") => {
+                (Symbol::Not, first.len_utf8())
+            }
             _ if is_quote(first) => return self.phrase(start..start + first.len_utf8()),
             _ => word(rest),
         };
@@ -62,8 +68,14 @@ impl<'a> Lexer<'a> {
             return Err(Error::query(self.text, opening, "this quote is never closed"));
         };
         self.at = opening.end + len + quote.len_utf8();
-        if self.text[self.at..].starts_with('~') {
-            let problem = "there is no proximity search; a phrase matches words side by side";
+        // Syntax from elsewhere that would otherwise be searched for as a word.
+        let problem = match self.text[self.at..].chars().next() {
+            Some('~') => Some("there is no proximity search; a phrase matches words side by side"),
+            Some('^') => Some("there is no ranking, so there is nothing to boost"),
+            Some('*') => Some("a phrase cannot be a prefix; join its words instead, as in red-fo*"),
+            _ => None,
+        };
+        if let Some(problem) = problem {
             return Err(Error::query(self.text, self.at..self.at + 1, problem));
         }
         Ok((Symbol::Leaf(Form::Phrase), opening.end..opening.end + len))
@@ -86,6 +98,7 @@ fn word(text: &str) -> (Symbol, usize) {
     while let Some((at, c)) = characters.next() {
         let more = characters.peek().is_some_and(|&(_, c)| !c.is_whitespace() && c != ')');
         match c {
+            '(' if depth == MAX_IN_WORD => break,
             '(' => depth += 1,
             ')' if depth > 0 => depth -= 1,
             _ if c == ')' || c.is_whitespace() || is_quote(c) && more => break,

@@ -1,7 +1,7 @@
 //! From a tree to a plan for one index: words become terms, and terms become lists.
 
 use std::borrow::Cow;
-use std::collections::HashSet;
+use std::collections::{HashMap, HashSet};
 
 use super::algebra::{Nodes, Plan};
 use super::node::{Kind, Node};
@@ -25,6 +25,8 @@ pub(super) struct Planner<'a> {
     /// Inside an intersection that is known to be empty. Its other parts are still read, for their
     /// errors, but their terms are not looked up.
     hopeless: bool,
+    /// Each prefix is expanded once, however often it occurs. With its node is its count of lists.
+    prefixes: HashMap<Slot, (Node<'a>, usize)>,
 }
 
 impl<'a> Planner<'a> {
@@ -34,6 +36,7 @@ impl<'a> Planner<'a> {
             nodes: Nodes { documents: index.document_count().into() },
             lists: 0,
             hopeless: false,
+            prefixes: HashMap::new(),
         }
     }
 
@@ -72,7 +75,9 @@ impl<'a> Planner<'a> {
                 _ => Vec::new(),
             };
             match &slots[..] {
-                [slot] => self.expand(slot, |entry| terms.add(entry))?,
+                [slot @ Slot { prefix: None, .. }] => {
+                    self.expand(slot, |entry| terms.add(entry))?
+                }
                 _ => others.push(!self.plan(part)?),
             }
         }
@@ -86,7 +91,10 @@ impl<'a> Planner<'a> {
 
     fn leaf(&mut self, leaf: &Leaf) -> Result<Plan<'a>> {
         let tokenizer = self.index.tokenizer();
-        let no_words = || leaf.error("there is no word here; only letters and digits are indexed");
+        let no_words = || match leaf.text() {
+            "&&" | "&" | "||" | "|" | "!" => leaf.error("the operators are AND, OR and NOT"),
+            _ => leaf.error("there is no word here; only letters and digits are indexed"),
+        };
         if leaf.form != Form::Plain {
             let slots = slots(leaf, leaf.text(), tokenizer);
             if slots.len() > 1
@@ -109,22 +117,43 @@ impl<'a> Planner<'a> {
 
     /// All of `slots`, and in their places if the index knows those.
     fn side_by_side(&mut self, slots: &[Slot]) -> Result<Plan<'a>> {
-        if let [Slot { term, prefix: None, .. }] = slots {
-            return self.term(term).map(Plan::from);
+        if let [slot] = slots {
+            return self.slot(slot).map(Plan::from);
         }
-        let positional = slots.len() > 1 && self.index.detail() == Detail::Positions;
+        let positional = self.index.detail() == Detail::Positions;
         let (mut parts, mut places) = (Vec::new(), Vec::new());
         for slot in slots {
-            let (mut terms, mut entries) = (TermUnion::new(self.index), Vec::new());
+            if !positional {
+                parts.push(self.slot(slot)?.into());
+                continue;
+            }
+            let mut entries = Vec::new();
             self.expand(slot, |entry| {
-                entries.extend(positional.then_some(entry));
-                terms.add(entry)
+                entries.extend((entries.len() <= MAX_LISTS).then_some(entry));
+                Ok(())
             })?;
-            parts.push(self.union(terms)?.into());
             let cursors = entries.iter().map(|entry| self.cursor(entry)).collect::<Result<_>>()?;
             places.push(Place { offset: slot.offset, cursors });
+            let node = if let [entry] = &entries[..] { self.scan(entry) } else { self.slot(slot) };
+            parts.push(node?.into());
         }
         Ok(self.nodes.and(parts, positional.then(|| Phrase::new(places)).into_iter().collect()))
+    }
+
+    /// The documents that have a term that can fill `slot`.
+    fn slot(&mut self, slot: &Slot) -> Result<Node<'a>> {
+        if slot.prefix.is_none() || self.hopeless {
+            return self.term(&slot.term);
+        }
+        let key = Slot { offset: 0, ..slot.clone() };
+        if let Some((node, lists)) = self.prefixes.get(&key).cloned() {
+            return self.count_lists(lists).map(|()| node);
+        }
+        let (mut terms, before) = (TermUnion::new(self.index), self.lists);
+        self.expand(slot, |entry| terms.add(entry))?;
+        let node = self.union(terms)?;
+        self.prefixes.insert(key, (node.clone(), self.lists - before));
+        Ok(node)
     }
 
     /// Passes the entry of each term that can fill `slot` to `visit`.
@@ -162,8 +191,8 @@ impl<'a> Planner<'a> {
         }
     }
 
-    fn count_list(&mut self) -> Result<()> {
-        self.lists += 1;
+    fn count_lists(&mut self, more: usize) -> Result<()> {
+        self.lists += more;
         if self.lists > MAX_LISTS {
             return Err(Error::limit("the number of lists in the query", MAX_LISTS as u64));
         }
@@ -171,13 +200,13 @@ impl<'a> Planner<'a> {
     }
 
     fn scan(&mut self, entry: &Entry) -> Result<Node<'a>> {
-        self.count_list()?;
+        self.count_lists(1)?;
         let scanner = Box::new(Scanner::new(self.index.id_list(entry)?));
         Ok(self.nodes.simple(Kind::Term(scanner), entry.documents.into()))
     }
 
     fn cursor(&mut self, entry: &Entry) -> Result<Cursor<'a>> {
-        self.count_list()?;
+        self.count_lists(1)?;
         Ok(Cursor::new(self.index.id_list(entry)?, self.index.occurrences(entry)?))
     }
 }

@@ -3,7 +3,7 @@
 //! A scanner is visited once per window whether or not it has anything there. So beyond the first
 //! few, lists with fewer postings than that are decoded once, into a single set.
 
-use roaring::RoaringBitmap;
+use roaring::{MultiOps, RoaringBitmap};
 
 use crate::dictionary::Entry;
 use crate::error::Damage;
@@ -49,8 +49,24 @@ impl<'a> TermUnion<'a> {
             self.ids.sort_unstable();
             (!self.ids.is_empty()).then(|| self.ids.into_iter().collect())
         } else {
-            Some(RoaringBitmap::from_lsb0_bytes(0, &self.bits))
+            Some(from_bits(&self.bits))
         };
         (self.scanned, set)
+    }
+}
+
+/// Roaring's own conversion counts bits in a `u32`, so it cannot take 2^32 of them at once.
+fn from_bits(bits: &[u8]) -> RoaringBitmap {
+    let halves = bits.chunks(1 << 28).zip([0, 1 << 31]);
+    halves.map(|(bits, first)| RoaringBitmap::from_lsb0_bytes(first, bits)).union()
+}
+
+#[cfg(test)]
+mod tests {
+    #[test]
+    fn a_bit_for_every_possible_document_converts() {
+        let mut bits = vec![0; 1 << 29];
+        (bits[0], bits[1 << 28], bits[(1 << 29) - 1]) = (1, 2, 0x40);
+        assert_eq!(Vec::from_iter(super::from_bits(&bits)), [0, (1 << 31) + 1, u32::MAX - 1]);
     }
 }

@@ -4,6 +4,7 @@ use super::tree::{Expr, Form, Leaf};
 use crate::text::{Kind, Scan, Tokenizer};
 
 /// One term of a word or phrase.
+#[derive(Clone, PartialEq, Eq, Hash)]
 pub(super) struct Slot {
     pub term: Vec<u8>,
     /// Its distance from the first, in positions.

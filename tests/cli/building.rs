@@ -84,3 +84,35 @@ fn a_failed_write_leaves_the_old_index_and_no_litter_for_good() {
     folder.ok(&["build", "f.tsv", "-o", "f.gdx"]);
     assert_eq!(folder.files(), 3);
 }
+
+#[test]
+fn no_output_takes_the_place_of_an_input_or_an_index() {
+    let folder = Folder::with_index(&[]);
+    let before = [folder.read("f.tsv"), folder.read("f.gdx")];
+    for command in [
+        "build f.tsv -o f.tsv --force",
+        "build f.tsv -o -",
+        "query f.gdx red --roaring f.tsv",
+        "pack --method huffman f.tsv -o f.gdx",
+        "compare f.tsv --html f.gdx",
+    ] {
+        folder.error(&command.split(' ').collect::<Vec<_>>());
+    }
+    assert_eq!(([folder.read("f.tsv"), folder.read("f.gdx")], folder.files()), (before, 2));
+}
+
+#[test]
+fn a_log_is_text_and_a_guessed_column_of_names_is_announced() {
+    let folder = Folder::new();
+    for (name, content) in
+        [("a.log.1", "{\"msg\": \"t2024\"}\n"), ("journal", "t2024-10:01\tok\nt-10:02\tok\n")]
+    {
+        folder.write(name, content);
+        folder.ok(&["build", name, "-o", "log.gdx"]);
+        assert_eq!(folder.ok(&["query", "log.gdx", "t2024"]), format!("{name}:1\n"));
+    }
+    folder.ok(&["build", "a.log.1", "-o", "log.gdx", "--text-field", "msg"]);
+    assert_eq!(folder.ok(&["terms", "log.gdx"]), "t2024\t1\n");
+    folder.write("h.csv", "host,status\nweb01,down\nweb02,up\n");
+    assert!(folder.run(&["build", "h.csv", "-o", "h.gdx"]).err.contains("first column is names"));
+}

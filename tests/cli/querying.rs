@@ -58,6 +58,7 @@ fn a_batch_prints_one_line_for_each_query() {
         .feed(&["query", "f.gdx", "--batch", "-"], b"\xEF\xBB\xBFfox\r\nzebra\n(a\n\n\xFF\nowl");
     let lines: Vec<_> = outcome.out.lines().map(|line| line.split(':').next().unwrap()).collect();
     assert_eq!((outcome.code, lines), (2, vec!["a\tc", "", "error", "error", "error", "e"]));
+    assert_eq!(folder.feed(&["query", "f.gdx", "--batch", "-"], "red\rowl\r").out, "a\tb\ne\n");
     folder.write("many", "red\nzebra\n".repeat(5000));
     assert_eq!(folder.ok(&["query", "f.gdx", "--batch", "many", "--count"]), "2\n0\n".repeat(5000));
 }

@@ -87,3 +87,26 @@ fn bad_lists_are_refused() {
         );
     }
 }
+
+#[test]
+fn a_bitmap_block_with_256_spare_zeros_is_refused() {
+    // 129 IDs: a bitmap block of 128 ones after `zeros` zeros, and then a run of one.
+    let forged = |zeros: usize| {
+        let mut bits = [vec![false; zeros], vec![true; 128]].concat();
+        let end = bits.len();
+        for (value, width) in
+            [(128, 8), (end, 9), (96, 7), (129, 8), (end, 9), (112, 7), (8, 6), (9, 6)]
+        {
+            bits.extend((0..width).map(|i| value >> i & 1 == 1));
+        }
+        let size = [bits.len() as u8 | 0x80, (bits.len() >> 7) as u8];
+        let mut bytes = [&b"GDL\x01\x00\x81\x01"[..], &size].concat();
+        bytes.extend(
+            bits.chunks(8).map(|bits| bits.iter().rev().fold(0, |b, &bit| b << 1 | u8::from(bit))),
+        );
+        bytes.extend(crc32fast::hash(&bytes).to_le_bytes());
+        PostingList::from_bytes(&bytes)
+    };
+    assert_eq!(forged(0).unwrap().to_vec(), Vec::from_iter(0..129));
+    assert!(matches!(forged(256), Err(Error::Damaged(_))));
+}

@@ -1,5 +1,6 @@
 //! Queries and words with known answers.
 
+use gapdex::exchange::{Import, ImportFormat};
 use gapdex::{
     BuildOptions, Codec, Detail, Error, Index, Language, Query, Syntax, Tokenizer, WordRule,
 };
@@ -42,6 +43,9 @@ fn operators_have_set_meaning() {
             ("bl*", &[2, 4]),
             ("fo* -re*", &[2]),
             ("+red +fox", &[0]),
+            ("fox !red", &[2]),
+            ("fox –red", &[2]),
+            ("(bl* OR hen) (owl OR re*) -(zebra bl*) bl*", &[4]),
             ("-(red OR blue)", &[3]),
             ("NOT(red)AND(fox)", &[2]),
             ("red(fox OR owl)", &[0]),
@@ -96,6 +100,8 @@ fn a_malformed_query_points_at_its_fault() {
         ("red \"fox", "\""),
         ("é - fox", "-"),
         ("*", "*"),
+        ("red || owl", "||"),
+        ("\"red\"^2", "^"),
     ] {
         assert_eq!(fault(&index, query).0, expected, "{query}");
     }
@@ -210,4 +216,16 @@ fn an_index_and_its_results_cross_threads() {
     let index = shareable(plain(&ANIMALS));
     let found = shareable(shareable(index.query("fox").unwrap()).iter());
     assert_eq!(std::thread::scope(|scope| scope.spawn(|| found.count()).join().unwrap()), 2);
+}
+
+#[test]
+fn a_prefix_is_expanded_in_an_index_of_the_most_documents() {
+    let dir = tempfile::tempdir().unwrap();
+    let (input, path) = (dir.path().join("lists"), dir.path().join("index"));
+    let list = |i: u32| format!("t{i}: {i} {} {}\n", (1 << 31) + i, gapdex::MAX_ID - i);
+    std::fs::write(&input, (0..40).map(list).collect::<String>()).unwrap();
+    BuildOptions::new().import(&Import::new(ImportFormat::Lists, [input]), &path).unwrap();
+    let index = Index::open(path).unwrap();
+    assert_eq!(index.query("NOT t*").unwrap().count().unwrap(), u64::from(u32::MAX) - 120);
+    assert_eq!(matches(&index, "t3* t39"), [39, (1 << 31) + 39, gapdex::MAX_ID - 39]);
 }

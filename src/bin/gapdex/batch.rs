@@ -45,7 +45,7 @@ fn answer(answerer: &Answerer, line: &[u8]) -> Result<Vec<u8>> {
     Ok(out)
 }
 
-/// Opens the queries, and heeds a byte-order mark.
+/// Opens the queries, and heeds a byte-order mark and lines that end in CR alone.
 fn open(path: &Path) -> io::Result<Input> {
     let buffer = |source: Box<dyn Read>| BufReader::with_capacity(1 << 18, source);
     let mut input: Input =
@@ -58,6 +58,13 @@ fn open(path: &Path) -> io::Result<Input> {
             input.read_to_end(&mut bytes)?;
             input = buffer(Box::new(io::Cursor::new(encoding.decode(&bytes).0.into_owned())));
         }
+    }
+    let start = input.fill_buf()?.trim_ascii_end();
+    if start.contains(&b'\r') && !start.contains(&b'\n') {
+        let mut bytes = Vec::new();
+        input.read_to_end(&mut bytes)?;
+        bytes.iter_mut().filter(|byte| **byte == b'\r').for_each(|byte| *byte = b'\n');
+        input = buffer(Box::new(io::Cursor::new(bytes)));
     }
     Ok(input)
 }

@@ -4,7 +4,7 @@ use std::path::PathBuf;
 use std::process::ExitCode;
 use std::time::Instant;
 
-use anyhow::Result;
+use anyhow::{Result, ensure};
 use gapdex::Detail;
 
 use crate::flags::{Reading, Words, Writing, choice};
@@ -36,8 +36,15 @@ pub struct Args {
 
 pub fn run(args: Args) -> Result<ExitCode> {
     let started = Instant::now();
+    let output = &args.writing.output;
+    let is_output = |input| same_file::is_same_file(input, output).unwrap_or(false);
+    ensure!(
+        !output.is_file() || !args.inputs.iter().any(is_output),
+        "{} is an input; give -o another file",
+        output.display()
+    );
     let options = args.writing.options().tokenizer(args.words.tokenizer());
-    let mut builder = options.detail(args.detail).store(args.store).create(&args.writing.output)?;
+    let mut builder = options.detail(args.detail).store(args.store).create(output)?;
     let bar = spinner("reading");
     let built = (|| {
         let account = builder.add_corpus(&args.reading.corpus(&args.inputs, &bar)?)?;

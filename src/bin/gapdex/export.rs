@@ -8,7 +8,7 @@ use anyhow::{Result, bail};
 use gapdex::exchange::{Export, ExportFormat};
 use indicatif::HumanBytes;
 
-use crate::flags::{choice, open_index};
+use crate::flags::{choice, open_index, spare_index};
 use crate::terminal::{counted, escape, note, spinner};
 
 #[derive(clap::Args)]
@@ -44,6 +44,7 @@ impl Args {
 
 pub fn run(args: Args) -> Result<ExitCode> {
     let index = open_index(&args.index)?;
+    spare_index(&args.output)?;
     let bar = spinner("exporting");
     let exported = Export::new(args.to).write(&index, args.target()?)?;
     drop(bar);

@@ -4,8 +4,8 @@ use std::path::{Path, PathBuf};
 use std::str::FromStr;
 use std::time::Instant;
 
-use anyhow::{Context, Result};
-use clap::builder::{PossibleValuesParser, TypedValueParser};
+use anyhow::{Context, Result, ensure};
+use clap::builder::{PathBufValueParser, PossibleValuesParser, TypedValueParser};
 use gapdex::corpus::{Corpus, Format, Split};
 use gapdex::{BuildOptions, Codec, Index, Language, Summary, Tokenizer, WordRule};
 use indicatif::{HumanBytes, ProgressBar};
@@ -29,6 +29,19 @@ pub fn open_index(path: &Path) -> Result<Index> {
         Err(error @ gapdex::Error::Io { .. }) => Err(error.into()),
         other => other.with_context(|| path.display().to_string()),
     }
+}
+
+/// Refuses to let another kind of output take the place of an index.
+pub fn spare_index(output: &Path) -> Result<()> {
+    let is_index = output.is_file() && Index::open(output).is_ok();
+    ensure!(!is_index, "{}: this would replace an index; name another file", output.display());
+    Ok(())
+}
+
+/// Refuses `-` for an output that cannot go to a pipe, rather than make a file of that name.
+pub fn file_only() -> impl TypedValueParser<Value = PathBuf> {
+    PathBufValueParser::new()
+        .try_map(|path| if path == *"-" { Err("this output must be a file") } else { Ok(path) })
 }
 
 /// How to read a corpus.
@@ -102,7 +115,7 @@ impl Words {
 #[command(next_help_heading = "Writing")]
 pub struct Writing {
     /// The index to write; one that is there is replaced atomically
-    #[arg(short, long, value_name = "INDEX")]
+    #[arg(short, long, value_name = "INDEX", value_parser = file_only())]
     pub output: PathBuf,
     /// The code of the posting lists [default: auto; for merge, the one that the inputs share]
     #[arg(long, value_parser = choice(Codec::ALL, Codec::name))]

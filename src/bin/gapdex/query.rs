@@ -11,7 +11,7 @@ use gapdex::{AtomicFile, Index, Query, Syntax};
 
 use crate::answer::{Answerer, Form};
 use crate::batch;
-use crate::flags::{open_index, use_threads};
+use crate::flags::{file_only, open_index, use_threads};
 use crate::terminal::{escape, note};
 
 #[derive(clap::Args)]
@@ -58,7 +58,7 @@ pub struct Args {
     #[arg(long, value_name = "N")]
     threads: Option<u16>,
     /// Also write the matches to FILE as a portable Roaring bitmap
-    #[arg(long, value_name = "FILE")]
+    #[arg(long, value_name = "FILE", value_parser = file_only())]
     roaring: Option<PathBuf>,
     /// Keep only the documents in this portable Roaring bitmap
     #[arg(long, value_name = "FILE")]
@@ -80,13 +80,23 @@ impl Args {
         {
             bail!("there is no option {option}; to search for it, put -- before it");
         }
+        if let Some(word) = self.query.as_ref().and_then(|query| query.strip_prefix('-'))
+            && (word.len() == 1 && !self.more.is_empty()
+                || ["count", "ids", "json", "show"].contains(&word))
+        {
+            note(format_args!("hint: -{0} means NOT {0}; options have two dashes", escape(word)));
+        }
         Ok(text)
     }
 }
 
 pub fn run(args: Args) -> Result<ExitCode> {
     use_threads(args.threads)?;
-    let index = open_index(&args.index)?;
+    let index = open_index(&args.index).inspect_err(|_| {
+        if args.query.as_ref().is_some_and(|query| Path::new(query).is_file()) {
+            note("hint: the index comes first, and then the query");
+        }
+    })?;
     let within = args.within.as_deref().map(read_bitmap).transpose()?;
     let answerer = Answerer {
         index: &index,
@@ -106,8 +116,13 @@ pub fn run(args: Args) -> Result<ExitCode> {
     let mut out = BufWriter::with_capacity(1 << 16, io::stdout().lock());
     let count = match &args.roaring {
         Some(path) => {
-            let onto_index = same_file::is_same_file(path, &args.index).unwrap_or(false);
-            ensure!(!onto_index, "{}: --roaring would replace the index", path.display());
+            // `--roaring` for `--within` is an easy slip.
+            let occupied = path.metadata().is_ok_and(|file| file.is_file() && file.len() > 0);
+            ensure!(
+                !occupied || read_bitmap(path).is_ok(),
+                "{}: --roaring will replace only a Roaring bitmap",
+                path.display()
+            );
             let matches = answerer.matches(&query)?;
             write_bitmap(matches.clone(), path)?;
             answerer.print(&text, &query, &matches, &mut out).map(|()| matches.len())?
@@ -133,8 +148,15 @@ fn explain(index: &Index, text: &str, query: &Query, plain_words: bool) -> Resul
     if let Some(word) = text.split_whitespace().find(|word| is_operator(word) && !plain_words) {
         note(format_args!("hint: operators are written in capitals; `{word}` was taken as a word"));
     }
+    if text.contains('|') && !plain_words {
+        note("hint: | is punctuation; write OR for a union");
+    }
     if io::stderr().is_terminal() {
         let missing = index.missing_words(query)?;
+        if let Some(term) = missing.iter().find(|word| matches!(index.term(word), Ok(Some(_)))) {
+            note(format_args!("hint: --exact finds the term {}", escape(term)));
+            return Ok(());
+        }
         let shown = missing[..missing.len().min(10)].join(", ");
         match missing.len() {
             0 => {}

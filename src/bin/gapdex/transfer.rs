@@ -18,7 +18,7 @@ pub struct Transfer {
 
     /// The file to write, or - for stdout
     #[arg(short, long, value_name = "OUT")]
-    output: PathBuf,
+    pub output: PathBuf,
 }
 
 impl Transfer {

@@ -84,10 +84,14 @@ impl Format {
     pub(super) fn detect(path: &str, head: &str, options: &Options<'_>) -> Self {
         let is_in = |list: &[&str], end: &str| list.iter().any(|it| it.eq_ignore_ascii_case(end));
         let extension = (path.rsplit('.').take(path.matches('.').count()))
-            .find(|extension| !is_in(&["gz", "zst", "zstd"], extension))
+            // Rotated logs end in a number.
+            .find(|end| !is_in(&["gz", "zst", "zstd"], end) && end.parse::<u64>().is_err())
             .unwrap_or_default();
         let head = head.trim_start_matches(is_space);
+        // Whoever names a field expects records, even in a log.
+        let has_fields = options.fields.id.is_some() || !options.fields.text.is_empty();
         (FORMATS.iter().find(|(_, format)| is_in(format.extensions, extension)))
+            .filter(|&&(format, _)| format != Self::Text || !has_fields)
             .or_else(|| FORMATS.iter().find(|(_, format)| (format.recognises)(head, options)))
             .map_or(Self::Text, |&(format, _)| format)
     }
@@ -112,18 +116,6 @@ impl FromStr for Format {
     type Err = Error;
 
     fn from_str(name: &str) -> Result<Self> {
-        by_name("format", name, Self::ALL, Self::name)
+        crate::named::parse(name, "format", Self::ALL, Self::name)
     }
-}
-
-fn by_name<T: Copy>(
-    kind: &str,
-    name: &str,
-    all: &[T],
-    name_of: fn(T) -> &'static str,
-) -> Result<T> {
-    all.iter().copied().find(|&it| name_of(it).eq_ignore_ascii_case(name)).ok_or_else(|| {
-        let names: Vec<_> = all.iter().copied().map(name_of).collect();
-        Error::Invalid(format!("unknown {kind} {name:?}; use one of {}", names.join(", ")))
-    })
 }

@@ -3,13 +3,13 @@
 use std::fmt;
 use std::str::FromStr;
 
-use super::{Definition, Options, Sink, Window, by_name};
+use super::{Definition, Options, Sink, Window};
 use crate::corpus::newlines::line_ends;
 use crate::corpus::window::is_blank;
 use crate::{Error, Result};
 
 pub(super) const TEXT: Definition =
-    Definition { name: "text", extensions: &[], recognises: |_, _| false, read };
+    Definition { name: "text", extensions: &["log"], recognises: |_, _| false, read };
 
 /// What a document is in plain text.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -47,7 +47,7 @@ impl FromStr for Split {
     type Err = Error;
 
     fn from_str(name: &str) -> Result<Self> {
-        by_name("split", name, Self::ALL, Self::name)
+        crate::named::parse(name, "split", Self::ALL, Self::name)
     }
 }
 

@@ -31,6 +31,9 @@ pub(super) const CSV: Definition = Definition {
 };
 
 const ABOVE_HEADER: Reason = Reason::by_rule("rows above a header skipped");
+const NO_HEADER: Reason = Reason::by_rule(
+    "tables with no known header, whose first column is names and not text (see --format text)",
+);
 const STRAY_QUOTE: Reason = Reason::warning("rows with an unmatched quote, read as written");
 const LONG_ROW: Reason = Reason::warning("rows longer than their header, indexed whole");
 
@@ -56,9 +59,15 @@ fn has_id_column(head: &str) -> bool {
     let mut lines = head.lines().filter(|line| !line.trim_start().is_empty()).take(100);
     let all_have_ids = lines.all(|line| {
         let id = line.split_once('\t').inspect(|_| tabbed += 1).map_or(line, |(id, _)| id);
-        looks_like_id(id) && ids.insert(id)
+        looks_like_id(id) && !has_time(id) && ids.insert(id)
     });
     all_have_ids && tabbed * 2 > ids.len()
+}
+
+/// Lines that start with a time of day are a log.
+fn has_time(cell: &str) -> bool {
+    let digits = |pair: &[u8]| pair.iter().all(u8::is_ascii_digit);
+    cell.as_bytes().windows(5).any(|at| at[2] == b':' && digits(&at[..2]) && digits(&at[3..]))
 }
 
 fn looks_like_id(cell: &str) -> bool {
@@ -193,6 +202,9 @@ fn read(
         None => Columns::without_header(head, delimiter, options),
     };
     let columns = columns.map_err(|problem| sink.error(window.line(), problem))?;
+    if header.is_none() && columns.id.is_some() {
+        sink.note(NO_HEADER, window.line())?;
+    }
     let header_at = header.map(|(above, _)| above);
     // TSV with no header comes from programs that quote nothing, so a line is always a row.
     let dialect = Dialect { delimiter, multiline: delimiter != b'\t' || header_at.is_some() };

@@ -78,6 +78,7 @@ impl Findings {
 
 pub fn run(args: Args) -> Result<ExitCode> {
     if let Some(page) = &args.html {
+        crate::flags::spare_index(page)?;
         check_page(page, &args.input.paths)?;
     }
     let parent = args.temp_dir.clone().unwrap_or_else(std::env::temp_dir);
