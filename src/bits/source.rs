@@ -23,6 +23,18 @@ impl Checksums {
         Self { body, passed: words.into_iter().map(AtomicU64::new).collect() }
     }
 
+    #[inline(always)]
+    fn has_passed(&self, chunk: u64) -> bool {
+        let word = self.passed.get(chunk as usize / 64);
+        word.is_some_and(|word| word.load(Relaxed) >> (chunk % 64) & 1 == 1)
+    }
+
+    #[cold]
+    fn check(&self, file: &[u8], bits: Range<u64>) -> Result<(), Damage> {
+        let chunks = bits.start / (CHUNK * 8)..bits.end.div_ceil(CHUNK * 8);
+        chunks.filter(|&chunk| !self.has_passed(chunk)).try_for_each(|chunk| self.test(file, chunk))
+    }
+
     #[cold]
     fn test(&self, file: &[u8], chunk: u64) -> Result<(), Damage> {
         let start = (chunk * CHUNK).max(self.body.start);
@@ -64,15 +76,12 @@ impl<'a> Source<'a> {
     #[inline(always)]
     pub fn check(self, bits: Range<u64>) -> Result<(), Damage> {
         let Some(checksums) = self.checksums else { return Ok(()) };
-        let mut chunk = bits.start / (CHUNK * 8);
-        while chunk * (CHUNK * 8) < bits.end {
-            let word = checksums.passed.get(chunk as usize / 64);
-            if word.is_none_or(|word| word.load(Relaxed) >> (chunk % 64) & 1 == 0) {
-                checksums.test(self.bits.0, chunk)?;
-            }
-            chunk += 1;
+        let chunk = bits.start / (CHUNK * 8);
+        // A block nearly always lies in one chunk that has passed.
+        if bits.end / (CHUNK * 8) == chunk && checksums.has_passed(chunk) {
+            return Ok(());
         }
-        Ok(())
+        checksums.check(self.bits.0, bits)
     }
 
     /// A range of bytes, tested.

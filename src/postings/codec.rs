@@ -47,7 +47,7 @@ pub(super) const MAX_STRETCH: u8 = 8;
 impl Choice {
     /// What records this choice; a codec keeps its low [`Codec::header_bits`].
     #[inline(always)]
-    pub fn header(self) -> u8 {
+    pub const fn header(self) -> u8 {
         match self {
             Self::Rice(k) => k,
             Self::Gamma(k) => 32 + k,
@@ -85,13 +85,16 @@ impl Codec {
 
     #[inline(always)]
     pub(super) fn choice(self, header: u8) -> Result<Choice, Damage> {
-        let header = match self {
-            Self::Auto | Self::Rice => header,
-            Self::Gamma => Choice::Gamma(0).header(),
-            Self::Delta => Choice::Delta(0).header(),
-            Self::Omega => Choice::Omega.header(),
-            Self::Phi2 => Choice::Phi2.header(),
-        };
+        // What a named code leaves out of its headers.
+        const IMPLIED: [u8; 6] = [
+            0,
+            Choice::Gamma(0).header(),
+            Choice::Delta(0).header(),
+            Choice::Omega.header(),
+            Choice::Phi2.header(),
+            0,
+        ];
+        let header = header | IMPLIED[self as usize];
         CHOICES[usize::from(header % 128)].ok_or(Damage::Malformed("a block names no known code"))
     }
 }

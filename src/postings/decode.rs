@@ -106,12 +106,17 @@ impl<K: Kernels> Fields<'_, K> {
     }
 }
 
-/// Decodes a block's values, and says whether they are modest.
+/// Decodes a block's values, less an offset. Returns that, and whether they are modest.
 #[inline(always)]
-fn read<K: Kernels>(kernels: K, bits: Bits, block: &Block, out: &mut [u32; BLOCK]) -> Option<bool> {
+fn read<K: Kernels>(
+    kernels: K,
+    bits: Bits,
+    block: &Block,
+    out: &mut [u32; BLOCK],
+) -> Option<(u32, bool)> {
     if let Choice::Run(_) = block.choice {
-        out.fill(1);
-        return (block.start == block.end).then_some(true);
+        out.fill(0);
+        return (block.start == block.end).then_some((1, true));
     }
     // The loads below wait on each other, so ask now for this block's lines, and for those of
     // one that is far enough ahead to arrive in time.
@@ -126,9 +131,9 @@ fn read<K: Kernels>(kernels: K, bits: Bits, block: &Block, out: &mut [u32; BLOCK
     let (mut extra, mut shift, mut offset) = (None, 0, 0u32);
     let widths = match block.choice {
         Choice::Run(_) | Choice::Bitmap(_) | Choice::Rice(0) => {
-            out.fill(1);
+            out.fill(0);
             add(out, &zeros, |zeros| zeros);
-            return (fields.at == block.end).then_some(true);
+            return (fields.at == block.end).then_some((1, true));
         }
         Choice::Rice(k) => {
             fields.modest = k + 8 <= MODEST_WIDTH;
@@ -169,15 +174,15 @@ fn read<K: Kernels>(kernels: K, bits: Bits, block: &Block, out: &mut [u32; BLOCK
         }
     };
     fields.wide(widths, out)?;
-    match extra {
-        Some(extra) => add(out, &extra, |lane| (lane << shift).wrapping_add(offset)),
-        None if offset != 0 => add(out, &zeros, |_| offset),
-        None => {}
+    if let Some(extra) = extra {
+        add(out, &extra, |lane| lane << shift);
     }
-    (fields.at == block.end).then_some(fields.modest)
+    (fields.at == block.end).then_some((offset, fields.modest))
 }
 
-/// As [`read`], and then adds the values up from `base`, if there is one.
+/// Decodes a block's values, or their running sums if there is a `base`. Says whether they are
+/// modest.
+#[inline(never)]
 fn decode(
     backend: Backend,
     bits: Bits,
@@ -186,9 +191,10 @@ fn decode(
     out: &mut [u32; BLOCK],
 ) -> Option<bool> {
     dispatch!(backend, |k| {
-        let modest = read(k, bits, block, out)?;
-        if let Some(base) = base {
-            k.prefix_sum(base, out);
+        let (offset, modest) = read(k, bits, block, out)?;
+        match base {
+            Some(base) => k.prefix_sum(base, offset, out),
+            None => out.iter_mut().for_each(|value| *value = value.wrapping_add(offset)),
         }
         Some(modest)
     })

@@ -5,7 +5,7 @@ use std::ops::Range;
 use super::codec::{Choice, Codec};
 use super::decode::{self, BAD_BLOCK, Block};
 use super::short::Short;
-use super::skip::SkipTable;
+use super::skip::{Skip, SkipTable};
 use crate::bits::source::Source;
 use crate::error::Damage;
 use crate::simd::{BLOCK, Backend, dispatch, prefetch};
@@ -60,34 +60,41 @@ impl<'a> List<'a> {
         }
     }
 
-    /// The first bit after the first `blocks` blocks.
+    /// Locates `count` blocks from `index` on, which must exist, as one that has the first's code
+    /// and length. Also gives the sums before and after them, if there is a skip table.
     #[inline(always)]
-    pub(super) fn end_of(&self, blocks: u64) -> Result<u64, Damage> {
-        match (blocks.checked_sub(1), &self.skips) {
-            (None, _) => Ok(self.extent.start),
-            (Some(_), None) => Ok(self.extent.end),
-            (Some(last), Some(skips)) => Some(self.extent.start + skips.end_and_header(last).0)
-                .filter(|&end| end <= skips.start)
-                .ok_or(BAD_BLOCK),
+    fn locate(&self, index: u64, count: u64) -> Result<(Block, Range<u64>), Damage> {
+        let Some(skips) = &self.skips else { return Ok((self.only_block()?, 0..0)) };
+        let (before, first) =
+            (if index > 0 { skips.get(index - 1) } else { Skip::default() }, skips.get(index));
+        let last = if count > 1 { skips.get(index + count - 1) } else { first };
+        let (start, end) = (self.extent.start + before.end, self.extent.start + last.end);
+        let len = (self.len - index * BLOCK as u64).min(BLOCK as u64) as usize;
+        if start > end || end > skips.start {
+            return Err(BAD_BLOCK);
         }
+        Ok((
+            Block { choice: self.codec.choice(first.header)?, len, start, end },
+            before.sum..last.sum,
+        ))
+    }
+
+    fn only_block(&self) -> Result<Block, Damage> {
+        let (Range { start, end }, len) = (self.extent.clone(), self.len as usize);
+        if start == end && self.codec == Codec::Auto {
+            return Ok(Block { choice: Choice::Run(0), len, start, end });
+        }
+        self.source.check(start..end)?;
+        let choice =
+            self.codec.choice(self.source.bits.field(start, self.codec.header_bits()) as u8)?;
+        let start = start + u64::from(self.codec.header_bits());
+        if start <= end { Ok(Block { choice, len, start, end }) } else { Err(BAD_BLOCK) }
     }
 
     /// Locates the block at `index`, which must exist.
     #[inline(always)]
     pub fn block(&self, index: u64) -> Result<Block, Damage> {
-        let len = (self.len_before(index + 1) - self.len_before(index)) as usize;
-        let (mut start, end) = (self.end_of(index)?, self.end_of(index + 1)?);
-        let choice = match &self.skips {
-            Some(skips) => self.codec.choice(skips.end_and_header(index).1)?,
-            None if start == end && self.codec == Codec::Auto => Choice::Run(0),
-            None => {
-                self.source.check(start..end)?;
-                let header = self.source.bits.field(start, self.codec.header_bits());
-                start += u64::from(self.codec.header_bits());
-                self.codec.choice(header as u8)?
-            }
-        };
-        if start <= end && len > 0 { Ok(Block { choice, len, start, end }) } else { Err(BAD_BLOCK) }
+        self.locate(index, 1).map(|(block, _)| block)
     }
 
     /// The bits that record a block's code and values.
@@ -143,15 +150,12 @@ impl IdList<'_> {
         self.gaps.len as u32
     }
 
-    /// The IDs that a range of blocks covers, in a list that has a skip table.
+    /// Locates `count` blocks of a list that has a skip table, and gives the IDs that they cover.
     #[inline(always)]
-    pub(super) fn span(&self, blocks: Range<u64>) -> Result<Range<u32>, Damage> {
-        match (self.gaps.sum_before(blocks.start), self.gaps.sum_before(blocks.end)) {
-            (Some(base), Some(limit)) if base < limit && limit <= self.universe.into() => {
-                Ok(base as u32..limit as u32)
-            }
-            _ => Err(BAD_BLOCK),
-        }
+    pub(super) fn locate(&self, index: u64, count: u64) -> Result<(Block, Range<u32>), Damage> {
+        let (block, span) = self.gaps.locate(index, count)?;
+        let fits = span.start < span.end && span.end <= self.universe.into();
+        if fits { Ok((block, span.start as u32..span.end as u32)) } else { Err(BAD_BLOCK) }
     }
 
     /// Decodes a block that covers `span`, and pads `out` with `u32::MAX`.
@@ -169,28 +173,28 @@ impl IdList<'_> {
     }
 
     /// Decodes the block at `index`, pads `out` with `u32::MAX`, and returns how many IDs it has.
-    #[inline]
+    #[inline(always)]
     pub fn ids(&self, index: u64, out: &mut [u32; BLOCK]) -> Result<usize, Damage> {
+        if self.gaps.skips.is_none() {
+            return self.only_ids(out).map(|()| self.len() as usize);
+        }
+        let (block, span) = self.locate(index, 1)?;
+        self.decode(&block, span, out).map(|()| block.len)
+    }
+
+    fn only_ids(&self, out: &mut [u32; BLOCK]) -> Result<(), Damage> {
+        let (List { source, extent, backend, .. }, len) = (&self.gaps, self.len() as usize);
         if let Some(short) = self.short {
-            let (List { source, extent, backend, .. }, len) = (&self.gaps, self.len() as usize);
-            dispatch!(backend, |_k| short.decode(
+            return dispatch!(backend, |_k| short.decode(
                 *source,
                 extent.clone(),
                 len,
                 self.universe,
                 out
-            ))?;
-            return Ok(len);
+            ));
         }
-        let block = self.gaps.block(index)?;
-        if self.gaps.skips.is_some() {
-            self.decode(&block, self.span(index..index + 1)?, out)?;
-        } else if decode::ids(self.gaps.backend, self.gaps.source.bits, &block, 0, out)?
-            > self.universe
-        {
-            return Err(BAD_BLOCK);
-        }
-        Ok(block.len)
+        let limit = decode::ids(*backend, source.bits, &self.gaps.only_block()?, 0, out)?;
+        if limit <= self.universe { Ok(()) } else { Err(BAD_BLOCK) }
     }
 
     /// Checks what a query takes on trust: that each stretch is as long as it claims, and that
@@ -201,8 +205,8 @@ impl IdList<'_> {
         }
         let (mut following, mut kind) = (0u64, "");
         for index in (0..self.gaps.blocks()).rev() {
-            let block = self.gaps.block(index)?;
-            let (size, span) = (block.end - block.start, self.span(index..index + 1)?);
+            let (block, span) = self.locate(index, 1)?;
+            let size = block.end - block.start;
             if matches!(block.choice, Choice::Bitmap(_)) && size != span.len() as u64 {
                 return Err(BAD_BLOCK);
             }

@@ -57,15 +57,16 @@ impl<'a> Scanner<'a> {
             (self.part, self.span, self.next) = (Part::Decoded(len), 0..self.ids[len - 1] + 1, 1);
             return Ok(target < self.span.end);
         }
-        let block = gaps.block(index)?;
-        self.next = match block.choice {
-            Choice::Bitmap(j) | Choice::Run(j) => gaps.blocks().min(index + (1 << j)),
-            _ => index + 1,
-        };
-        self.span = self.list.span(index..self.next)?;
+        let (mut block, mut span) = self.list.locate(index, 1)?;
+        self.next = index + 1;
+        if let Choice::Bitmap(j @ 1..) | Choice::Run(j @ 1..) = block.choice {
+            self.next = gaps.blocks().min(index + (1 << j));
+            (block, span) = self.list.locate(index, self.next - index)?;
+        }
+        self.span = span;
         let size = self.span.len() as u64;
         self.part = match block.choice {
-            Choice::Bitmap(_) if block.start + size == gaps.end_of(self.next)? => {
+            Choice::Bitmap(_) if block.start + size == block.end => {
                 gaps.source.check(block.start..block.start + size)?;
                 let origin = block.start.wrapping_sub(self.span.start.into());
                 Part::Bitmap(Bitmap { bits: gaps.source.bits, origin })

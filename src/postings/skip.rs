@@ -45,6 +45,15 @@ impl Encoded {
     }
 }
 
+/// What a table says of one block.
+#[derive(Clone, Copy, Default)]
+pub(super) struct Skip {
+    pub sum: u64,
+    /// From the start of the list.
+    pub end: u64,
+    pub header: u8,
+}
+
 #[derive(Clone, Copy)]
 pub(super) struct SkipTable<'a> {
     bits: Bits<'a>,
@@ -53,7 +62,8 @@ pub(super) struct SkipTable<'a> {
     stride: u64,
     sum_width: u32,
     end_width: u32,
-    header_width: u32,
+    /// For the sum, the end and the header.
+    masks: [u64; 3],
 }
 
 impl<'a> SkipTable<'a> {
@@ -77,21 +87,29 @@ impl<'a> SkipTable<'a> {
             .filter(|_| sum_width <= 57 && end_width + header_width <= 57)
             .ok_or(TOO_SHORT)?;
         source.check(start..trailer)?;
-        Ok(Self { bits: source.bits, start, stride, sum_width, end_width, header_width })
+        let masks = [sum_width, end_width, header_width].map(low_mask);
+        Ok(Self { bits: source.bits, start, stride, sum_width, end_width, masks })
     }
 
     /// The sum of the values in blocks 0 to `block`.
     #[inline(always)]
     pub fn sum(&self, block: u64) -> u64 {
-        self.bits.field(self.start + block * self.stride, self.sum_width)
+        self.bits.peek(self.start + block * self.stride) & self.masks[0]
     }
 
-    /// Where `block` ends, from the start of the list, and its header.
     #[inline(always)]
-    pub fn end_and_header(&self, block: u64) -> (u64, u8) {
-        let fields = self.bits.peek(self.start + block * self.stride + u64::from(self.sum_width));
-        let header = fields >> self.end_width & low_mask(self.header_width);
-        (fields & low_mask(self.end_width), header as u8)
+    pub fn get(&self, block: u64) -> Skip {
+        let at = self.start + block * self.stride;
+        let first = self.bits.peek(at);
+        // One load holds the whole entry, but in the largest indexes.
+        let rest = if self.stride <= 57 {
+            first >> self.sum_width
+        } else {
+            std::hint::cold_path();
+            self.bits.peek(at + u64::from(self.sum_width))
+        };
+        let header = (rest >> self.end_width & self.masks[2]) as u8;
+        Skip { sum: first & self.masks[0], end: rest & self.masks[1], header }
     }
 
     /// The first of `blocks` whose sum is over `target`, or else the end of that range.

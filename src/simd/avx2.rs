@@ -213,12 +213,13 @@ impl Kernels for Avx2 {
     }
 
     #[inline(always)]
-    fn prefix_sum(self, base: u32, values: &mut [u32; BLOCK]) {
+    fn prefix_sum(self, base: u32, offset: u32, values: &mut [u32; BLOCK]) {
         // SAFETY: `self` proves AVX2.
         unsafe {
             let mut base = _mm256_set1_epi32(base as i32);
             for values in values.as_chunks_mut().0 {
-                let mut sums = self.load(values);
+                let mut sums =
+                    _mm256_add_epi32(self.load(values), _mm256_set1_epi32(offset as i32));
                 sums = _mm256_add_epi32(sums, _mm256_slli_si256::<4>(sums));
                 sums = _mm256_add_epi32(sums, _mm256_slli_si256::<8>(sums));
                 let halves = _mm256_shuffle_epi32::<0xFF>(sums);

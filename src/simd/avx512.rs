@@ -298,12 +298,13 @@ impl Kernels for Avx512 {
     }
 
     #[inline(always)]
-    fn prefix_sum(self, base: u32, values: &mut [u32; BLOCK]) {
+    fn prefix_sum(self, base: u32, offset: u32, values: &mut [u32; BLOCK]) {
         // SAFETY: `self` proves AVX-512.
         unsafe {
             let (zero, mut base) = (_mm512_setzero_si512(), _mm512_set1_epi32(base as i32));
             for values in values.as_chunks_mut::<16>().0 {
-                let mut sums = self.load(values);
+                let mut sums =
+                    _mm512_add_epi32(self.load(values), _mm512_set1_epi32(offset as i32));
                 sums = _mm512_add_epi32(sums, _mm512_alignr_epi32::<15>(sums, zero));
                 sums = _mm512_add_epi32(sums, _mm512_alignr_epi32::<14>(sums, zero));
                 sums = _mm512_add_epi32(sums, _mm512_alignr_epi32::<12>(sums, zero));

@@ -126,8 +126,9 @@ pub(crate) trait Kernels: Copy {
         out: &mut [u32; BLOCK],
     ) -> u32;
 
-    /// Replaces each value with the wrapping sum of `base` and the values up to it.
-    fn prefix_sum(self, base: u32, values: &mut [u32; BLOCK]);
+    /// Replaces each value with the wrapping sum of `base` and the values up to it, each plus
+    /// `offset`.
+    fn prefix_sum(self, base: u32, offset: u32, values: &mut [u32; BLOCK]);
 
     /// Copies to `out` the leading `candidates` below `limit` that are in `ids` (if `keep`) or
     /// not in it. Both are sorted, and `limit` is at most one more than the last of `ids`.

@@ -77,7 +77,8 @@ fn each_field<const GROUP: usize>(
 }
 
 impl Kernels for Portable {
-    #[inline(always)]
+    /// Kept out of line, as the other back ends are, so that a dispatch is only a jump.
+    #[inline(never)]
     fn enable<R>(self, work: impl FnOnce() -> R) -> R {
         work()
     }
@@ -124,9 +125,9 @@ impl Kernels for Portable {
     }
 
     #[inline(always)]
-    fn prefix_sum(self, mut base: u32, values: &mut [u32; BLOCK]) {
+    fn prefix_sum(self, mut base: u32, offset: u32, values: &mut [u32; BLOCK]) {
         for value in values {
-            base = base.wrapping_add(*value);
+            base = base.wrapping_add(value.wrapping_add(offset));
             *value = base;
         }
     }

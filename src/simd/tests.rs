@@ -75,9 +75,11 @@ fn fields_have_their_widths_under_a_leading_one() {
 fn prefix_sums_wrap() {
     each_case(|backend, rng, _| {
         let (base, mut values) = (rng.u32(..), [(); BLOCK].map(|()| rng.u32(..)));
-        let sum = |n| values[..=n].iter().fold(base, |sum, &value| sum.wrapping_add(value));
+        let sum = |n| {
+            values[..=n].iter().fold(base, |sum, &value| sum.wrapping_add(value).wrapping_add(9))
+        };
         let expected: [u32; BLOCK] = std::array::from_fn(sum);
-        dispatch!(backend, |k| k.prefix_sum(base, &mut values));
+        dispatch!(backend, |k| k.prefix_sum(base, 9, &mut values));
         assert_eq!(values, expected, "{backend}");
     });
 }
