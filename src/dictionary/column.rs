@@ -6,7 +6,8 @@ use std::ops::Range;
 use crate::bits::packed::bit_width;
 use crate::bits::source::Source;
 use crate::error::{Damage, Result};
-use crate::huffman::model::{Decoder, Encoder};
+use crate::huffman::Decoder;
+use crate::huffman::model::Encoder;
 use crate::scratch::{BitSpool, Scratch, Spool, Spooled};
 use crate::simd::prefetch;
 
@@ -83,6 +84,14 @@ impl Column {
         }
         let decoder = Decoder::new(source.bytes(section.start + HEADER..rows)?, contexts)?;
         Ok(Self { decoder, widths, stride, rows: rows * 8, buckets: start * 8..section.end * 8 })
+    }
+
+    /// Starts loading the rows of the 16 buckets from `bucket` on.
+    #[inline(always)]
+    pub fn prefetch_rows(&self, source: Source, bucket: u64) {
+        for row in [0, 8, 16] {
+            prefetch(source.bits, self.rows + (bucket + row) * self.stride);
+        }
     }
 
     /// The first `N` fields of a row that [`Self::bucket`] has checked.

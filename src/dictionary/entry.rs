@@ -5,7 +5,8 @@ use std::ops::Range;
 
 use crate::bits::packed::Bits;
 use crate::error::Damage;
-use crate::huffman::model::{Decoder, Sink, split_number};
+use crate::huffman::Decoder;
+use crate::huffman::model::{Sink, split_number};
 
 /// Document frequencies have 64 symbols, and the other fields have a context for each.
 const CLASSES: usize = 64;

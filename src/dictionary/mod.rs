@@ -1,6 +1,6 @@
 //! From a term to its lists: front-coded, Huffman-compressed, and searched in place.
 //!
-//! Terms lie in buckets of up to 16. A look-up finds its bucket by binary search over the first eight
+//! Terms lie in small buckets. A look-up finds its bucket by binary search over the first eight
 //! bytes of each bucket's first term, and decodes that bucket alone.
 
 mod column;
@@ -16,5 +16,5 @@ pub(crate) use writer::DictionaryWriter;
 /// The longest term that an index can hold, in bytes.
 pub(crate) const MAX_TERM: usize = 1024;
 
-/// The most terms in a bucket.
+/// The most terms that the format allows in a bucket.
 const BUCKET: u64 = 16;

@@ -108,6 +108,8 @@ impl Dictionary {
             start += quarter * (passed(1) + passed(2) + passed(3));
             size -= 3 * quarter;
         }
+        self.terms.prefetch_rows(source, start as u64);
+        self.entries.prefetch_rows(source, start as u64);
         let count = (start + keys[start..start + size].partition_point(is_before)) as u64;
         let low = count == 0 || before(self.key(source, count - 1)?);
         let high = count == self.buckets() || !before(self.key(source, count)?);

@@ -7,7 +7,8 @@
 use super::MAX_TERM;
 use crate::bits::packed::Bits;
 use crate::error::Damage;
-use crate::huffman::model::{Decoder, MAX_LENGTH, Sink};
+use crate::huffman::Decoder;
+use crate::huffman::model::{MAX_LENGTH, Sink};
 
 const AFTER: usize = 0;
 const REPLACING: usize = 256;
@@ -21,11 +22,15 @@ const MAX_SHARED: usize = 511;
 /// The first eight bytes, padded with zeros. Keys sort as their terms do, but for ties.
 #[inline(always)]
 pub(super) fn key(term: &[u8]) -> u64 {
-    match term.first_chunk() {
-        Some(&bytes) => u64::from_be_bytes(bytes),
-        None => {
-            (term.iter().zip((0..8).rev())).fold(0, |key, (&b, i)| key | u64::from(b) << (8 * i))
-        }
+    // Loads that overlap take the place of a loop, whose end would be hard to predict.
+    let len = term.len();
+    let four = |bytes: &[u8; 4]| u64::from(u32::from_be_bytes(*bytes));
+    let byte = |i: usize| u64::from(term[i]) << (56 - 8 * i);
+    match (term.first_chunk(), term.first_chunk(), term.last_chunk()) {
+        (Some(&eight), ..) => u64::from_be_bytes(eight),
+        (None, Some(first), Some(last)) => four(first) << 32 | four(last) << (64 - 8 * len),
+        _ if len == 0 => 0,
+        _ => byte(0) | byte(len / 2) | byte(len - 1),
     }
 }
 

@@ -2,7 +2,7 @@
 
 use super::column::ColumnWriter;
 use super::entry::{self, Entry, Shape};
-use super::{BUCKET, term};
+use super::term;
 use crate::error::Result;
 use crate::huffman::model::{Counts, Encoder};
 use crate::scratch::{Scratch, Spool, Spooled};
@@ -16,16 +16,16 @@ struct Previous {
     in_bucket: u64,
 }
 
-/// A term in so many documents is often asked for, so it ends a bucket early rather than wait
-/// behind more than [`AHEAD_OF_FREQUENT`] others.
+/// The terms in a usual bucket. Fewer would speed look-ups, and cost 17 bytes for each new bucket.
+const USUAL_BUCKET: u64 = 12;
+
+/// A term in so many documents is often asked for, so it starts a bucket.
 const FREQUENT: u32 = 256;
-const AHEAD_OF_FREQUENT: u64 = 2;
 
 impl Previous {
     /// Counts `term`, and returns its key if it starts a bucket.
     fn admit(&mut self, term: &[u8], documents: u32) -> Option<u64> {
-        let room = if documents >= FREQUENT { AHEAD_OF_FREQUENT + 1 } else { BUCKET };
-        if (1..room).contains(&self.in_bucket) {
+        if documents < FREQUENT && (1..USUAL_BUCKET).contains(&self.in_bucket) {
             self.in_bucket += 1;
             return None;
         }

@@ -14,7 +14,7 @@ use super::store::Texts;
 use crate::bits::source::Source;
 use crate::dictionary::{Dictionary, Entry};
 use crate::error::{Damage, Error, Result};
-use crate::huffman::model::Decoder;
+use crate::huffman::Decoder;
 use crate::postings::short::{self, Short};
 use crate::postings::{Codec, IdList, List, Occurrences};
 use crate::simd::Backend;

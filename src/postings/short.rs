@@ -8,7 +8,8 @@ use std::ops::Range;
 
 use crate::bits::source::Source;
 use crate::error::Damage;
-use crate::huffman::model::{Decoder, Sink, split_number};
+use crate::huffman::Decoder;
+use crate::huffman::model::{Sink, split_number};
 use crate::simd::BLOCK;
 
 const CLASSES: usize = 6;

@@ -58,7 +58,9 @@ impl<'a> Steps<'a> {
             Ok(result)
         };
         let (len, heavy) = (self.len(), parallel && self.node.cost >= PARALLEL_COST);
-        let threads = if heavy { len.min(rayon::current_num_threads() as u32) } else { 1 };
+        // With only a few steps each, threads would mostly wait for the slowest.
+        let threads =
+            if heavy && len >= 8 { (len / 4).min(rayon::current_num_threads() as u32) } else { 1 };
         if threads <= 1 {
             let mut space = Workspace::new(self.backend);
             return Ok(vec![run(&mut self, 0..len, &mut space)?]);

@@ -3,7 +3,8 @@
 
 use std::arch::x86_64::*;
 
-use super::portable::{BYTES, PLACES, Portable, probe_groups, sift_each, unary_by_places};
+use super::loops::{probe_groups, sift_each, unary_by_places};
+use super::portable::{BYTES, PLACES, Portable};
 use super::{BLOCK, Bitmap, Kernels, Lanes, Sifted};
 use crate::bits::packed::{Bits, Region};
 

@@ -4,7 +4,7 @@
 use std::arch::x86_64::*;
 
 use super::avx2::Avx2;
-use super::portable::probe_groups;
+use super::loops::probe_groups;
 use super::{BLOCK, Bitmap, Kernels, Lanes, Sifted};
 use crate::bits::packed::{Bits, Region};
 

@@ -8,6 +8,7 @@ mod avx2;
 #[cfg(target_arch = "x86_64")]
 mod avx512;
 mod backend;
+mod loops;
 mod portable;
 #[cfg(test)]
 mod tests;
@@ -16,7 +17,7 @@ use std::ops::{Deref, DerefMut};
 
 pub use backend::Backend;
 pub(crate) use backend::{Kind, dispatch};
-pub(crate) use portable::sift_each;
+pub(crate) use loops::sift_each;
 
 use crate::bits::packed::{Bits, Region};
 

@@ -61,7 +61,7 @@ fn check(index: &Index, text: &str, expected: &[u32], within: &RoaringBitmap) {
 
 #[test]
 fn random_trees_match_plain_sets_under_every_code_back_end_and_thread_count() {
-    let texts = varied(300_000, 1);
+    let texts = varied(480_000, 1);
     let lists = lists(&texts);
     let leaf = |rng: &mut Rng| {
         let word = match rng.u8(..12) {
@@ -83,7 +83,7 @@ fn random_trees_match_plain_sets_under_every_code_back_end_and_thread_count() {
     let cases: Vec<_> =
         (0..120).map(|i| tree(&mut rng, i % 4, &leaf)).map(|(q, set)| (q, ids(&set))).collect();
     let within: RoaringBitmap =
-        (0..400_000).filter(|id| id % 11 == 0 && id / 50_000 != 2).collect();
+        (0..500_000).filter(|id| id % 11 == 0 && id / 50_000 != 2).collect();
     let pools = [1, 3].map(|n| rayon::ThreadPoolBuilder::new().num_threads(n).build().unwrap());
 
     for &codec in Codec::ALL {

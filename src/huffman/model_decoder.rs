@@ -1,0 +1,190 @@
+//! Reading what a [model](super::model) wrote.
+
+use std::ops::Range;
+use std::sync::OnceLock;
+use std::sync::atomic::{AtomicU16, Ordering::Relaxed};
+
+use super::model::{MAX_LENGTH, codewords};
+use crate::bits::packed::{Bits, low_mask};
+use crate::bits::varint;
+use crate::error::Damage;
+
+const SYMBOLS: usize = 512;
+/// Codes up to this long decode in one step. A small table keeps many contexts in the L1 cache.
+const ROOT_BITS: u32 = 8;
+const ROOT: usize = 1 << ROOT_BITS;
+const LEAF: usize = 1 << (MAX_LENGTH as u32 - ROOT_BITS);
+
+const BAD_TABLE: Damage = Damage::Malformed("a set of Huffman tables is inconsistent");
+const BAD_CODE: Damage = Damage::Malformed("a Huffman codeword is not in its table");
+
+/// Look-up tables by the next bits of input. A context's are filled when it is first met, so a
+/// process that looks up one word builds few of them.
+///
+/// An entry with [`Self::FOUND`] holds a symbol and its length. Any other root entry is the
+/// number, from 1, of a leaf table for longer codes, or else 0.
+pub(crate) struct Decoder {
+    /// Each entry is complete in itself, so these need no ordering.
+    roots: Vec<AtomicU16>,
+    contexts: Vec<Context>,
+    tables: Vec<u8>,
+}
+
+#[derive(Default)]
+struct Context {
+    /// Where its code lengths are in `tables`.
+    lengths: Range<usize>,
+    /// Set once its root is filled; `None` if its lengths are no prefix code.
+    leaves: OnceLock<Option<Vec<[u16; LEAF]>>>,
+}
+
+impl Decoder {
+    const FOUND: u16 = 1 << 15;
+
+    pub fn new(tables: &[u8], count: usize) -> Result<Self, Damage> {
+        let (mut contexts, mut rest): (Vec<_>, _) =
+            ((0..count).map(|_| Context::default()).collect(), tables);
+        while !rest.is_empty() {
+            let number = varint::take(&mut rest).and_then(|number| usize::try_from(number).ok());
+            let context = number.and_then(|number| contexts.get_mut(number)).ok_or(BAD_TABLE)?;
+            let len = varint::take_bytes(&mut rest).ok_or(BAD_TABLE)?.len();
+            context.lengths = tables.len() - rest.len() - len..tables.len() - rest.len();
+        }
+        // Zeroed pages cost nothing until a context writes to them.
+        let roots = vec![0; count * ROOT].into_iter().map(AtomicU16::new).collect();
+        Ok(Self { roots, contexts, tables: tables.to_vec() })
+    }
+
+    /// Fills a context's root, and returns its leaves.
+    fn build(&self, context: usize) -> Option<Vec<[u16; LEAF]>> {
+        let lengths = parse_lengths(&self.tables[self.contexts[context].lengths.clone()])?;
+        let (mut root, mut leaves) = ([0; ROOT], Vec::new());
+        let codewords = codewords(&lengths)?.into_iter().enumerate();
+        for (symbol, (code, length)) in codewords.filter(|&(symbol, _)| lengths[symbol] > 0) {
+            let entry = Self::FOUND | (symbol as u16) << 6 | u16::from(length);
+            let (code, length) = (usize::from(code), u32::from(length));
+            let (table, code, length) = if length <= ROOT_BITS {
+                (&mut root[..], code, length)
+            } else {
+                if root[code % ROOT] == 0 {
+                    leaves.push([0; LEAF]);
+                    root[code % ROOT] = leaves.len() as u16;
+                }
+                let leaf = &mut leaves[usize::from(root[code % ROOT]) - 1];
+                (&mut leaf[..], code / ROOT, length - ROOT_BITS)
+            };
+            table[code..].iter_mut().step_by(1 << length).for_each(|slot| *slot = entry);
+        }
+        self.roots[context * ROOT..]
+            .iter()
+            .zip(root)
+            .for_each(|(slot, entry)| slot.store(entry, Relaxed));
+        Some(leaves)
+    }
+
+    #[inline(always)]
+    fn root_entry(&self, context: usize, next: u64) -> u16 {
+        self.roots.get(context * ROOT + next as usize % ROOT).map_or(0, |entry| entry.load(Relaxed))
+    }
+
+    /// The symbol whose codeword is in the low bits of `next`, and the codeword's length.
+    #[inline(always)]
+    pub fn symbol(&self, context: usize, next: u64) -> Result<(usize, u32), Damage> {
+        let mut entry = self.root_entry(context, next);
+        if entry & Self::FOUND == 0 {
+            entry = self.slow_entry(context, next).ok_or(BAD_CODE)?;
+        }
+        Ok((usize::from(entry >> 6) % SYMBOLS, u32::from(entry & 63)))
+    }
+
+    /// For a long codeword, or a context that is new.
+    #[cold]
+    fn slow_entry(&self, context: usize, next: u64) -> Option<u16> {
+        let leaves =
+            self.contexts.get(context)?.leaves.get_or_init(|| self.build(context)).as_ref()?;
+        let mut entry = self.root_entry(context, next);
+        if entry & Self::FOUND == 0 {
+            entry = leaves.get(usize::from(entry).checked_sub(1)?)?[next as usize / ROOT % LEAF];
+        }
+        (entry & Self::FOUND != 0).then_some(entry)
+    }
+
+    /// Reads the number at bit `at`, and moves past it. Its symbol, which is returned too, has
+    /// `FLAGS` more bits at the low end.
+    #[inline(always)]
+    pub fn number<const FLAGS: u32>(
+        &self,
+        context: usize,
+        bits: Bits,
+        at: &mut u64,
+    ) -> Result<(usize, u64), Damage> {
+        let next = bits.peek(*at);
+        let (symbol, length) = self.symbol(context, next)?;
+        let rest = (symbol as u32 >> (FLAGS + 1)).saturating_sub(1);
+        let mut field = next >> length;
+        if rest > 57 - u32::from(MAX_LENGTH) {
+            std::hint::cold_path();
+            (rest <= 56).then_some(()).ok_or(BAD_CODE)?;
+            field = bits.peek(*at + u64::from(length));
+        }
+        *at += u64::from(length + rest);
+        let top = (symbol as u64 >> FLAGS) - 2 * u64::from(rest);
+        Ok((symbol, top << rest | field & low_mask(rest)))
+    }
+}
+
+fn parse_lengths(mut table: &[u8]) -> Option<Vec<u8>> {
+    let mut lengths = Vec::new();
+    while !table.is_empty() {
+        let entry = varint::take(&mut table)?;
+        let (symbol, length) = (lengths.len() as u64 + (entry >> 4), entry as u8 & 15);
+        if symbol >= SYMBOLS as u64 || !(1..=MAX_LENGTH).contains(&length) {
+            return None;
+        }
+        lengths.resize(symbol as usize, 0);
+        lengths.push(length);
+    }
+    Some(lengths)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::bits::packed::BitBuf;
+    use crate::huffman::model::{Counts, Encoder, Sink, split_number};
+
+    #[test]
+    fn numbers_split_into_width_and_top_bits() {
+        let symbols = [0, 1, 2, 3, 4, 5, 6, 7, 8, 12, 16].map(|value| split_number(value).0);
+        assert_eq!(symbols, [0, 1, 2, 3, 4, 4, 5, 5, 6, 7, 8]);
+    }
+
+    #[test]
+    fn long_codes_wide_numbers_and_lone_symbols_read_back() {
+        let skewed = (0..16).flat_map(|i| std::iter::repeat_n(1 << i, 1 << i));
+        let numbers: Vec<u64> = skewed.chain((1..57).map(|width| low_mask(width + 1))).collect();
+        fn emit(numbers: &[u64], sink: &mut impl Sink) {
+            for &number in numbers {
+                sink.number(0, number);
+                sink.symbol(2, 511);
+            }
+        }
+        let (mut counts, mut out) = (Counts::new(3), BitBuf::default());
+        emit(&numbers, &mut counts);
+        let encoder = Encoder::new(&counts);
+        emit(&numbers, &mut encoder.to(&mut out));
+
+        let (bytes, decoder) = (out.into_padded(), Decoder::new(&encoder.tables, 3).unwrap());
+        let mut at = 0;
+        for number in numbers {
+            assert_eq!(decoder.number::<0>(0, Bits(&bytes), &mut at).unwrap().1, number);
+            assert_eq!(decoder.symbol(2, Bits(&bytes).peek(at)), Ok((511, 0)));
+        }
+        assert_eq!(decoder.symbol(1, 0), Err(BAD_CODE));
+    }
+
+    #[test]
+    fn an_oversubscribed_table_is_refused() {
+        assert_eq!(Decoder::new(&[0, 3, 1, 1, 1], 1).unwrap().symbol(0, 0), Err(BAD_CODE));
+    }
+}
