@@ -49,6 +49,6 @@ pub fn draw(path: &Path, corpora: &[(Name, Speedups)]) -> Result<()> {
         root.draw(&Text::new(*kind, (x, y + 22), font(15)))?;
     }
     let mut legend = chart.configure_series_labels();
-    legend.position(SeriesLabelPosition::UpperRight).label_font(("sans-serif", 15)).draw()?;
+    legend.position(SeriesLabelPosition::UpperLeft).label_font(("sans-serif", 15)).draw()?;
     Ok(root.present()?)
 }
