@@ -3,9 +3,8 @@
 
 use std::sync::LazyLock;
 
-#[allow(dead_code, reason = "the other tests use the rest")]
-#[path = "../index/forge.rs"]
-mod forge;
+#[path = "../index/checksums.rs"]
+mod checksums;
 #[path = "../index/targets.rs"]
 mod targets;
 

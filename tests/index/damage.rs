@@ -4,7 +4,7 @@ use gapdex::{BuildOptions, Detail, Error, Index};
 use rayon::prelude::*;
 
 use crate::sample::{bytes_of, matches, varied};
-use crate::{forge, frozen};
+use crate::{checksums, forge, frozen};
 
 /// Everything that can be asked of an index, one result at a time.
 fn answers(index: &Index) -> Vec<Option<String>> {
@@ -98,7 +98,10 @@ fn an_empty_file_a_text_and_a_later_version_are_told_apart() {
     later[8] = 2;
     assert!(matches!(Index::from_bytes(b""), Err(Error::Empty)));
     assert!(matches!(Index::from_bytes(b"red fox\n"), Err(Error::NotAnIndex)));
-    assert!(matches!(Index::from_bytes(forge::seal(&later)), Err(Error::Version { found: 2, .. })));
+    assert!(matches!(
+        Index::from_bytes(checksums::seal(&later)),
+        Err(Error::Version { found: 2, .. })
+    ));
 }
 
 /// The sections are moved behind a hole, which takes no room on disk.
@@ -113,12 +116,12 @@ fn sections_beyond_byte_two_to_the_32_are_read_exactly() {
     let mut body = forge::body(&file).to_vec();
     let rows = forge::table(&body);
     forge::move_sections(&mut body[rows], HOLE);
-    let mut header = body[..forge::HEADER].to_vec();
-    forge::seal_header(&mut header, HOLE + body.len());
-    let sums = body.chunks(forge::CHUNK).flat_map(|chunk| crc32fast::hash(chunk).to_le_bytes());
+    let mut header = body[..checksums::HEADER].to_vec();
+    checksums::seal_header(&mut header, HOLE + body.len());
+    let sums = body.chunks(checksums::CHUNK).flat_map(|chunk| crc32fast::hash(chunk).to_le_bytes());
 
     let far = tempfile::NamedTempFile::new().unwrap();
-    let sums_at = HOLE + body.len() + 4 * HOLE / forge::CHUNK;
+    let sums_at = HOLE + body.len() + 4 * HOLE / checksums::CHUNK;
     for (bytes, at) in [(header, 0), (sums.collect(), sums_at), (body.clone(), HOLE)] {
         far.as_file().write_all_at(&bytes, at as u64).unwrap();
     }

@@ -2,8 +2,7 @@
 
 use std::ops::Range;
 
-pub const HEADER: usize = 28;
-pub const CHUNK: usize = 4096;
+use crate::checksums::seal;
 
 fn number(bytes: &[u8]) -> usize {
     bytes.iter().rev().fold(0, |value, &byte| value << 8 | usize::from(byte))
@@ -17,24 +16,6 @@ pub fn body(file: &[u8]) -> &[u8] {
 /// The rows of the section table.
 pub fn table(body: &[u8]) -> Range<usize> {
     body.len() - 20 * number(&body[12..16])..body.len()
-}
-
-/// Makes `header` that of a body of `len` bytes.
-pub fn seal_header(header: &mut [u8], len: usize) {
-    header[16..24].copy_from_slice(&(len as u64).to_le_bytes());
-    let checksum = crc32fast::hash(&header[..24]);
-    header[24..HEADER].copy_from_slice(&checksum.to_le_bytes());
-}
-
-/// Adds checksums to any body that is as long as a header.
-pub fn seal(body: &[u8]) -> Vec<u8> {
-    let mut file = body.to_vec();
-    seal_header(&mut file, body.len());
-    for start in (0..body.len()).step_by(CHUNK) {
-        let chunk = &body[start.max(HEADER)..body.len().min(start + CHUNK)];
-        file.extend(crc32fast::hash(chunk).to_le_bytes());
-    }
-    file
 }
 
 /// The file with other bytes for the section of `tag`.

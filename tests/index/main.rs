@@ -1,6 +1,7 @@
 //! The index, through the library's public interface.
 
 mod building;
+mod checksums;
 mod damage;
 mod dictionary;
 mod forge;

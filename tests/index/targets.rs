@@ -8,7 +8,7 @@ use gapdex::exchange::{Import, ImportFormat};
 use gapdex::pack::Method;
 use gapdex::{Backend, BuildOptions, Codec, Index, PostingList, Query, Syntax};
 
-use crate::forge;
+use crate::checksums;
 
 /// Forged runs can make a few bytes stand for billions of documents, which is valid but slow.
 const MOST_DOCUMENTS: u32 = 1 << 20;
@@ -16,7 +16,7 @@ const MOST_DOCUMENTS: u32 = 1 << 20;
 /// An index file less its checksums, which are made to pass so that the decoders are reached.
 pub fn index(body: &[u8]) {
     let Some(Ok(mut index)) =
-        (body.len() >= forge::HEADER).then(|| Index::from_bytes(forge::seal(body)))
+        (body.len() >= checksums::HEADER).then(|| Index::from_bytes(checksums::seal(body)))
     else {
         return;
     };
@@ -56,7 +56,7 @@ pub fn index(body: &[u8]) {
 /// An index file less its checksums, as the input of a merge.
 pub fn merge(body: &[u8]) {
     let Some(Ok(index)) =
-        (body.len() >= forge::HEADER).then(|| Index::from_bytes(forge::seal(body)))
+        (body.len() >= checksums::HEADER).then(|| Index::from_bytes(checksums::seal(body)))
     else {
         return;
     };
