@@ -4,7 +4,9 @@
 //! significant bit of its first byte, and a field goes most significant bit first. The index
 //! uses the opposite order, in [`packed`].
 
+mod flags;
 pub(crate) mod packed;
+pub(crate) mod read_ahead;
 mod reader;
 pub(crate) mod source;
 pub(crate) mod varint;

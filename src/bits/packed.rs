@@ -95,6 +95,13 @@ impl<'a> Region<'a> {
     pub fn peek(self, at: u32) -> u64 {
         u64::from_le_bytes(*self.window(at)) >> (at & 7)
     }
+
+    /// Exactly 64 bits from `at`.
+    #[cfg(target_arch = "x86_64")]
+    #[inline(always)]
+    pub fn word(self, at: u32) -> u64 {
+        (u128::from_le_bytes(*self.window(at)) >> (at & 7)) as u64
+    }
 }
 
 /// A growing string of bits.

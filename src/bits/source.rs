@@ -1,38 +1,57 @@
 //! Bytes whose checksums are tested the first time that they are read.
 
 use std::ops::Range;
-use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 
+use super::flags::Flags;
 use super::packed::Bits;
+use super::read_ahead::{Fetch, ReadAhead};
 use crate::error::Damage;
 
 /// Bytes per checksum: one page, so a check touches no memory that the read would not.
 pub(crate) const CHUNK: u64 = 4096;
 
+/// The largest list that is fetched whole when it is opened. A solid-state disk reads this much in
+/// the time of a few scattered pages. Of a longer list, a query may well skip the most.
+const FETCHED_WHOLE: u64 = 1 << 20;
+
+/// The chunks that hold a range of bits.
+fn chunks(bits: Range<u64>) -> Range<u64> {
+    bits.start / (CHUNK * 8)..bits.end.div_ceil(CHUNK * 8)
+}
+
 /// Which chunks of a file have passed their test.
+///
+/// A chunk is tested when it is first read, so this is also the place that knows what may still be
+/// on the disk.
 pub(crate) struct Checksums {
     /// The bytes covered. One CRC-32 per chunk follows them.
     body: Range<u64>,
-    passed: Vec<AtomicU64>,
+    passed: Flags,
+    read_ahead: Option<ReadAhead>,
 }
 
 impl Checksums {
-    pub fn new(body: Range<u64>) -> Self {
-        // Zeroed memory is mapped on demand, so this takes constant time.
-        let words = vec![0; body.end.div_ceil(CHUNK * 64) as usize];
-        Self { body, passed: words.into_iter().map(AtomicU64::new).collect() }
+    /// `fetch` takes ranges of chunks, if the file is mapped.
+    pub fn new(body: Range<u64>, fetch: Option<Fetch>) -> Self {
+        let chunks = body.end.div_ceil(CHUNK);
+        let read_ahead = fetch.map(|fetch| ReadAhead::new(fetch, chunks));
+        Self { body, passed: Flags::new(chunks), read_ahead }
     }
 
-    #[inline(always)]
-    fn has_passed(&self, chunk: u64) -> bool {
-        let word = self.passed.get(chunk as usize / 64);
-        word.is_some_and(|word| word.load(Relaxed) >> (chunk % 64) & 1 == 1)
+    #[cold]
+    fn expect(&self, chunks: Range<u64>) {
+        if let Some(read_ahead) = &self.read_ahead {
+            read_ahead.expect(chunks);
+        }
     }
 
     #[cold]
     fn check(&self, file: &[u8], bits: Range<u64>) -> Result<(), Damage> {
-        let chunks = bits.start / (CHUNK * 8)..bits.end.div_ceil(CHUNK * 8);
-        chunks.filter(|&chunk| !self.has_passed(chunk)).try_for_each(|chunk| self.test(file, chunk))
+        let mut chunks = chunks(bits);
+        let Some(first) = chunks.find(|&chunk| !self.passed.get(chunk)) else { return Ok(()) };
+        self.expect(first..chunks.end);
+        let mut untested = (first..chunks.end).filter(|&chunk| !self.passed.get(chunk));
+        untested.try_for_each(|chunk| self.test(file, chunk))
     }
 
     #[cold]
@@ -40,17 +59,14 @@ impl Checksums {
         let start = (chunk * CHUNK).max(self.body.start);
         let end = ((chunk + 1) * CHUNK).min(self.body.end);
         let stored = file.get((self.body.end + 4 * chunk) as usize..).and_then(<[u8]>::first_chunk);
-        let bytes = file.get(start as usize..end as usize);
-        let (Some(bytes), Some(stored), Some(passed)) =
-            (bytes, stored, self.passed.get(chunk as usize / 64))
-        else {
+        let bytes = file.get(start as usize..end as usize).filter(|_| start < self.body.end);
+        let (Some(bytes), Some(stored)) = (bytes, stored) else {
             return Err(Damage::Malformed("an offset points past the end of the file"));
         };
         if crc32fast::hash(bytes) != u32::from_le_bytes(*stored) {
             return Err(Damage::Checksum { start, end });
         }
-        // Relaxed is enough: the flag guards bytes that never change.
-        passed.fetch_or(1 << (chunk % 64), Relaxed);
+        self.passed.set(chunk);
         Ok(())
     }
 }
@@ -78,10 +94,21 @@ impl<'a> Source<'a> {
         let Some(checksums) = self.checksums else { return Ok(()) };
         let chunk = bits.start / (CHUNK * 8);
         // A block nearly always lies in one chunk that has passed.
-        if bits.end / (CHUNK * 8) == chunk && checksums.has_passed(chunk) {
+        if bits.end / (CHUNK * 8) == chunk && checksums.passed.get(chunk) {
             return Ok(());
         }
         checksums.check(self.bits.0, bits)
+    }
+
+    /// Starts fetching a list from the disk, unless its end has been read before or it is huge.
+    #[inline(always)]
+    pub fn expect_list(self, bits: Range<u64>) {
+        if let Some(checksums) = self.checksums
+            && !checksums.passed.get(bits.end / (CHUNK * 8))
+            && bits.end - bits.start <= 8 * FETCHED_WHOLE
+        {
+            checksums.expect(chunks(bits));
+        }
     }
 
     /// A range of bytes, tested.

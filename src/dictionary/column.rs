@@ -90,7 +90,7 @@ impl Column {
     #[inline(always)]
     pub fn prefetch_rows(&self, source: Source, bucket: u64) {
         for row in [0, 8, 16] {
-            prefetch(source.bits, self.rows + (bucket + row) * self.stride);
+            prefetch(source.bits, self.rows + (bucket + row) * self.stride, 0);
         }
     }
 
@@ -112,7 +112,7 @@ impl Column {
         source.check(row..row + 2 * self.stride)?;
         let ([start], [end]) = (self.row(source, bucket), self.row(source, bucket + 1));
         let (start, end) = (self.buckets.start + start, self.buckets.start + end);
-        prefetch(source.bits, start);
+        prefetch(source.bits, start, 0);
         if start > end || end > self.buckets.end {
             return Err(BAD_OFFSET);
         }

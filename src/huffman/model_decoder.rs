@@ -10,6 +10,9 @@ use crate::bits::varint;
 use crate::error::Damage;
 
 const SYMBOLS: usize = 512;
+/// Every decoder has room for so many contexts. A power of two lets a mask stand in for a check of
+/// bounds, and the room that is not used is never touched.
+const MAX_CONTEXTS: usize = 1024;
 /// Codes up to this long decode in one step. A small table keeps many contexts in the L1 cache.
 const ROOT_BITS: u32 = 8;
 const ROOT: usize = 1 << ROOT_BITS;
@@ -25,7 +28,7 @@ const BAD_CODE: Damage = Damage::Malformed("a Huffman codeword is not in its tab
 /// number, from 1, of a leaf table for longer codes, or else 0.
 pub(crate) struct Decoder {
     /// Each entry is complete in itself, so these need no ordering.
-    roots: Vec<AtomicU16>,
+    roots: Box<[AtomicU16; MAX_CONTEXTS * ROOT]>,
     contexts: Vec<Context>,
     tables: Vec<u8>,
 }
@@ -51,7 +54,8 @@ impl Decoder {
             context.lengths = tables.len() - rest.len() - len..tables.len() - rest.len();
         }
         // Zeroed pages cost nothing until a context writes to them.
-        let roots = vec![0; count * ROOT].into_iter().map(AtomicU16::new).collect();
+        let roots: Vec<_> = vec![0; MAX_CONTEXTS * ROOT].into_iter().map(AtomicU16::new).collect();
+        let roots = roots.try_into().map_err(|_| BAD_TABLE)?;
         Ok(Self { roots, contexts, tables: tables.to_vec() })
     }
 
@@ -84,7 +88,8 @@ impl Decoder {
 
     #[inline(always)]
     fn root_entry(&self, context: usize, next: u64) -> u16 {
-        self.roots.get(context * ROOT + next as usize % ROOT).map_or(0, |entry| entry.load(Relaxed))
+        debug_assert!(context < MAX_CONTEXTS);
+        self.roots[context % MAX_CONTEXTS * ROOT + next as usize % ROOT].load(Relaxed)
     }
 
     /// The symbol whose codeword is in the low bits of `next`, and the codeword's length.

@@ -4,6 +4,7 @@ use std::io::{BufWriter, Seek, Write};
 use std::ops::Range;
 use std::path::Path;
 
+use crate::bits::read_ahead::Fetch;
 use crate::bits::source::{CHUNK, Checksums, Source};
 use crate::error::{Damage, Error, Result};
 use crate::scratch::{Scratch, Spool, Spooled};
@@ -74,7 +75,7 @@ pub(super) struct Container {
 }
 
 impl Container {
-    pub fn open(file: &[u8]) -> Result<Self> {
+    pub fn open(file: &[u8], fetch: Option<Fetch>) -> Result<Self> {
         if file.is_empty() {
             return Err(Error::Empty);
         }
@@ -101,7 +102,7 @@ impl Container {
         const BAD_TABLE: Damage = Damage::Malformed("the section table is inconsistent");
         let table = body_end.checked_sub(count * ROW).filter(|_| count <= MAX_SECTIONS);
         let table = table.ok_or(BAD_TABLE)?;
-        let checksums = Checksums::new(HEADER..body_end);
+        let checksums = Checksums::new(HEADER..body_end, fetch);
         let mut sections = [const { 0..0 }; Section::NAMES.len()];
         for row in Source::new(file, &checksums).bytes(table..body_end)?.chunks(ROW as usize) {
             let (start, len) = (number::<8>(row, 4), number::<8>(row, 12));

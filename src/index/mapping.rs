@@ -4,13 +4,15 @@
 use std::fs::File;
 use std::io::{self, Read};
 use std::path::Path;
+use std::sync::Arc;
 
 use memmap2::Mmap;
 
 use super::container::starts_like_an_index;
+use crate::bits::read_ahead::Fetch;
 
 pub(super) enum Bytes {
-    Mapped(Mmap),
+    Mapped(Arc<Mmap>),
     Owned(Box<dyn AsRef<[u8]> + Send + Sync>),
 }
 
@@ -28,7 +30,35 @@ impl Bytes {
         }
         // SAFETY: the mapping is sound while nobody changes the file in place. gapdex never does,
         // as it replaces an index by renaming, and `Index::open` warns of other programs.
-        unsafe { Mmap::map(&file) }.map(Self::Mapped)
+        unsafe { Mmap::map(&file) }.map(|map| Self::Mapped(Arc::new(map)))
+    }
+
+    /// Stops the system from reading around each page that is touched, and returns the means to
+    /// ask it for pages. Both are only advice, so a failure does no harm.
+    #[cfg(unix)]
+    pub fn take_over_read_ahead(&self) -> Option<Fetch> {
+        use memmap2::Advice;
+
+        use crate::bits::source::CHUNK;
+
+        /// Linux cuts a request down to the device's read-ahead, which is seldom less than this.
+        const REQUEST: usize = 128 << 10;
+
+        let Self::Mapped(map) = self else { return None };
+        map.advise(Advice::Random).ok()?;
+        let map = Arc::clone(map);
+        Some(Box::new(move |chunks| {
+            let end = (chunks.end * CHUNK).min(map.len() as u64) as usize;
+            for start in ((chunks.start * CHUNK) as usize..end).step_by(REQUEST) {
+                let _ = map.advise_range(Advice::WillNeed, start, REQUEST.min(end - start));
+            }
+        }))
+    }
+
+    /// Windows takes no such advice, and reads only a little around each page.
+    #[cfg(not(unix))]
+    pub fn take_over_read_ahead(&self) -> Option<Fetch> {
+        None
     }
 
     #[inline(always)]

@@ -52,7 +52,7 @@ impl Index {
     }
 
     fn new(bytes: Bytes) -> Result<Self> {
-        let container = Container::open(bytes.get())?;
+        let container = Container::open(bytes.get(), bytes.take_over_read_ahead())?;
         let source = Source::new(bytes.get(), &container.checksums);
         let meta = Meta::from_bytes(source.bytes(container.section(Section::Meta).clone())?)?;
         // The names vouch for the document count, on which `NOT` relies.
@@ -170,6 +170,7 @@ impl Index {
     }
 
     /// Turns a section's bits into the file's.
+    #[inline(always)]
     fn extent(&self, section: Section, bits: Range<u64>) -> Result<Range<u64>, Damage> {
         let Range { start, end } = *self.container.section(section);
         if bits.end > 8 * (end - start) {
@@ -178,10 +179,12 @@ impl Index {
         Ok(8 * start + bits.start..8 * start + bits.end)
     }
 
+    #[inline(always)]
     fn list(&self, extent: Range<u64>, len: u32) -> Result<List<'_>, Damage> {
         List::open(self.source(), self.backend, self.codec(), extent, len.into())
     }
 
+    #[inline(always)]
     pub(crate) fn id_list(&self, entry: &Entry) -> Result<IdList<'_>, Damage> {
         let extent = self.extent(Section::Postings, entry.extent(0))?;
         let mut short = None;
@@ -203,8 +206,7 @@ impl Index {
             Detail::Freqs => None,
             Detail::Positions => Some((self.codec(), extent(2)?)),
         };
-        Occurrences::new(self.list(extent(1)?, entry.documents)?, positions)
-            .map(|found| Some(Box::new(found)))
+        Occurrences::new(self.list(extent(1)?, entry.documents)?, positions).map(Some)
     }
 }
 

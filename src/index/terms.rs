@@ -22,9 +22,9 @@ impl<'a> Term<'a> {
     }
 
     /// A cursor before the first of them.
-    #[inline]
     pub fn cursor(&self) -> Result<Cursor<'a>> {
-        Ok(Cursor::new(self.index.id_list(&self.entry)?, self.index.occurrences(&self.entry)?))
+        let occurrences = self.index.occurrences(&self.entry)?;
+        Ok(Cursor::new(self.index.id_list(&self.entry)?, occurrences))
     }
 }
 

@@ -59,6 +59,15 @@ impl Choice {
         }
     }
 
+    /// The low bits that each value stores as they are.
+    #[inline(always)]
+    pub fn low_bits(self) -> u8 {
+        match self {
+            Self::Rice(k) | Self::Gamma(k) | Self::Delta(k) => k,
+            Self::Omega | Self::Phi2 | Self::Bitmap(_) | Self::Run(_) => 0,
+        }
+    }
+
     pub fn name(self) -> &'static str {
         match self {
             Self::Rice(_) => "rice",

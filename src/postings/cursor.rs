@@ -4,8 +4,9 @@ use std::fmt;
 
 use super::list::IdList;
 use super::occurrences::Occurrences;
+use super::walk::Walk;
 use crate::error::{Damage, Error, Result};
-use crate::simd::{BLOCK, Kernels, Lanes, dispatch};
+use crate::simd::BLOCK;
 
 /// A place in a posting list, which only moves forward.
 ///
@@ -23,13 +24,11 @@ use crate::simd::{BLOCK, Kernels, Lanes, dispatch};
 /// ```
 #[derive(Clone)]
 pub struct Cursor<'a> {
-    ids: Lanes<u32>,
-    list: IdList<'a>,
-    /// The IDs in `ids`; none before the start and at the end.
+    walk: Walk<'a>,
+    /// The IDs in the current block; none before the start and at the end.
     len: usize,
     /// How many of them the cursor has been on. It is on the last of those.
     passed: usize,
-    next_block: u64,
     occurrences: Option<Box<Occurrences<'a>>>,
     positions: Vec<u32>,
 }
@@ -37,50 +36,44 @@ pub struct Cursor<'a> {
 impl<'a> Cursor<'a> {
     #[inline(always)]
     pub(crate) fn new(list: IdList<'a>, occurrences: Option<Box<Occurrences<'a>>>) -> Self {
-        Self {
-            ids: Lanes::default(),
-            list,
-            len: 0,
-            passed: 0,
-            next_block: 0,
-            occurrences,
-            positions: Vec::new(),
-        }
+        Self { walk: Walk::new(list), len: 0, passed: 0, occurrences, positions: Vec::new() }
     }
 
     /// The number of IDs in the whole list.
     pub fn documents(&self) -> u32 {
-        self.list.len()
+        self.walk.list.len()
     }
 
-    /// Decodes a block, or goes to the end if there is none or it is damaged.
-    fn load(&mut self, index: Option<u64>) -> Result<bool, Damage> {
-        (self.len, self.passed, self.next_block) = (0, 0, self.list.gaps.blocks());
-        let Some(index) = index.filter(|&index| index < self.next_block) else { return Ok(false) };
-        self.len = self.list.ids(index, &mut self.ids)?;
-        self.next_block = index + 1;
-        Ok(true)
+    /// Decodes the block that `go` moves to, or goes to the end if there is none or it is damaged.
+    #[inline(always)]
+    fn load(&mut self, go: impl FnOnce(&mut Walk) -> Result<bool, Damage>) -> Result<bool, Damage> {
+        let len = match go(&mut self.walk) {
+            Ok(true) => self.walk.decode_ids(),
+            ended => ended.map(|_| 0),
+        };
+        (self.len, self.passed) = (len.unwrap_or(0), 0);
+        if self.len == 0 {
+            self.walk.finish();
+        }
+        len.map(|len| len > 0)
+    }
+
+    fn load_next(&mut self) -> Result<bool, Damage> {
+        self.load(|walk| walk.step())
     }
 
     /// Moves to the first ID that is at least `target`, and returns it. A cursor that is already
     /// on such an ID stays there.
     pub fn seek(&mut self, target: u32) -> Result<Option<u32>> {
-        Ok(dispatch!(self.list.gaps.backend, |k| self.seek_with(k, target))?)
-    }
-
-    #[inline(always)]
-    pub(crate) fn seek_with(
-        &mut self,
-        kernels: impl Kernels,
-        target: u32,
-    ) -> Result<Option<u32>, Damage> {
-        while self.ids[..self.len].last().is_none_or(|&last| last < target) {
-            if !self.load(self.list.gaps.find(self.next_block, target))? {
-                return Ok(None);
-            }
+        if target >= self.walk.span.end {
+            self.load(|walk| walk.reach(target))?;
         }
-        self.passed = self.passed.max(kernels.rank(&self.ids, target) + 1);
-        Ok(Some(self.ids[(self.passed - 1) % BLOCK]))
+        if self.len == 0 {
+            return Ok(None);
+        }
+        self.passed =
+            self.passed.max(self.walk.ids()[..self.len].partition_point(|&id| id < target) + 1);
+        Ok(Some(self.walk.ids()[(self.passed - 1) % BLOCK]))
     }
 
     /// The next IDs, up to 128 of them, and none at the end. This is the fastest way to read a
@@ -88,17 +81,21 @@ impl<'a> Cursor<'a> {
     #[inline]
     pub fn next_block(&mut self) -> Result<&[u32]> {
         if self.passed == self.len {
-            self.load(Some(self.next_block))?;
+            if self.walk.next == self.walk.list.gaps.blocks() {
+                (self.len, self.passed) = (0, 0);
+                return Ok(&[]);
+            }
+            self.load_next()?;
         }
         let from = std::mem::replace(&mut self.passed, self.len);
-        Ok(&self.ids[from..self.len])
+        Ok(&self.walk.ids()[from..self.len])
     }
 
     /// The number in the list of the posting that the cursor is on.
     #[inline(always)]
     fn posting(&self) -> Option<u64> {
         let place = self.passed.checked_sub(1)?;
-        Some((self.next_block - 1) * BLOCK as u64 + place as u64)
+        Some((self.walk.next - 1) * BLOCK as u64 + place as u64)
     }
 
     /// How often the term occurs in the current document; 0 if the cursor is on none.
@@ -118,17 +115,13 @@ impl<'a> Cursor<'a> {
     /// # Errors
     /// [`Error::NotRecorded`] unless the index was built with positions.
     pub fn positions(&mut self) -> Result<&[u32]> {
-        if !self.occurrences.as_ref().is_some_and(|occurrences| occurrences.has_positions()) {
+        let posting = self.posting();
+        let Some(occurrences) = self.occurrences.as_mut().filter(|all| all.has_positions()) else {
             return Err(Error::not_recorded("positions", "--detail positions"));
-        }
-        Ok(self.recorded_positions()?)
-    }
-
-    #[inline(always)]
-    pub(crate) fn recorded_positions(&mut self) -> Result<&[u32], Damage> {
-        match (self.posting(), &mut self.occurrences) {
-            (Some(posting), Some(all)) => all.positions(posting, &mut self.positions)?,
-            _ => self.positions.clear(),
+        };
+        self.positions.clear();
+        if let Some(posting) = posting {
+            occurrences.positions(posting, &mut self.positions)?;
         }
         Ok(&self.positions)
     }
@@ -140,14 +133,14 @@ impl Iterator for Cursor<'_> {
     #[inline]
     fn next(&mut self) -> Option<Result<u32>> {
         if self.passed == self.len {
-            match self.load(Some(self.next_block)) {
+            match self.load_next() {
                 Ok(true) => {}
                 Ok(false) => return None,
                 Err(damage) => return Some(Err(damage.into())),
             }
         }
         self.passed += 1;
-        Some(Ok(self.ids[(self.passed - 1) % BLOCK]))
+        Some(Ok(self.walk.ids()[(self.passed - 1) % BLOCK]))
     }
 }
 

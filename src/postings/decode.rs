@@ -1,189 +1,167 @@
-//! Each code as a composition of the kernels. No step depends on the previous gap.
+//! Decoding a block with the vector kernels, into the form that its reader needs.
+//!
+//! | Function | Gives | For |
+//! |---|---|---|
+//! | [`sums16`] | 16-bit distances from the start of the block | Queries on all but sparse lists |
+//! | [`ids`] | 32-bit IDs | Sparse lists, and cursors |
+//! | [`running_sums`] | Wrapping 32-bit sums | Frequencies and positions, in a phrase |
+//! | [`values`] | The values themselves | Merging and exporting |
+//!
+//! Each checks that the block ends on the bit that its skip entry names, and that no value is zero.
 
 use super::codec::Choice;
-use crate::bits::packed::Bits;
+use super::few;
+use super::stages::{Block, LastStage, StageReader, first_stages};
+use crate::bits::packed::{Bits, Region};
 use crate::error::Damage;
-use crate::simd::{BLOCK, Backend, Kernels, Lanes, SHORT_FIELD, dispatch, prefetch};
+use crate::simd::{BLOCK, Backend, Decoding, Kernels, Lanes, dispatch, prefetch};
 
 pub(super) const BAD_BLOCK: Damage = Damage::Malformed("a block does not match its skip entry");
 
-/// A block of fields no wider than this cannot add up to 2^31, so it needs no overflow checks.
-const MODEST_WIDTH: u8 = 22;
+/// 128 fields no wider than this cannot add up to 2^31, so they need no checks for overflow.
+const SAFE_WIDTH: u8 = 22;
 
-/// Where a block is, and what it holds.
-#[derive(Clone, Copy, Debug)]
-pub(crate) struct Block {
-    pub choice: Choice,
-    /// How many values: 1 to 128.
-    pub len: usize,
-    pub start: u64,
-    pub end: u64,
-}
+/// The cache lines to ask for, counted from a block's first. The stages wait on each other, so
+/// the block's own lines are needed early, and the later two arrive in time for a block ahead.
+const PREFETCHED_LINES: [usize; 4] = [1, 2, 8, 9];
 
-/// A block being read, field by field.
-struct Fields<'a, K> {
+/// Reads a whole stage with one kernel, for `B` blocks in the same code that have `N` lanes in all.
+///
+/// Each stage waits for the one before, so a single block leaves much of the CPU idle. With two,
+/// it can work on one while the other waits.
+struct Vectors<'a, K, const B: usize> {
     kernels: K,
     bits: Bits<'a>,
-    at: u64,
-    len: usize,
-    /// Whether all values so far are known to be small.
-    modest: bool,
+    blocks: &'a [Block; B],
+    /// The next bit of each block.
+    at: [u64; B],
 }
 
-#[inline(always)]
-fn map(lanes: &Lanes<u8>, f: impl Fn(u8) -> u8) -> Lanes<u8> {
-    let mut out = *lanes;
-    out.iter_mut().for_each(|lane| *lane = f(*lane));
-    out
-}
-
-#[inline(always)]
-fn zip(a: &Lanes<u8>, b: &Lanes<u8>, f: impl Fn(u8, u8) -> u8) -> Lanes<u8> {
-    let mut out = *a;
-    out.iter_mut().zip(b.iter()).for_each(|(lane, &b)| *lane = f(*lane, b));
-    out
-}
-
-#[inline(always)]
-fn any_over(lanes: &Lanes<u8>, limit: u8) -> bool {
-    lanes.iter().fold(false, |any, &lane| any | (lane > limit))
-}
-
-/// Adds `amount` of its lane to each value.
-#[inline(always)]
-fn add(values: &mut [u32; BLOCK], lanes: &Lanes<u8>, amount: impl Fn(u32) -> u32) {
-    for (value, &lane) in values.iter_mut().zip(lanes.iter()) {
-        *value = value.wrapping_add(amount(lane.into()));
-    }
-}
-
-impl<K: Kernels> Fields<'_, K> {
-    /// Zeroes the lanes beyond a partial block, so that they read no bits.
+impl<'a, K: Kernels, const B: usize> Vectors<'a, K, B> {
     #[inline(always)]
-    fn trim(&self, lanes: &mut Lanes<u8>) {
-        const PLACES: Lanes<u8> = {
-            let (mut places, mut i) = ([0; BLOCK], 0);
-            while i < BLOCK {
-                places[i] = i as u8;
-                i += 1;
-            }
-            Lanes(places)
-        };
-        if self.len < BLOCK {
-            *lanes = zip(lanes, &PLACES, |lane, i| if i < self.len as u8 { lane } else { 0 });
+    fn new(kernels: K, bits: Bits<'a>, blocks: &'a [Block; B]) -> Self {
+        PREFETCHED_LINES.iter().for_each(|&line| prefetch(bits, blocks[0].start, line));
+        Self { kernels, bits, blocks, at: blocks.map(|block| block.start) }
+    }
+
+    /// The number of values in block `i`. Only full blocks are read together.
+    #[inline(always)]
+    fn len(&self, i: usize) -> usize {
+        if B > 1 { BLOCK } else { self.blocks[i].len }
+    }
+
+    /// Runs a `fields` kernel on each block, given by its number, and moves past the fields.
+    #[inline(always)]
+    fn fields(&mut self, mut kernel: impl FnMut(usize, Region, u32, usize) -> u32) {
+        for i in 0..B {
+            let (mut spare, bit) = (None, self.at[i] as u32 % 8);
+            let end = kernel(i, self.bits.region(self.at[i], &mut spare), bit, self.len(i));
+            self.at[i] += u64::from(end.wrapping_sub(bit));
         }
     }
 
+    /// Whether every block has been read exactly to its end.
     #[inline(always)]
-    fn unary(&mut self, end: u64) -> Option<Lanes<u8>> {
+    fn is_done(&self) -> bool {
+        (0..B).all(|i| self.at[i] == self.blocks[i].end)
+    }
+}
+
+impl<K: Kernels, const B: usize, const N: usize> StageReader<N> for Vectors<'_, K, B> {
+    #[inline(always)]
+    fn unary(&mut self, likely_small: bool) -> Option<Lanes<u8, N>> {
         let mut zeros = Lanes::default();
-        self.at = self.kernels.unary(self.bits, self.at, end, self.len, &mut zeros)?;
-        self.trim(&mut zeros);
+        for i in 0..B {
+            let (end, len) = (self.blocks[i].end, self.len(i));
+            self.at[i] = self.kernels.unary(
+                self.bits,
+                self.at[i],
+                end,
+                len,
+                likely_small,
+                zeros.block_mut(i),
+            )?;
+        }
+        zeros.truncate(self.len(0));
         Some(zeros)
     }
 
-    /// Widths must be at most 7, and zero beyond the block.
     #[inline(always)]
-    fn narrow(&mut self, mut widths: Lanes<u8>) -> Lanes<u8> {
-        let (mut spare, bit) = (None, self.at as u32 % 8);
-        let region = self.bits.region(self.at, &mut spare);
-        self.at += u64::from(self.kernels.narrow_fields(region, bit, self.len, &mut widths) - bit);
-        widths
-    }
-
-    #[inline(always)]
-    fn wide(&mut self, mut widths: Lanes<u8>, out: &mut [u32; BLOCK]) -> Option<()> {
-        self.trim(&mut widths);
-        let short = !any_over(&widths, SHORT_FIELD);
-        if !short && any_over(&widths, MODEST_WIDTH) {
-            self.modest = false;
-            (!any_over(&widths, 31)).then_some(())?;
-        }
-        let (mut spare, bit) = (None, self.at as u32 % 8);
-        let region = self.bits.region(self.at, &mut spare);
-        self.at += u64::from(self.kernels.fields(region, bit, self.len, &widths, short, out) - bit);
-        Some(())
+    fn small_fields<const WIDEST: u8>(&mut self, mut lanes: Lanes<u8, N>) -> Lanes<u8, N> {
+        let k = self.kernels;
+        self.fields(
+            #[inline(always)]
+            |i, bits, at, n| match WIDEST {
+                1 => k.fields1(bits, at, n, lanes.block_mut(i)),
+                _ => k.fields8(bits, at, n, lanes.block_mut(i)),
+            },
+        );
+        lanes
     }
 }
 
-/// Decodes a block's values, less an offset. Returns that, and whether they are modest.
+/// Whether a sound block whose gaps add up to `span` can be decoded by [`sums16`].
 #[inline(always)]
-fn read<K: Kernels>(
-    kernels: K,
-    bits: Bits,
-    block: &Block,
-    out: &mut [u32; BLOCK],
-) -> Option<(u32, bool)> {
-    if let Choice::Run(_) = block.choice {
-        out.fill(0);
-        return (block.start == block.end).then_some((1, true));
-    }
-    // The loads below wait on each other, so ask now for this block's lines, and for those of
-    // one that is far enough ahead to arrive in time.
-    for line in [1, 2, 8, 9] {
-        prefetch(bits, block.start + 512 * line);
-    }
-    let mut fields = Fields { kernels, bits, at: block.start, len: block.len, modest: true };
-    let zeros = fields.unary(block.end)?;
-    let at_most = |limit| (!any_over(&zeros, limit)).then_some(());
-    // Every code ends in one wide field. A gap is that field, under its leading one, plus `offset`
-    // and its lane of `extra` shifted by `shift`.
-    let (mut extra, mut shift, mut offset) = (None, 0, 0u32);
-    let widths = match block.choice {
-        Choice::Run(_) | Choice::Bitmap(_) | Choice::Rice(0) => {
-            out.fill(0);
-            add(out, &zeros, |zeros| zeros);
-            return (fields.at == block.end).then_some((1, true));
-        }
-        Choice::Rice(k) => {
-            fields.modest = k + 8 <= MODEST_WIDTH;
-            (extra, shift, offset) = (Some(zeros), k & 31, 1u32.wrapping_sub(1 << (k & 31)));
-            Lanes([k; BLOCK])
-        }
-        Choice::Gamma(k) => {
-            offset = 1u32.wrapping_sub(1 << (k & 31));
-            map(&zeros, |zeros| zeros.saturating_add(k))
-        }
-        Choice::Delta(k) => {
-            at_most(5)?;
-            offset = 1u32.wrapping_sub(1 << (k & 31));
-            map(&fields.narrow(zeros), |length| length.wrapping_add(k).wrapping_sub(1))
-        }
-        Choice::Phi2 => {
-            at_most(6)?;
-            // Zero has no leading one, so the one that the kernel puts there makes its gap.
-            extra = Some(map(&zeros, |zeros| zeros.min(1)));
-            let lengths = fields.narrow(map(&zeros, |zeros| zeros.saturating_sub(1)));
-            map(&lengths, |length| length.saturating_sub(1))
-        }
-        Choice::Omega => {
-            at_most(4)?;
-            // Each group is the width of the next.
-            let mut widths = map(&zeros, |groups| groups.min(1));
-            for round in 1..4 {
-                if round == 3 && !any_over(&zeros, 3) {
-                    break;
-                }
-                let active = map(&zeros, |groups| if groups > round { 0xFF } else { 0 });
-                let wanted = zip(&widths, &active, |width, active| width & active);
-                (round < 3 || !any_over(&wanted, 4)).then_some(())?;
-                let groups = zip(&fields.narrow(wanted), &active, |group, active| group & active);
-                widths = zip(&widths, &groups, u8::max);
-            }
-            widths
-        }
-    };
-    fields.wide(widths, out)?;
-    if let Some(extra) = extra {
-        add(out, &extra, |lane| lane << shift);
-    }
-    (fields.at == block.end).then_some((offset, fields.modest))
+pub(super) fn fits_16_bits(choice: Choice, span: u32) -> bool {
+    // A field can be as large as its gap plus 2^k, and the largest sum stands for an overflow.
+    u64::from(span) + (1 << choice.low_bits()) <= u16::MAX.into()
 }
 
-/// Decodes a block's values, or their running sums if there is a `base`. Says whether they are
-/// modest.
+/// Decodes blocks that [fit 16 bits](fits_16_bits) and cover so many documents each into the
+/// running sums of their gaps. `N` is their lanes, and those beyond a block repeat its last sum.
+///
+/// Several blocks must be full, and in the same code.
+#[inline(always)]
+pub(super) fn sums16<const B: usize, const N: usize>(
+    backend: Backend,
+    bits: Bits,
+    blocks: &[Block; B],
+    sizes: [u32; B],
+    out: &mut [u16; N],
+) -> Result<(), Damage> {
+    const { assert!(N == B * BLOCK) };
+    let sound = dispatch!(backend, |k| {
+        let mut reader = Vectors::new(k, bits, blocks);
+        let LastStage::<N> { widths, offset, extra, shift } =
+            first_stages(&mut reader, blocks[0].choice)?;
+        let (gaps, len) = (out.as_chunks_mut::<BLOCK>().0, reader.len(0));
+        if let Some(mut widths) = widths {
+            widths.truncate(len);
+            (!widths.any_over(15)).then_some(())?;
+            reader.fields(
+                #[inline(always)]
+                |i, bits, at, n| k.fields16(bits, at, n, widths.block(i), &mut gaps[i]),
+            );
+        } else {
+            gaps.fill([1; BLOCK]);
+        }
+        if offset != 0 {
+            out.iter_mut().for_each(|gap| *gap = gap.wrapping_add(offset as u16));
+        }
+        if let Some(extra) = extra {
+            // Every sum saturates, so a gap that is too large cannot wrap around to one that fits.
+            let shift = shift & 15;
+            (shift <= 8 || !extra.any_over((u16::MAX >> shift) as u8)).then_some(())?;
+            for (gap, &extra) in out.iter_mut().zip(extra.iter()) {
+                *gap = gap.saturating_add(u16::from(extra) << shift);
+            }
+        }
+        if len < BLOCK {
+            out[len..].fill(0);
+        }
+        for gaps in out.as_chunks_mut::<BLOCK>().0 {
+            k.sums16(gaps);
+        }
+        let add_up = (0..B).all(|i| u32::from(out[BLOCK * i + BLOCK - 1]) == sizes[i]);
+        (add_up && reader.is_done()).then_some(())
+    });
+    sound.ok_or(BAD_BLOCK)
+}
+
+/// Decodes a block's values, or their running sums if there is a `base`. Says whether the values
+/// are too small to overflow.
 #[inline(never)]
-fn decode(
+fn decode32(
     backend: Backend,
     bits: Bits,
     block: &Block,
@@ -191,12 +169,40 @@ fn decode(
     out: &mut [u32; BLOCK],
 ) -> Option<bool> {
     dispatch!(backend, |k| {
-        let (offset, modest) = read(k, bits, block, out)?;
+        let mut reader = Vectors::new(k, bits, std::array::from_ref(block));
+        let LastStage::<BLOCK> { widths, offset, extra, shift } =
+            first_stages(&mut reader, block.choice)?;
+        let mut cannot_overflow = shift + 8 <= SAFE_WIDTH;
+        if let Some(mut widths) = widths {
+            widths.truncate(block.len);
+            if widths.any_over(15) {
+                (!widths.any_over(31)).then_some(())?;
+                cannot_overflow &= !widths.any_over(SAFE_WIDTH);
+                reader.fields(
+                    #[inline(always)]
+                    |_, bits, at, n| k.fields32(bits, at, n, &widths, out),
+                );
+            } else {
+                let mut fields = Lanes::<u16>::default();
+                reader.fields(
+                    #[inline(always)]
+                    |_, bits, at, n| k.fields16(bits, at, n, &widths, &mut fields),
+                );
+                out.iter_mut().zip(fields.iter()).for_each(|(value, &field)| *value = field.into());
+            }
+        } else {
+            out.fill(1);
+        }
+        if let Some(extra) = extra {
+            for (value, &extra) in out.iter_mut().zip(extra.iter()) {
+                *value = value.wrapping_add(u32::from(extra) << shift);
+            }
+        }
         match base {
-            Some(base) => k.prefix_sum(base, offset, out),
+            Some(base) => k.sums32(base, offset, out),
             None => out.iter_mut().for_each(|value| *value = value.wrapping_add(offset)),
         }
-        Some(modest)
+        reader.is_done().then_some(cannot_overflow)
     })
 }
 
@@ -207,12 +213,26 @@ pub(super) fn values(
     block: &Block,
     out: &mut [u32; BLOCK],
 ) -> Result<(), Damage> {
-    let modest = decode(backend, bits, block, None, out).ok_or(BAD_BLOCK)?;
-    if modest || !out[..block.len].contains(&0) { Ok(()) } else { Err(BAD_BLOCK) }
+    let cannot_overflow = decode32(backend, bits, block, None, out).ok_or(BAD_BLOCK)?;
+    if cannot_overflow || !out[..block.len].contains(&0) { Ok(()) } else { Err(BAD_BLOCK) }
 }
 
-/// Decodes a block of gaps into rising IDs from `base` on, and pads `out` with `u32::MAX`.
-/// Returns one more than the last ID.
+/// Decodes the running sums of a block's values into the first lanes of `out`. Says whether they
+/// are sure not to have wrapped around.
+pub(super) fn running_sums(
+    backend: Backend,
+    bits: Bits,
+    block: &Block,
+    out: &mut [u32; BLOCK],
+) -> Result<bool, Damage> {
+    let cannot_overflow = decode32(backend, bits, block, Some(0), out).ok_or(BAD_BLOCK)?;
+    let sums = &out[..block.len];
+    let positive = cannot_overflow || sums[0] != 0 && sums.windows(2).all(|two| two[0] != two[1]);
+    if positive { Ok(cannot_overflow) } else { Err(BAD_BLOCK) }
+}
+
+/// Decodes a block of gaps into rising IDs from `base` on, in the first lanes of `out`. Returns
+/// one more than the last ID.
 #[inline(always)]
 pub(super) fn ids(
     backend: Backend,
@@ -221,13 +241,16 @@ pub(super) fn ids(
     base: u32,
     out: &mut [u32; BLOCK],
 ) -> Result<u32, Damage> {
-    let modest = decode(backend, bits, block, Some(base.wrapping_sub(1)), out).ok_or(BAD_BLOCK)?;
-    let (ids, padding) = out.split_at_mut(block.len);
-    if !padding.is_empty() {
-        padding.fill(u32::MAX);
+    if block.len <= few::FEW
+        && let Some(limit) = few::ids(bits, block, base, out)
+    {
+        return Ok(limit);
     }
-    // Modest gaps wrap at most once, which leaves the last ID below the base.
-    let rising = modest || ids[0] >= base && ids.is_sorted_by(|a, b| a < b);
+    let before = Some(base.wrapping_sub(1));
+    let cannot_overflow = decode32(backend, bits, block, before, out).ok_or(BAD_BLOCK)?;
+    let ids = &out[..block.len];
+    // Small gaps wrap at most once, which leaves the last ID below the base.
+    let rising = cannot_overflow || ids[0] >= base && ids.is_sorted_by(|a, b| a < b);
     let limit = ids[ids.len() - 1].wrapping_add(1);
     if rising && limit > base { Ok(limit) } else { Err(BAD_BLOCK) }
 }

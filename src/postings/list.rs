@@ -3,9 +3,10 @@
 use std::ops::Range;
 
 use super::codec::{Choice, Codec};
-use super::decode::{self, BAD_BLOCK, Block};
+use super::decode::{self, BAD_BLOCK};
 use super::short::Short;
 use super::skip::{Skip, SkipTable};
+use super::stages::Block;
 use crate::bits::source::Source;
 use crate::error::Damage;
 use crate::simd::{BLOCK, Backend, dispatch, prefetch};
@@ -19,10 +20,11 @@ pub(crate) struct List<'a> {
     extent: Range<u64>,
     pub len: u64,
     /// Present if there are several blocks.
-    skips: Option<SkipTable<'a>>,
+    pub(super) skips: Option<SkipTable<'a>>,
 }
 
 impl<'a> List<'a> {
+    #[inline(always)]
     pub fn open(
         source: Source<'a>,
         backend: Backend,
@@ -30,12 +32,8 @@ impl<'a> List<'a> {
         extent: Range<u64>,
         len: u64,
     ) -> Result<Self, Damage> {
-        // Finding a block takes the list's end and then its table; these loads need not wait.
-        for line in 0..(extent.end - extent.start).div_ceil(512).min(8) {
-            prefetch(source.bits, extent.start + 512 * line);
-            prefetch(source.bits, extent.end.saturating_sub(256 * line));
-        }
         let blocks = len.div_ceil(BLOCK as u64);
+        prefetch(source.bits, extent.start, 0);
         let skips = (blocks > 1).then(|| SkipTable::open(source, extent.clone(), codec, blocks));
         Ok(Self { source, backend, codec, extent, len, skips: skips.transpose()? })
     }
@@ -60,25 +58,38 @@ impl<'a> List<'a> {
         }
     }
 
-    /// Locates `count` blocks from `index` on, which must exist, as one that has the first's code
-    /// and length. Also gives the sums before and after them, if there is a skip table.
+    /// Turns a range of the list's blocks' bits, counted from its start, into the file's.
     #[inline(always)]
-    fn locate(&self, index: u64, count: u64) -> Result<(Block, Range<u64>), Damage> {
-        let Some(skips) = &self.skips else { return Ok((self.only_block()?, 0..0)) };
-        let (before, first) =
-            (if index > 0 { skips.get(index - 1) } else { Skip::default() }, skips.get(index));
-        let last = if count > 1 { skips.get(index + count - 1) } else { first };
-        let (start, end) = (self.extent.start + before.end, self.extent.start + last.end);
-        let len = (self.len - index * BLOCK as u64).min(BLOCK as u64) as usize;
-        if start > end || end > skips.start {
-            return Err(BAD_BLOCK);
-        }
-        Ok((
-            Block { choice: self.codec.choice(first.header)?, len, start, end },
-            before.sum..last.sum,
-        ))
+    pub(super) fn bits_at(&self, bits: Range<u64>) -> Result<Range<u64>, Damage> {
+        let (start, end) = (self.extent.start + bits.start, self.extent.start + bits.end);
+        let before_table = self.skips.as_ref().is_some_and(|skips| end <= skips.start);
+        if start <= end && before_table { Ok(start..end) } else { Err(BAD_BLOCK) }
     }
 
+    /// The block at `index`, from what the skip table says of it.
+    #[inline(always)]
+    pub(super) fn block_at(
+        &self,
+        index: u64,
+        bits: Range<u64>,
+        header: u8,
+    ) -> Result<Block, Damage> {
+        let Range { start, end } = self.bits_at(bits)?;
+        let len = (self.len - index * BLOCK as u64).min(BLOCK as u64) as usize;
+        Ok(Block { choice: self.codec.choice(header)?, len, start, end })
+    }
+
+    /// Locates the block at `index`, which must exist. Also gives the sums before and after it, if
+    /// there is a skip table.
+    #[inline(always)]
+    fn locate(&self, index: u64) -> Result<(Block, Range<u64>), Damage> {
+        let Some(skips) = &self.skips else { return Ok((self.only_block()?, 0..0)) };
+        let before = if index > 0 { skips.get(index - 1) } else { Skip::default() };
+        let own = skips.get(index);
+        Ok((self.block_at(index, before.end..own.end, own.header)?, before.sum..own.sum))
+    }
+
+    #[inline(always)]
     fn only_block(&self) -> Result<Block, Damage> {
         let (Range { start, end }, len) = (self.extent.clone(), self.len as usize);
         if start == end && self.codec == Codec::Auto {
@@ -94,7 +105,7 @@ impl<'a> List<'a> {
     /// Locates the block at `index`, which must exist.
     #[inline(always)]
     pub fn block(&self, index: u64) -> Result<Block, Damage> {
-        self.locate(index, 1).map(|(block, _)| block)
+        self.locate(index).map(|(block, _)| block)
     }
 
     /// The bits that record a block's code and values.
@@ -113,6 +124,14 @@ impl<'a> List<'a> {
         Ok(block.len)
     }
 
+    /// As [`Self::values`], but gives their running sums. Says whether those are sure not to have
+    /// wrapped around.
+    pub fn running_sums(&self, index: u64, out: &mut [u32; BLOCK]) -> Result<bool, Damage> {
+        let block = self.block(index)?;
+        self.source.check(block.start..block.end)?;
+        decode::running_sums(self.backend, self.source.bits, &block, out)
+    }
+
     /// Passes each block's values to `visit`.
     pub fn for_each_block<E: From<Damage>>(
         &self,
@@ -123,16 +142,6 @@ impl<'a> List<'a> {
             let len = self.values(index, &mut values)?;
             visit(&values[..len])
         })
-    }
-
-    /// The first block from `from` on that may hold an ID of `target` or more.
-    #[inline(always)]
-    pub(super) fn find(&self, from: u64, target: u32) -> Option<u64> {
-        let found = match &self.skips {
-            Some(skips) => skips.find(from..self.blocks(), target.into()),
-            None => from,
-        };
-        (found < self.blocks()).then_some(found)
     }
 }
 
@@ -150,15 +159,21 @@ impl IdList<'_> {
         self.gaps.len as u32
     }
 
-    /// Locates `count` blocks of a list that has a skip table, and gives the IDs that they cover.
+    /// Checks that a block can cover these documents.
     #[inline(always)]
-    pub(super) fn locate(&self, index: u64, count: u64) -> Result<(Block, Range<u32>), Damage> {
-        let (block, span) = self.gaps.locate(index, count)?;
+    pub(super) fn check_span(&self, span: Range<u64>) -> Result<Range<u32>, Damage> {
         let fits = span.start < span.end && span.end <= self.universe.into();
-        if fits { Ok((block, span.start as u32..span.end as u32)) } else { Err(BAD_BLOCK) }
+        if fits { Ok(span.start as u32..span.end as u32) } else { Err(BAD_BLOCK) }
     }
 
-    /// Decodes a block that covers `span`, and pads `out` with `u32::MAX`.
+    /// Locates a block of a list that has a skip table, and gives the documents that it covers.
+    #[inline(always)]
+    fn locate(&self, index: u64) -> Result<(Block, Range<u32>), Damage> {
+        let (block, span) = self.gaps.locate(index)?;
+        Ok((block, self.check_span(span)?))
+    }
+
+    /// Decodes a block that covers `span` into the first lanes of `out`.
     #[inline(always)]
     pub(super) fn decode(
         &self,
@@ -172,17 +187,18 @@ impl IdList<'_> {
         if limit == span.end { Ok(()) } else { Err(BAD_BLOCK) }
     }
 
-    /// Decodes the block at `index`, pads `out` with `u32::MAX`, and returns how many IDs it has.
+    /// Decodes the block at `index` into the first lanes of `out`, and returns how many IDs it has.
     #[inline(always)]
     pub fn ids(&self, index: u64, out: &mut [u32; BLOCK]) -> Result<usize, Damage> {
         if self.gaps.skips.is_none() {
-            return self.only_ids(out).map(|()| self.len() as usize);
+            return self.only_ids(out);
         }
-        let (block, span) = self.locate(index, 1)?;
+        let (block, span) = self.locate(index)?;
         self.decode(&block, span, out).map(|()| block.len)
     }
 
-    fn only_ids(&self, out: &mut [u32; BLOCK]) -> Result<(), Damage> {
+    /// Decodes a list of one block, and returns how many IDs it has.
+    pub(super) fn only_ids(&self, out: &mut [u32; BLOCK]) -> Result<usize, Damage> {
         let (List { source, extent, backend, .. }, len) = (&self.gaps, self.len() as usize);
         if let Some(short) = self.short {
             return dispatch!(backend, |_k| short.decode(
@@ -191,10 +207,11 @@ impl IdList<'_> {
                 len,
                 self.universe,
                 out
-            ));
+            ))
+            .map(|()| len);
         }
         let limit = decode::ids(*backend, source.bits, &self.gaps.only_block()?, 0, out)?;
-        if limit <= self.universe { Ok(()) } else { Err(BAD_BLOCK) }
+        if limit <= self.universe { Ok(len) } else { Err(BAD_BLOCK) }
     }
 
     /// Checks what a query takes on trust: that each stretch is as long as it claims, and that
@@ -205,7 +222,7 @@ impl IdList<'_> {
         }
         let (mut following, mut kind) = (0u64, "");
         for index in (0..self.gaps.blocks()).rev() {
-            let (block, span) = self.locate(index, 1)?;
+            let (block, span) = self.locate(index)?;
             let size = block.end - block.start;
             if matches!(block.choice, Choice::Bitmap(_)) && size != span.len() as u64 {
                 return Err(BAD_BLOCK);

@@ -1,28 +1,38 @@
 //! A term's frequency and positions in each of its documents, found by the posting's number.
+//!
+//! The position gaps of all documents form one list, so the frequencies before a posting add up to
+//! the number of its first position. Both lists are decoded a block at a time into running sums.
+//! A document's positions are then a slice of those sums, less a constant, and are never copied.
 
 use std::ops::Range;
 
 use super::codec::Codec;
 use super::list::List;
 use crate::error::Damage;
-use crate::simd::{BLOCK, Lanes};
+use crate::simd::{BLOCK, Lanes, MAX_RUN};
 
 const BAD_POSITIONS: Damage = Damage::Malformed("positions do not match their frequencies");
 
 /// More than the largest document can have of one term.
 const MAX_POSITIONS: u32 = 1 << 30;
 
-/// The block of a list that was read last.
+/// The running sums of the block of a list that was read last.
 #[derive(Clone)]
-struct Cached<'a> {
+struct Sums<'a> {
     list: List<'a>,
     index: u64,
-    values: Lanes<u32>,
+    /// The sums, with [`MAX_RUN`] zeros on either side. Those before give the empty sum and keep
+    /// the alignment, and those after let a run start at any lane.
+    padded: Lanes<u32, { BLOCK + 2 * MAX_RUN }>,
+    /// False if the values are so large that the sums may have wrapped around.
+    rising: bool,
+    /// The number of values in the block if its sums are rising, and otherwise zero.
+    rising_len: u64,
 }
 
-impl<'a> Cached<'a> {
+impl<'a> Sums<'a> {
     fn new(list: List<'a>) -> Self {
-        Self { list, index: u64::MAX, values: Lanes::default() }
+        Self { list, index: u64::MAX, padded: Lanes::default(), rising: true, rising_len: 0 }
     }
 
     /// Loads the block that holds value number `at`, and says whether it is a new one.
@@ -32,94 +42,218 @@ impl<'a> Cached<'a> {
         if index == self.index {
             return Ok(false);
         }
-        self.index = u64::MAX;
-        self.list.values(index, &mut self.values)?;
-        self.index = index;
-        Ok(true)
+        self.decode(index).map(|()| true)
     }
+
+    fn decode(&mut self, index: u64) -> Result<(), Damage> {
+        (self.index, self.rising_len) = (u64::MAX, 0);
+        let out = &mut self.padded[MAX_RUN..].as_chunks_mut().0[0];
+        self.rising = self.list.running_sums(index, out)?;
+        self.index = index;
+        if self.rising {
+            self.rising_len = self.list.len_before(index + 1) - self.list.len_before(index);
+        }
+        Ok(())
+    }
+
+    /// The wrapping sum of the block's first `count` values.
+    #[inline(always)]
+    fn of_first(&self, count: usize) -> u32 {
+        self.padded[MAX_RUN - 1 + count]
+    }
+
+    /// The sums from `lane` on.
+    #[inline(always)]
+    fn from(&self, lane: usize) -> &[u32; MAX_RUN] {
+        &self.padded[MAX_RUN + lane..].as_chunks().0[0]
+    }
+
+    #[inline(always)]
+    fn value(&self, lane: usize) -> u32 {
+        self.of_first(lane + 1).wrapping_sub(self.of_first(lane))
+    }
+}
+
+/// The positions of one posting that are still to be read.
+#[derive(Clone, Copy, Default)]
+pub(crate) struct Unread {
+    /// The number of the first in the list of all positions.
+    next: u64,
+    count: u32,
+    /// The position before them, plus 1.
+    before: u32,
+}
+
+impl Unread {
+    #[inline(always)]
+    pub fn is_empty(self) -> bool {
+        self.count == 0
+    }
+}
+
+/// Some consecutive positions of one posting: `sums[i] + shift`, wrapping, for `i` below `len`.
+pub(crate) struct Run<'s> {
+    pub sums: &'s [u32; MAX_RUN],
+    pub shift: u32,
+    pub len: usize,
+    /// The last of them.
+    pub last: u32,
+    /// Those that follow.
+    pub rest: Unread,
 }
 
 #[derive(Clone)]
 pub(crate) struct Occurrences<'a> {
-    frequencies: Cached<'a>,
-    /// All documents' position gaps, one document after another.
-    positions: Option<Cached<'a>>,
-    /// For each posting of the cached block, the number of its first position.
-    starts: [u64; BLOCK],
+    frequencies: Sums<'a>,
+    /// The frequencies before the current block of them, added up.
+    earlier: u64,
+    /// All documents' position gaps, one document after another. It is empty if none are recorded.
+    gaps: Sums<'a>,
+    has_positions: bool,
 }
 
 impl<'a> Occurrences<'a> {
     pub fn new(
         frequencies: List<'a>,
         positions: Option<(Codec, Range<u64>)>,
-    ) -> Result<Self, Damage> {
-        let open = |(codec, extent)| {
-            let mut total = frequencies.sum_before(frequencies.blocks());
-            if total.is_none() {
-                frequencies.for_each_block(|values| {
-                    total = Some(values.iter().map(|&value| u64::from(value)).sum());
-                    Ok(())
-                })?;
-            }
-            List::open(frequencies.source, frequencies.backend, codec, extent, total.unwrap_or(0))
-        };
-        let positions = positions.map(open).transpose()?.map(Cached::new);
-        Ok(Self { frequencies: Cached::new(frequencies), positions, starts: [0; BLOCK] })
+    ) -> Result<Box<Self>, Damage> {
+        let (has_positions, mut total) = (positions.is_some(), Some(0));
+        if has_positions {
+            total = frequencies.sum_before(frequencies.blocks());
+        }
+        if total.is_none() {
+            frequencies.for_each_block(|values| {
+                total = Some(values.iter().map(|&value| u64::from(value)).sum());
+                Ok(())
+            })?;
+        }
+        let (codec, extent) = positions.unwrap_or_default();
+        let List { source, backend, .. } = frequencies;
+        let gaps = Sums::new(List::open(source, backend, codec, extent, total.unwrap_or(0))?);
+        Ok(Box::new(Self { frequencies: Sums::new(frequencies), earlier: 0, gaps, has_positions }))
     }
 
     /// The lists of frequencies and of position gaps.
     pub fn lists(&self) -> impl Iterator<Item = &List<'a>> {
-        [&self.frequencies].into_iter().chain(&self.positions).map(|cached| &cached.list)
+        [&self.frequencies.list].into_iter().chain(self.has_positions.then_some(&self.gaps.list))
     }
 
     pub fn has_positions(&self) -> bool {
-        self.positions.is_some()
+        self.has_positions
+    }
+
+    /// How many positions the term has in all its documents.
+    pub fn position_count(&self) -> u64 {
+        self.gaps.list.len
     }
 
     #[inline(always)]
     pub fn frequency(&mut self, posting: u64) -> Result<u32, Damage> {
-        if self.frequencies.load(posting)? && self.positions.is_some() {
-            let Cached { list, index, values } = &self.frequencies;
-            let mut next = list.sum_before(*index).unwrap_or(0);
-            for (start, &frequency) in self.starts.iter_mut().zip(values.iter()) {
-                *start = next;
-                next += u64::from(frequency);
-            }
+        if self.frequencies.load(posting)? {
+            self.earlier = self.frequencies.list.sum_before(self.frequencies.index).unwrap_or(0);
         }
-        Ok(self.frequencies.values[posting as usize % BLOCK])
+        Ok(self.frequencies.value(posting as usize % BLOCK))
     }
 
-    /// Replaces `out` with the posting's positions, if there are any.
+    /// All of a posting's positions, none of which is decoded yet.
     #[inline(always)]
-    pub fn positions(&mut self, posting: u64, out: &mut Vec<u32>) -> Result<(), Damage> {
-        out.clear();
-        let frequency = self.frequency(posting)?;
-        let Some(gaps) = &mut self.positions else { return Ok(()) };
-        let start = self.starts[posting as usize % BLOCK];
-        let end = start + u64::from(frequency);
-        if end > gaps.list.len || frequency > MAX_POSITIONS {
+    pub fn unread(&mut self, posting: u64) -> Result<Unread, Damage> {
+        let (count, lane) = (self.frequency(posting)?, posting as usize % BLOCK);
+        let in_block = if self.frequencies.rising {
+            self.frequencies.of_first(lane).into()
+        } else {
+            std::hint::cold_path();
+            (0..lane).map(|lane| u64::from(self.frequencies.value(lane))).sum::<u64>()
+        };
+        let next = self.earlier + in_block;
+        if next + u64::from(count) > self.gaps.list.len || count > MAX_POSITIONS {
             return Err(BAD_POSITIONS);
         }
-        let mut next = 0u32;
-        for at in start..end {
-            gaps.load(at)?;
-            next = next.checked_add(gaps.values[at as usize % BLOCK]).ok_or(BAD_POSITIONS)?;
-            out.push(next - 1);
+        Ok(Unread { next, count, before: 0 })
+    }
+
+    /// The quick way to the positions of a short document: all those of the posting in `lane` of
+    /// `block`, if there are at most `most` and they are already decoded.
+    #[inline(always)]
+    pub fn only_run(&self, block: u64, lane: usize, most: usize) -> Option<Run<'_>> {
+        let (frequencies, gaps, lane) = (&self.frequencies, &self.gaps, lane % BLOCK);
+        let (first, len) = (frequencies.of_first(lane), frequencies.value(lane));
+        let first =
+            (self.earlier + u64::from(first)).wrapping_sub(gaps.index.wrapping_mul(BLOCK as u64));
+        let decoded = first < BLOCK as u64 && first + u64::from(len) <= gaps.rising_len;
+        (decoded && len as usize <= most && frequencies.rising && frequencies.index == block).then(
+            || {
+                let (lane, len) = (first as usize, len as usize);
+                let shift = gaps.of_first(lane).wrapping_neg().wrapping_sub(1);
+                let last = gaps.of_first(lane + len).wrapping_add(shift);
+                Run { sums: gaps.from(lane), shift, len, last, rest: Unread::default() }
+            },
+        )
+    }
+
+    /// The first of the `unread` positions, of which there must be some: at least one, and at
+    /// most `most`, which is no more than [`MAX_RUN`].
+    #[inline(always)]
+    pub fn run(&mut self, unread: Unread, most: usize) -> Result<Run<'_>, Damage> {
+        debug_assert!(!unread.is_empty() && most <= MAX_RUN);
+        self.gaps.load(unread.next)?;
+        let (gaps, lane) = (&self.gaps, unread.next as usize % BLOCK);
+        // Sums that may wrap are taken one at a time, so that each is checked.
+        let most = if gaps.rising { most } else { 1 };
+        let len = (unread.count as usize).min(most).min(BLOCK - lane);
+        let advance = gaps.of_first(lane + len).wrapping_sub(gaps.of_first(lane));
+        let end = unread.before.checked_add(advance).ok_or(BAD_POSITIONS)?;
+        Ok(Run {
+            sums: gaps.from(lane),
+            shift: unread.before.wrapping_sub(gaps.of_first(lane)).wrapping_sub(1),
+            len,
+            last: end.wrapping_sub(1),
+            rest: Unread {
+                next: unread.next + len as u64,
+                count: unread.count - len as u32,
+                before: end,
+            },
+        })
+    }
+
+    /// Passes each run of a posting's positions to `visit`.
+    #[inline(always)]
+    fn for_each_run(
+        &mut self,
+        mut unread: Unread,
+        mut visit: impl FnMut(&Run),
+    ) -> Result<(), Damage> {
+        while !unread.is_empty() {
+            let run = self.run(unread, MAX_RUN)?;
+            visit(&run);
+            unread = run.rest;
         }
         Ok(())
     }
 
+    /// Appends the posting's positions to `out`.
+    #[inline(always)]
+    pub fn positions(&mut self, posting: u64, out: &mut Vec<u32>) -> Result<(), Damage> {
+        let unread = self.unread(posting)?;
+        self.for_each_run(unread, |run| {
+            out.extend(run.sums[..run.len].iter().map(|sum| sum.wrapping_add(run.shift)));
+        })
+    }
+
     /// Decodes everything, and checks that each document's positions follow those of the last.
     pub fn verify(&mut self) -> Result<(), Damage> {
-        let (mut positions, mut total) = (Vec::new(), 0);
+        if !self.has_positions {
+            return self.frequencies.list.for_each_block(|_| Ok(()));
+        }
+        let mut total = 0;
         for posting in 0..self.frequencies.list.len {
-            self.positions(posting, &mut positions)?;
-            if self.has_positions() && self.starts[posting as usize % BLOCK] != total {
+            let unread = self.unread(posting)?;
+            if unread.next != total {
                 return Err(BAD_POSITIONS);
             }
-            total += positions.len() as u64;
+            self.for_each_run(unread, |_| {})?;
+            total += u64::from(unread.count);
         }
-        let whole = self.positions.as_ref().is_none_or(|gaps| gaps.list.len == total);
-        if whole { Ok(()) } else { Err(BAD_POSITIONS) }
+        if self.gaps.list.len == total { Ok(()) } else { Err(BAD_POSITIONS) }
     }
 }

@@ -5,99 +5,85 @@
 use std::ops::Range;
 
 use super::codec::Choice;
-use super::decode::{BAD_BLOCK, Block};
+use super::decode::BAD_BLOCK;
+use super::ids::Ids;
 use super::list::IdList;
-use super::sets::{Ids, Window};
-use crate::bits::packed::low_mask;
+use super::stages::Block;
+use super::walk::{Decoded, Walk, pad, widen};
+use super::window::Window;
 use crate::error::Damage;
-use crate::simd::{Bitmap, Kernels, Lanes, SIFT_SLACK, Sifted, dispatch, sift_each};
+use crate::simd::{BLOCK, Bitmap, SIFT_SLACK, Searching, Sieve, Sifted, dispatch, sift_each};
 
-/// The form of the current part of the list.
+/// Up to so many candidates are quicker to compare with a whole block, one by one, than to search
+/// for. A search takes fewer instructions for each, but they wait on one another.
+const FEW_CANDIDATES: usize = 4;
+
+/// What the current part of the list is.
 #[derive(Clone, Copy)]
 enum Part<'a> {
-    /// A block that nobody has needed yet.
-    Coded(Block),
-    /// A block of so many IDs, in `ids`.
-    Decoded(usize),
-    /// Any number of bitmap blocks.
+    /// One block that must be decoded.
+    Block,
+    /// Any number of bitmap blocks, which are read where they lie.
     Bitmap(Bitmap<'a>),
-    /// Any number of runs.
+    /// Any number of runs, which have every document that they cover.
     Run,
 }
 
 #[derive(Clone)]
 pub(crate) struct Scanner<'a> {
-    ids: Lanes<u32>,
-    list: IdList<'a>,
+    walk: Walk<'a>,
     part: Part<'a>,
-    /// The documents that the current part covers.
-    span: Range<u32>,
-    /// The first block after it.
-    next: u64,
+}
+
+/// Those of the sorted `values` that are in `range`.
+#[inline(always)]
+fn between<T: Copy + Into<u32>>(values: &[T], range: Range<u32>) -> &[T] {
+    let below = |end: u32| values.partition_point(|&value| value.into() < end);
+    &values[below(range.start)..below(range.end)]
+}
+
+/// The distances of the documents of `span` from `before`.
+#[inline(always)]
+fn distances(before: u32, span: Range<u32>) -> Range<u32> {
+    span.start.wrapping_sub(before)..span.end.wrapping_sub(before)
 }
 
 impl<'a> Scanner<'a> {
+    #[inline(always)]
     pub fn new(list: IdList<'a>) -> Self {
-        Self { ids: Lanes::default(), list, part: Part::Run, span: 0..0, next: 0 }
+        Self { walk: Walk::new(list), part: Part::Block }
     }
 
     /// Moves to the part that covers `target`; false if the list ends before it.
     #[inline(always)]
     fn reach(&mut self, target: u32) -> Result<bool, Damage> {
-        if target < self.span.end {
+        if target < self.walk.span.end {
             return Ok(true);
         }
-        let gaps = &self.list.gaps;
-        let Some(index) = gaps.find(self.next, target) else {
-            self.next = gaps.blocks();
+        self.part = Part::Block;
+        if !self.walk.reach(target)? {
             return Ok(false);
-        };
-        if gaps.blocks() == 1 {
-            let len = self.list.ids(0, &mut self.ids)?;
-            (self.part, self.span, self.next) = (Part::Decoded(len), 0..self.ids[len - 1] + 1, 1);
-            return Ok(target < self.span.end);
         }
-        let (mut block, mut span) = self.list.locate(index, 1)?;
-        self.next = index + 1;
-        if let Choice::Bitmap(j @ 1..) | Choice::Run(j @ 1..) = block.choice {
-            self.next = gaps.blocks().min(index + (1 << j));
-            (block, span) = self.list.locate(index, self.next - index)?;
+        if let Some(&Block {
+            choice: choice @ (Choice::Bitmap(j) | Choice::Run(j)), start, ..
+        }) = self.walk.coded()
+        {
+            let first = self.walk.next - 1;
+            let end = self.walk.extend((1 << j) - 1)?;
+            let (gaps, span) = (&self.walk.list.gaps, &self.walk.span);
+            let (size, postings) =
+                (span.len() as u64, gaps.len_before(self.walk.next) - gaps.len_before(first));
+            self.part = match choice {
+                Choice::Bitmap(_) if start + size == end => {
+                    gaps.source.check(start..end)?;
+                    let origin = start.wrapping_sub(span.start.into());
+                    Part::Bitmap(Bitmap { bits: gaps.source.bits, origin })
+                }
+                Choice::Run(_) if size == postings => Part::Run,
+                _ => return Err(BAD_BLOCK),
+            };
         }
-        self.span = span;
-        let size = self.span.len() as u64;
-        self.part = match block.choice {
-            Choice::Bitmap(_) if block.start + size == block.end => {
-                gaps.source.check(block.start..block.start + size)?;
-                let origin = block.start.wrapping_sub(self.span.start.into());
-                Part::Bitmap(Bitmap { bits: gaps.source.bits, origin })
-            }
-            Choice::Run(_) if gaps.len_before(index) + size == gaps.len_before(self.next) => {
-                Part::Run
-            }
-            Choice::Bitmap(_) | Choice::Run(_) => return Err(BAD_BLOCK),
-            _ => Part::Coded(block),
-        };
-        if self.span.contains(&target) { Ok(true) } else { Err(BAD_BLOCK) }
-    }
-
-    /// The whole of the current part, which is a block, padded with `u32::MAX`.
-    #[inline(always)]
-    fn decode(&mut self) -> Result<&Lanes<u32>, Damage> {
-        if let Part::Coded(block) = &self.part {
-            self.list.decode(block, self.span.clone(), &mut self.ids)?;
-            self.part = Part::Decoded(block.len);
-        }
-        Ok(&self.ids)
-    }
-
-    /// The IDs of the current block that are in `span`.
-    #[inline(always)]
-    fn ids_in(&mut self, kernels: impl Kernels, span: Range<u32>) -> Result<&[u32], Damage> {
-        self.decode()?;
-        Ok(match self.part {
-            Part::Decoded(len) if span == self.span => &self.ids[..len],
-            _ => &self.ids[kernels.rank(&self.ids, span.start)..kernels.rank(&self.ids, span.end)],
-        })
+        Ok(true)
     }
 
     /// Moves to the part that covers the start of `range`, and takes what it covers off the range.
@@ -106,29 +92,30 @@ impl<'a> Scanner<'a> {
         if range.start >= range.end || !self.reach(range.start)? {
             return Ok(None);
         }
-        let span = range.start..range.end.min(self.span.end);
+        let span = range.start..range.end.min(self.walk.span.end);
         range.start = span.end;
         Ok(Some(span))
     }
 
     /// Appends the IDs in `range` to `out`.
     pub fn list(&mut self, mut range: Range<u32>, out: &mut Ids) -> Result<(), Damage> {
-        dispatch!(self.list.gaps.backend, |k| {
+        dispatch!(self.walk.list.gaps.backend, |k| {
             while let Some(span) = self.step(&mut range)? {
+                let (whole, before) = (span == self.walk.span, self.walk.before());
                 match self.part {
-                    Part::Coded(ref block) if span == self.span => {
-                        self.list.decode(block, span, out.spare_array())?;
-                        out.commit(block.len);
-                    }
-                    Part::Coded(_) | Part::Decoded(_) => out.append(self.ids_in(k, span)?),
+                    Part::Bitmap(bitmap) => out.append_bitmap(k, span, bitmap),
                     Part::Run => out.append_range(span),
-                    Part::Bitmap(bitmap) => {
-                        for base in span.clone().step_by(64) {
-                            let left = span.end - base;
-                            let mask = if left < 64 { low_mask(left) } else { u64::MAX };
-                            out.append_ones(k, bitmap.bits.word(bitmap.place(base)) & mask, base);
+                    Part::Block => match self.walk.decode()? {
+                        Decoded::Ids(ids, len) if whole => out.append(&ids[..len]),
+                        Decoded::Ids(ids, len) => out.append(between(&ids[..len], span)),
+                        Decoded::Sums(sums, len) if whole => {
+                            widen(before, sums, out.spare_array::<BLOCK>());
+                            out.commit(len);
                         }
-                    }
+                        Decoded::Sums(sums, len) => {
+                            out.append_sums(before, between(&sums[..len], distances(before, span)));
+                        }
+                    },
                 }
             }
             Ok(())
@@ -138,15 +125,23 @@ impl<'a> Scanner<'a> {
     /// Adds the IDs in the window's range to it. It may leave out any that `wanted` lacks.
     pub fn fill(&mut self, window: &mut Window, wanted: Option<&Window>) -> Result<(), Damage> {
         let mut range = window.range();
-        dispatch!(self.list.gaps.backend, |k| {
+        dispatch!(self.walk.list.gaps.backend, |k| {
             while let Some(span) = self.step(&mut range)? {
+                let (whole, before) = (span == self.walk.span, self.walk.before());
                 match self.part {
-                    Part::Coded(_) if wanted.is_some_and(|w| !w.touches(span.clone())) => {}
-                    Part::Coded(_) | Part::Decoded(_) => window.insert_all(self.ids_in(k, span)?),
+                    Part::Bitmap(bitmap) => window.insert_bitmap(span, bitmap),
                     Part::Run => window.insert_span(span),
-                    Part::Bitmap(bitmap) => {
-                        window.insert_bitmap(span, bitmap);
-                    }
+                    Part::Block if wanted.is_some_and(|wanted| !wanted.touches(span.clone())) => {}
+                    Part::Block => match self.walk.decode()? {
+                        Decoded::Ids(ids, len) => window.insert_each(0, between(&ids[..len], span)),
+                        Decoded::Sums(sums, _) if whole => window.insert_block(k, before, sums),
+                        Decoded::Sums(sums, len) => {
+                            window.insert_each(
+                                before,
+                                between(&sums[..len], distances(before, span)),
+                            );
+                        }
+                    },
                 }
             }
             Ok(())
@@ -161,23 +156,38 @@ impl<'a> Scanner<'a> {
         keep: bool,
         out: &mut Ids,
     ) -> Result<(), Damage> {
-        dispatch!(self.list.gaps.backend, |k| {
+        let (room, mut kept) = (out.spare(candidates.len() + SIFT_SLACK), 0);
+        dispatch!(self.walk.list.gaps.backend, |k| {
             while let Some(&first) = candidates.first()
                 && self.reach(first)?
             {
-                let (limit, room) = (self.span.end, out.spare(candidates.len() + SIFT_SLACK));
+                let (limit, before) = (self.walk.span.end, self.walk.before());
+                let few = candidates.get(FEW_CANDIDATES).is_none_or(|&id| id >= limit);
+                let sieve = Sieve { candidates, limit, keep, out: &mut room[kept..] };
                 let Sifted { read, written } = match self.part {
-                    Part::Coded(_) | Part::Decoded(_) => {
-                        k.sift(self.decode()?, limit, candidates, keep, room)
-                    }
-                    Part::Run => sift_each(limit, candidates, keep, room, |_| true),
-                    Part::Bitmap(bitmap) => k.probe(bitmap, limit, candidates, keep, room),
+                    Part::Bitmap(bitmap) => k.sift_bitmap(bitmap, sieve),
+                    Part::Run => sift_each(sieve, |_| true),
+                    Part::Block => match self.walk.decode()? {
+                        Decoded::Ids(ids, len) => {
+                            pad(ids, len);
+                            k.sift_ids(ids, sieve)
+                        }
+                        Decoded::Sums(sums, _) if few => sift_each(
+                            sieve,
+                            #[inline(always)]
+                            |id| {
+                                let wanted = id.wrapping_sub(before) as u16;
+                                sums.iter().fold(false, |any, &sum| any | (sum == wanted))
+                            },
+                        ),
+                        Decoded::Sums(sums, _) => k.sift_sums(sums, before, sieve),
+                    },
                 };
-                out.commit(written);
-                candidates = &candidates[read..];
+                (candidates, kept) = (&candidates[read..], kept + written);
             }
             Ok(())
         })?;
+        out.commit(kept);
         if !keep {
             out.append(candidates);
         }

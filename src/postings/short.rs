@@ -47,7 +47,7 @@ pub(crate) struct Short<'a> {
 }
 
 impl Short<'_> {
-    /// Decodes 1 to 128 IDs, and pads `out` with `u32::MAX`.
+    /// Decodes 1 to 128 IDs into the first lanes of `out`.
     #[inline(always)]
     pub(super) fn decode(
         self,
@@ -59,7 +59,6 @@ impl Short<'_> {
     ) -> Result<(), Damage> {
         const BAD: Damage = Damage::Malformed("a short list does not fit its entry");
         source.check(extent.clone())?;
-        out.fill(u32::MAX);
         out[0] = self.first;
         let mut at = extent.start;
         let mut room =

@@ -8,8 +8,12 @@ use super::encode::Encoded;
 use crate::bits::packed::{BitBuf, Bits, bit_width, low_mask};
 use crate::bits::source::Source;
 use crate::error::Damage;
+use crate::simd::prefetch;
 
 const WIDTH_BITS: u32 = 6;
+
+/// About as many cache misses as a core can have in flight, for each end of a list.
+const PREFETCHED_LINES: u64 = 8;
 
 /// Writes a table, once the totals of its list are known.
 pub(super) struct SkipWriter {
@@ -76,6 +80,13 @@ impl<'a> SkipTable<'a> {
     ) -> Result<Self, Damage> {
         const TOO_SHORT: Damage = Damage::Malformed("a list is too short for its skip table");
         let trailer = extent.end.checked_sub(u64::from(2 * WIDTH_BITS)).ok_or(TOO_SHORT)?;
+        source.expect_list(extent.clone());
+        // Finding a block takes the list's end, its table and then the block. Each load would wait
+        // for the one before, so the likely lines at both ends are asked for together.
+        for line in 0..(extent.end - extent.start).div_ceil(512).min(PREFETCHED_LINES) {
+            prefetch(source.bits, extent.start, line as usize);
+            prefetch(source.bits, extent.end.saturating_sub(256 * line), 0);
+        }
         source.check(trailer..extent.end)?;
         let [sum_width, end_width] =
             [0, WIDTH_BITS].map(|at| source.bits.field(trailer + u64::from(at), WIDTH_BITS) as u32);

@@ -4,8 +4,9 @@ use fastrand::Rng;
 
 use super::choose::choose;
 use super::codec::Choice;
-use super::decode::{self, Block};
+use super::decode;
 use super::encode::write_block;
+use super::stages::Block;
 use super::*;
 use crate::bits::packed::{BitBuf, Bits};
 use crate::bits::source::Source;
@@ -36,6 +37,11 @@ fn textbook(choice: Choice, gaps: &[u32]) -> (Vec<u32>, u64) {
     (gaps.iter().map(|_| read()).collect(), size)
 }
 
+/// The sums that a block of `gaps` decodes to, with the last repeated to fill the block.
+fn running_sums(gaps: &[u32]) -> Vec<u16> {
+    (1..=BLOCK).map(|n| gaps.iter().take(n).sum::<u32>() as u16).collect()
+}
+
 fn check(choice: Choice, gaps: &[u32], start: u32) {
     let (expected, size) = textbook(choice, gaps);
     let mut out = BitBuf::default();
@@ -47,7 +53,7 @@ fn check(choice: Choice, gaps: &[u32], start: u32) {
     let bytes = out.into_padded();
 
     let total: u64 = gaps.iter().map(|&gap| u64::from(gap)).sum();
-    for backend in Backend::available() {
+    for backend in Backend::testable() {
         let mut found = [0; BLOCK];
         decode::values(backend, Bits(&bytes), &block, &mut found).unwrap();
         assert_eq!(found[..gaps.len()], expected, "{choice:?} on {backend}");
@@ -60,6 +66,15 @@ fn check(choice: Choice, gaps: &[u32], start: u32) {
                 "{choice:?} on {backend}"
             );
         }
+        let Some(size) =
+            u32::try_from(total).ok().filter(|&size| decode::fits_16_bits(choice, size))
+        else {
+            continue;
+        };
+        let mut sums = [0; BLOCK];
+        let mut decode = |size| decode::sums16(backend, Bits(&bytes), &[block], [size], &mut sums);
+        assert!(decode(size - 1).is_err() && decode(size).is_ok(), "{choice:?} on {backend}");
+        assert_eq!(sums[..], running_sums(gaps), "{choice:?} on {backend}");
     }
 }
 
@@ -82,6 +97,56 @@ fn every_code_matches_the_textbook_at_every_length_and_width() {
             choices.extend([Choice::Gamma(rng.u8(..31)), Choice::Delta(rng.u8(..31))]);
         }
         choices.into_iter().for_each(|choice| check(choice, &gaps, rng.u32(..16)));
+    }
+}
+
+#[test]
+fn two_blocks_decode_together_as_they_do_apart() {
+    let mut rng = Rng::with_seed(3);
+    let choices = [
+        Choice::Gamma(0),
+        Choice::Gamma(2),
+        Choice::Delta(0),
+        Choice::Delta(3),
+        Choice::Omega,
+        Choice::Phi2,
+        Choice::Rice(4),
+    ];
+    for (choice, width) in choices.into_iter().flat_map(|c| (0..=9).map(move |width| (c, width))) {
+        let gaps =
+            [(); 2].map(|()| [(); BLOCK].map(|()| 1 + (rng.u32(..1 << width) >> rng.u32(..4))));
+        let mut out = BitBuf::default();
+        let blocks = gaps.map(|gaps| {
+            let start = out.len();
+            write_block(choice, &gaps, &mut out);
+            Block { choice, len: BLOCK, start, end: out.len() }
+        });
+        let (bytes, sizes) = (out.into_padded(), gaps.map(|gaps| gaps.iter().sum()));
+        for backend in Backend::testable() {
+            let mut sums = [0; 2 * BLOCK];
+            let mut decode =
+                |sizes| decode::sums16(backend, Bits(&bytes), &blocks, sizes, &mut sums);
+            assert!(decode([sizes[0], sizes[1] + 1]).is_err() && decode(sizes).is_ok());
+            assert_eq!(sums[..], gaps.map(|gaps| running_sums(&gaps)).concat(), "{choice:?}");
+        }
+    }
+}
+
+#[test]
+fn a_gap_that_wraps_around_16_bits_is_refused() {
+    for choice in
+        [Choice::Gamma(0), Choice::Delta(0), Choice::Omega, Choice::Phi2, Choice::Rice(12)]
+    {
+        for gaps in [&[3, 65_536 + 4][..], &[30_000, 30_000, 5536 + 7]] {
+            let mut out = BitBuf::default();
+            write_block(choice, gaps, &mut out);
+            let block = Block { choice, len: gaps.len(), start: 0, end: out.len() };
+            let bytes = out.into_padded();
+            for backend in Backend::testable() {
+                let result = decode::sums16(backend, Bits(&bytes), &[block], [7], &mut [0; BLOCK]);
+                assert!(result.is_err(), "{choice:?} on {backend}");
+            }
+        }
     }
 }
 
@@ -117,17 +182,18 @@ fn every_back_end_judges_random_bits_alike() {
         let Ok(choice) = Codec::Auto.choice(rng.u8(..128)) else { continue };
         let bytes: Vec<_> =
             (0..160).map(|_| rng.u8(..) & rng.u8(..) | rng.u8(..) & rng.u8(..)).collect();
-        let len = rng.usize(1..6);
+        // Either side of the length at which the vector kernels take over.
+        let len = rng.usize(1..12);
         for end in 0..160 {
             let block = Block { choice, len, start: 0, end };
             let decode = |backend| {
                 let mut out = [0; BLOCK];
-                decode::ids(backend, Bits(&bytes), &block, 0, &mut out).map(|_| out)
+                decode::ids(backend, Bits(&bytes), &block, 0, &mut out).map(|_| out[..len].to_vec())
             };
-            let results: Vec<_> = Backend::available().into_iter().map(decode).collect();
+            let results: Vec<_> = Backend::testable().into_iter().map(decode).collect();
             assert!(results.iter().all(|result| *result == results[0]), "{block:?}");
-            if let Ok(ids) = results[0] {
-                assert!(ids[..len].is_sorted_by(|a, b| a < b));
+            if let Ok(ids) = &results[0] {
+                assert!(ids.is_sorted_by(|a, b| a < b));
                 accepted += 1;
             }
         }
@@ -146,7 +212,7 @@ fn a_list_beyond_bit_and_byte_two_to_the_32_is_read_exactly() {
         let list = PostingList::new(ids.iter().copied(), codec).unwrap();
         file[byte..][..list.padded.len()].copy_from_slice(&list.padded);
         let extent = 8 * byte as u64..8 * byte as u64 + list.bits;
-        for backend in Backend::available() {
+        for backend in Backend::testable() {
             let gaps = List::open(Source::trusted(&file), backend, codec, extent.clone(), 5000);
             let list = IdList { gaps: gaps.unwrap(), short: None, universe: u32::MAX };
             let mut found = Ids::default();

@@ -1,12 +1,33 @@
 //! Combining nodes into plans: flattening, ordering, and estimating what each will cost.
 
 use std::borrow::Cow;
-use std::sync::Arc;
 
 use roaring::RoaringBitmap;
 
-use super::node::{And, DENSE_AND, DENSE_OR, Kind, Node};
+use super::node::{And, DENSE_AND, Kind, Node};
 use super::phrase::Phrase;
+use super::set::Set;
+
+// The next three choose between lists and windows. Each was the best of a sweep over the benchmark
+// corpora, and halving or doubling it changes little.
+
+/// A union of more than one document in so many is quicker as a window than as merged lists.
+const DENSE_OR: u64 = 512;
+/// The same for an intersection that a term leads. A window pays only if the term is mostly bitmaps.
+const DENSE_TERM: u64 = 8;
+/// The same for an intersection that anything else leads, which would fill a window in any case.
+const DENSE_COMPOUND: u64 = 128;
+
+// The rest are rough costs, in postings decoded. They decide only whether threads are worth waking.
+
+/// A list with more than one document in so many is mostly bitmap blocks.
+const BITMAP_DENSITY: u64 = 6;
+/// So many bits of a bitmap are read in the time that one posting takes to decode.
+const BITS_PER_POSTING: u64 = 16;
+/// A candidate makes a test decode a block at most, and neighbours often share one.
+const TEST_COST: u64 = 64;
+/// Finding and matching one candidate's positions.
+const PHRASE_COST: u64 = 32;
 
 /// A node, or the documents outside it. Negations are moved up until an intersection absorbs
 /// them, so that the complement is taken at most once, at the root.
@@ -38,8 +59,8 @@ pub(super) struct Nodes {
 
 impl Nodes {
     pub fn simple<'a>(self, kind: Kind<'a>, most: u64) -> Node<'a> {
-        // A list this dense is mostly bitmaps, which are read a word at a time.
-        let cost = if most * 6 > self.documents { self.documents / 16 } else { most };
+        let is_bitmaps = most * BITMAP_DENSITY > self.documents;
+        let cost = if is_bitmaps { self.documents / BITS_PER_POSTING } else { most };
         Node { kind, most, cost, dense: most * DENSE_AND >= self.documents }
     }
 
@@ -49,7 +70,7 @@ impl Nodes {
 
     pub fn set(self, set: Cow<'_, RoaringBitmap>) -> Node<'_> {
         let most = set.len().min(self.documents);
-        self.simple(Kind::Set(Arc::new(set)), most)
+        self.simple(Kind::Set(Set::new(set)), most)
     }
 
     pub fn or(self, nodes: Vec<Node<'_>>) -> Node<'_> {
@@ -90,13 +111,10 @@ impl Nodes {
         if tests.is_empty() && phrases.is_empty() {
             return lead.into();
         }
-        // A window pays for a term only if it is bitmaps, but a union makes one in any case.
-        let sparsest =
-            if matches!(lead.kind, Kind::Term(_)) { DENSE_AND / 4 } else { DENSE_AND * 4 };
+        let sparsest = if matches!(lead.kind, Kind::Term(_)) { DENSE_TERM } else { DENSE_COMPOUND };
         let (most, dense) = (lead.most, lead.most * sparsest >= self.documents);
-        // A candidate makes each test decode at most a block.
-        let tested: u64 = tests.iter().map(|(node, _)| node.cost.min(64 * most)).sum();
-        let cost = lead.cost + tested + 32 * most * phrases.len() as u64;
+        let tested: u64 = tests.iter().map(|(node, _)| node.cost.min(TEST_COST * most)).sum();
+        let cost = lead.cost + tested + PHRASE_COST * most * phrases.len() as u64;
         Node { kind: Kind::And(Box::new(And { lead, tests, phrases })), most, cost, dense }.into()
     }
 }

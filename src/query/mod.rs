@@ -7,6 +7,7 @@ mod parse;
 mod phrase;
 mod plan;
 mod search;
+mod set;
 mod snippet;
 mod steps;
 mod tree;

@@ -3,28 +3,25 @@
 //! Work passes between nodes in bulk. A sparse node lists its IDs, and others filter them; a
 //! dense one fills a window of bits, which is combined a word at a time.
 
-use std::borrow::Cow;
 use std::ops::Range;
-use std::sync::Arc;
-
-use roaring::RoaringBitmap;
 
 use super::phrase::Phrase;
+use super::set::Set;
 use super::workspace::Workspace;
 use crate::error::Damage;
 use crate::postings::{Ids, Scanner, WINDOW, Window};
-use crate::simd::dispatch;
+use crate::simd::{BLOCK, dispatch};
 
 /// Below one document in so many, an intersection is quicker as a list than as a window.
 pub(super) const DENSE_AND: u64 = 32;
-/// The same for a union, whose lists must be merged.
-pub(super) const DENSE_OR: u64 = 512;
+/// Listing a union of more parts than this costs less than asking each part about many candidates.
+const FEW_PARTS: usize = 4;
 
 #[derive(Clone)]
 pub(super) enum Kind<'a> {
     Everything,
     Term(Box<Scanner<'a>>),
-    Set(Arc<Cow<'a, RoaringBitmap>>),
+    Set(Set<'a>),
     Or(Vec<Node<'a>>),
     And(Box<And<'a>>),
 }
@@ -108,7 +105,7 @@ impl Node<'_> {
         match &mut self.kind {
             Kind::Everything => out.append_range(range),
             Kind::Term(scanner) => scanner.list(range, &mut out)?,
-            Kind::Set(set) => set.range(range).for_each(|id| out.push(id)),
+            Kind::Set(set) => set.list(range, &mut out),
             Kind::Or(_) | Kind::And(_) => {
                 for start in range.clone().step_by(WINDOW as usize) {
                     let window = start..range.end.min(start.saturating_add(WINDOW));
@@ -143,11 +140,11 @@ impl Node<'_> {
         match &mut self.kind {
             Kind::Everything => window.insert_span(window.range()),
             Kind::Term(scanner) => scanner.fill(window, wanted)?,
-            Kind::Set(set) => set.range(window.range()).for_each(|id| window.insert(id)),
+            Kind::Set(set) => set.fill(space.backend, window),
             Kind::Or(parts) => parts.iter_mut().try_for_each(|p| p.fill(window, wanted, space))?,
             Kind::And(and) => match and.find(window.range(), self.dense, space)? {
                 Found::Listed(ids) => {
-                    dispatch!(space.backend, |_k| window.insert_all(&ids));
+                    dispatch!(space.backend, |_k| window.insert_each(0, &ids));
                     space.recycle_ids(ids);
                 }
                 Found::Marked(found) => {
@@ -175,14 +172,10 @@ impl Node<'_> {
             Kind::Term(scanner) => return scanner.filter(candidates, keep, &mut out).map(|()| out),
             Kind::Everything => (space.ids(), false),
             Kind::Set(set) => {
-                candidates
-                    .iter()
-                    .filter(|&&id| set.contains(id) == keep)
-                    .for_each(|&id| out.push(id));
+                set.filter(space.backend, candidates, keep, &mut out);
                 return Ok(out);
             }
-            // Listing a union of many parts costs less than asking each about every candidate.
-            Kind::Or(parts) if parts.len() > 4 && self.dense && is_crowded(candidates) => {
+            Kind::Or(parts) if parts.len() > FEW_PARTS && self.dense && is_crowded(candidates) => {
                 (self.list(first..last + 1, space)?, true)
             }
             Kind::Or(parts) => {
@@ -203,7 +196,7 @@ impl Node<'_> {
 
 /// Whether there is more than one candidate to a block's worth of documents.
 fn is_crowded(candidates: &[u32]) -> bool {
-    (candidates[candidates.len() - 1] - candidates[0]) as usize / 128 < candidates.len()
+    (candidates[candidates.len() - 1] - candidates[0]) as usize / BLOCK < candidates.len()
 }
 
 /// Passes `ids` through each test in turn.

@@ -1,102 +1,210 @@
 //! Testing whether terms stand side by side, in documents that have them all.
+//!
+//! The rarest word leads. Its positions are cut into *probes*, each a register's worth from one
+//! document. Every other word in turn passes over a batch of probes, and rules out the positions
+//! that it does not follow at the right distance:
+//!
+//! ```text
+//! "red fox"   red at   3  17  40       a probe
+//!             fox at   4  29  41  90   less the distance of 1:   3  28  40  89
+//!             alive    1   0   1
+//! ```
+//!
+//! A short document is one probe, and costs each word one comparison of two registers. A long one
+//! is tried a probe at a time, so its positions after the first match are never decoded.
 
 use crate::error::Damage;
-use crate::postings::{Cursor, Ids};
-use crate::simd::{Backend, Kernels, dispatch};
+use crate::postings::{Ids, Positions, Run, Unread};
+use crate::simd::{Backend, Kernels, Lanes, MAX_RUN, dispatch};
+
+/// The most probes in a batch: enough to keep each word's loop busy, in 4 KiB of positions.
+const BATCH: usize = 64;
+
+/// Some of the leading word's positions in one document.
+#[derive(Clone, Copy, Default)]
+struct Probe {
+    document: u32,
+    /// Its place in [`Batch::positions`].
+    slot: u32,
+    /// A bit for each position that no word has ruled out.
+    alive: u32,
+    /// A bit for each position that the current place of the phrase follows.
+    followed: u32,
+}
+
+/// Probes in the order of their documents.
+struct Batch {
+    probes: [Probe; BATCH],
+    len: usize,
+    positions: Lanes<[u32; MAX_RUN], BATCH>,
+}
+
+impl Batch {
+    #[inline(always)]
+    fn push(&mut self, document: u32, run: &Run) {
+        let slot = self.len % BATCH;
+        for (position, sum) in self.positions[slot].iter_mut().zip(*run.sums) {
+            *position = sum.wrapping_add(run.shift);
+        }
+        let alive = (1 << run.len) - 1;
+        self.probes[slot] = Probe { document, slot: slot as u32, alive, followed: 0 };
+        self.len += 1;
+    }
+
+    /// Rules out the positions that were not followed, and drops the probes that have none left.
+    #[inline(always)]
+    fn keep_followed(&mut self) {
+        let mut kept = 0;
+        for i in 0..self.len.min(BATCH) {
+            let probe = self.probes[i];
+            let alive = probe.alive & probe.followed;
+            self.probes[kept % BATCH] = Probe { alive, followed: 0, ..probe };
+            kept += usize::from(alive != 0);
+        }
+        self.len = kept;
+    }
+}
+
+/// A term of a phrase.
+#[derive(Clone)]
+pub(super) struct Word<'a> {
+    positions: Positions<'a>,
+    /// The last document that took several runs, and how far they have been read.
+    progress: Option<(u32, Unread)>,
+}
+
+impl<'a> Word<'a> {
+    pub fn new(positions: Positions<'a>) -> Self {
+        Self { positions, progress: None }
+    }
+
+    /// What is still to be read of `document`, which is in `lane`.
+    #[inline(always)]
+    fn unread(&mut self, document: u32, lane: usize) -> Result<Unread, Damage> {
+        match self.progress {
+            Some((current, unread)) if current == document => Ok(unread),
+            _ => self.positions.unread(lane),
+        }
+    }
+
+    /// As the leading word, fills `batch` from `candidates`, and returns how many it has finished.
+    /// If it stops within a document, that is the last probe's.
+    #[inline(always)]
+    fn lead<K: Kernels>(
+        &mut self,
+        k: K,
+        candidates: &[u32],
+        batch: &mut Batch,
+    ) -> Result<usize, Damage> {
+        let candidates = &candidates[..candidates.len().min(BATCH)];
+        for (i, &document) in candidates.iter().enumerate() {
+            let Some(lane) = self.positions.seek(k, document)? else { continue };
+            if let Some(run) = self.positions.only_run(lane, K::RUN) {
+                batch.push(document, &run);
+                continue;
+            }
+            let unread = self.unread(document, lane)?;
+            let run = self.positions.run(unread, K::RUN)?;
+            batch.push(document, &run);
+            if !run.rest.is_empty() {
+                self.progress = Some((document, run.rest));
+                return Ok(i);
+            }
+        }
+        Ok(candidates.len())
+    }
+
+    /// Marks the probes' positions that have this word `distance` after them.
+    #[inline(always)]
+    fn follow<K: Kernels>(&mut self, k: K, batch: &mut Batch, distance: i64) -> Result<(), Damage> {
+        for probe in &mut batch.probes[..batch.len] {
+            let Some(lane) = self.positions.seek(k, probe.document)? else { continue };
+            let wanted = &batch.positions[probe.slot as usize % BATCH];
+            let shift = |run: &Run| (distance as u32).wrapping_sub(run.shift);
+            if let Some(run) = self.positions.only_run(lane, K::RUN) {
+                probe.followed |= k.among(wanted, shift(&run), run.sums, run.len);
+                continue;
+            }
+            let furthest =
+                i64::from(wanted[(probe.alive | 1).ilog2() as usize % MAX_RUN]) + distance;
+            let mut unread = self.unread(probe.document, lane)?;
+            loop {
+                let run = self.positions.run(unread, K::RUN)?;
+                probe.followed |= k.among(wanted, shift(&run), run.sums, run.len);
+                // The last run stays unread, because the document's next probe may need it too.
+                if run.rest.is_empty() || i64::from(run.last) >= furthest {
+                    break;
+                }
+                unread = run.rest;
+            }
+            self.progress = Some((probe.document, unread));
+        }
+        Ok(())
+    }
+}
 
 /// One place in a phrase, and the terms that may fill it: several, for a prefix.
 #[derive(Clone)]
 pub(super) struct Place<'a> {
     pub offset: u32,
-    pub cursors: Vec<Cursor<'a>>,
-}
-
-impl Place<'_> {
-    /// Where the place's terms are in `document`. `merged` is room for those of several.
-    #[inline(always)]
-    fn positions<'s>(
-        &'s mut self,
-        kernels: impl Kernels,
-        document: u32,
-        merged: &'s mut Vec<u32>,
-    ) -> Result<&'s [u32], Damage> {
-        if self.cursors.len() == 1 {
-            let cursor = &mut self.cursors[0];
-            let found = cursor.seek_with(kernels, document)? == Some(document);
-            return if found { cursor.recorded_positions() } else { Ok(&[]) };
-        }
-        merged.clear();
-        for cursor in &mut self.cursors {
-            if cursor.seek_with(kernels, document)? == Some(document) {
-                merged.extend(cursor.recorded_positions()?);
-            }
-        }
-        merged.sort_unstable();
-        Ok(merged)
-    }
+    pub words: Vec<Word<'a>>,
 }
 
 #[derive(Clone)]
 pub(super) struct Phrase<'a> {
     /// Rarest first, so that most documents fail before a common term's positions are read.
     places: Vec<Place<'a>>,
-    /// Where the phrase may still start in the current document.
-    starts: Vec<u32>,
-    merged: Vec<u32>,
 }
 
 impl<'a> Phrase<'a> {
+    /// At least one place must be no prefix, since a single word leads.
     pub fn new(mut places: Vec<Place<'a>>) -> Self {
-        let documents = |cursor: &Cursor| u64::from(cursor.documents());
-        places.sort_by_cached_key(|place| place.cursors.iter().map(documents).sum::<u64>());
-        Self { places, starts: Vec::new(), merged: Vec::new() }
+        places.sort_by_key(|Place { words, .. }| {
+            let positions = words.iter().map(|word| word.positions.count());
+            (words.len() > 1, positions.fold(0, u64::saturating_add))
+        });
+        debug_assert!(places[0].words.len() <= 1);
+        Self { places }
     }
 
     /// Appends the `candidates` that have the phrase to `out`.
     pub fn filter(
         &mut self,
         backend: Backend,
-        candidates: &[u32],
+        mut candidates: &[u32],
         out: &mut Ids,
     ) -> Result<(), Damage> {
+        let Some((Place { offset, words }, others)) = self.places.split_first_mut() else {
+            return Ok(());
+        };
+        let Some(lead) = words.first_mut().filter(|_| !candidates.is_empty()) else {
+            return Ok(());
+        };
         dispatch!(backend, |k| {
-            for &document in candidates {
-                out.spare(1)[0] = document;
-                out.commit(usize::from(self.matches(k, document)?));
+            let (probes, positions) = ([Probe::default(); BATCH], Lanes([[0; MAX_RUN]; BATCH]));
+            let mut batch = Batch { probes, len: 0, positions };
+            while !candidates.is_empty() {
+                batch.len = 0;
+                candidates = &candidates[lead.lead(k, candidates, &mut batch)?..];
+                for place in others.iter_mut() {
+                    let distance = i64::from(place.offset) - i64::from(*offset);
+                    for word in &mut place.words {
+                        word.follow(k, &mut batch, distance)?;
+                    }
+                    batch.keep_followed();
+                }
+                let matched = &batch.probes[..batch.len];
+                out.spare(matched.len())
+                    .iter_mut()
+                    .zip(matched)
+                    .for_each(|(id, p)| *id = p.document);
+                out.commit(matched.len());
+                // A document that has matched needs no more probes.
+                if matched.last().is_some_and(|last| candidates.first() == Some(&last.document)) {
+                    candidates = &candidates[1..];
+                }
             }
             Ok(())
         })
     }
-
-    #[inline(always)]
-    fn matches(&mut self, kernels: impl Kernels, document: u32) -> Result<bool, Damage> {
-        let starts = &mut self.starts;
-        for (i, place) in self.places.iter_mut().enumerate() {
-            let offset = place.offset;
-            let positions = place.positions(kernels, document, &mut self.merged)?;
-            if i == 0 {
-                starts.clear();
-                starts.extend(positions.iter().filter_map(|position| position.checked_sub(offset)));
-            } else {
-                keep_followed(starts, positions, offset);
-            }
-            if starts.is_empty() {
-                return Ok(false);
-            }
-        }
-        Ok(true)
-    }
-}
-
-/// Keeps the `starts` that have one of `positions` at `offset` after them.
-#[inline(always)]
-fn keep_followed(starts: &mut Vec<u32>, positions: &[u32], offset: u32) {
-    let (mut i, mut j, mut kept) = (0, 0, 0);
-    while let (Some(&start), Some(&position)) = (starts.get(i), positions.get(j)) {
-        let (wanted, position) = (u64::from(start) + u64::from(offset), u64::from(position));
-        starts[kept] = start;
-        kept += usize::from(wanted == position);
-        (i, j) = (i + usize::from(wanted <= position), j + usize::from(position <= wanted));
-    }
-    starts.truncate(kept);
 }

@@ -5,14 +5,14 @@ use std::collections::{HashMap, HashSet};
 
 use super::algebra::{Nodes, Plan};
 use super::node::{Kind, Node};
-use super::phrase::{Phrase, Place};
+use super::phrase::{Phrase, Place, Word};
 use super::tree::{Expr, Form, Leaf, MAX_DEPTH};
 use super::union::TermUnion;
 use super::words::{Slot, slots};
 use crate::dictionary::Entry;
 use crate::error::{Damage, Error, Result};
 use crate::index::{Detail, Index};
-use crate::postings::{Cursor, Scanner};
+use crate::postings::{Positions, Scanner};
 
 /// The most lists that one query keeps open, each of which takes a kilobyte or three. Rare terms
 /// in a union or a prefix do not count.
@@ -132,8 +132,8 @@ impl<'a> Planner<'a> {
                 entries.extend((entries.len() <= MAX_LISTS).then_some(entry));
                 Ok(())
             })?;
-            let cursors = entries.iter().map(|entry| self.cursor(entry)).collect::<Result<_>>()?;
-            places.push(Place { offset: slot.offset, cursors });
+            let words = entries.iter().map(|entry| self.word(entry)).collect::<Result<_>>()?;
+            places.push(Place { offset: slot.offset, words });
             let node = if let [entry] = &entries[..] { self.scan(entry) } else { self.slot(slot) };
             parts.push(node?.into());
         }
@@ -205,9 +205,12 @@ impl<'a> Planner<'a> {
         Ok(self.nodes.simple(Kind::Term(scanner), entry.documents.into()))
     }
 
-    fn cursor(&mut self, entry: &Entry) -> Result<Cursor<'a>> {
+    fn word(&mut self, entry: &Entry) -> Result<Word<'a>> {
         self.count_lists(1)?;
-        Ok(Cursor::new(self.index.id_list(entry)?, self.index.occurrences(entry)?))
+        let occurrences = self.index.occurrences(entry)?;
+        let occurrences =
+            occurrences.ok_or(Error::not_recorded("positions", "--detail positions"))?;
+        Ok(Word::new(Positions::new(self.index.id_list(entry)?, occurrences)))
     }
 }
 

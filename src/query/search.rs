@@ -44,8 +44,31 @@ pub struct Search<'a> {
 impl<'a> Search<'a> {
     /// Keeps only the matches that are in `documents`.
     pub fn within(self, documents: &'a RoaringBitmap) -> Self {
-        let parts = vec![self.plan, self.nodes.set(Cow::Borrowed(documents)).into()];
-        Self { plan: self.nodes.and(parts, Vec::new()), ..self }
+        let filter = Plan::from(self.nodes.set(Cow::Borrowed(documents)));
+        self.and(filter)
+    }
+
+    /// Keeps only the matches that are not in `documents`, such as those that were deleted.
+    ///
+    /// ```
+    /// # let dir = tempfile::tempdir().unwrap();
+    /// # let path = dir.path().join("farm.gdx");
+    /// # let mut builder = gapdex::IndexBuilder::create(&path)?;
+    /// # builder.add("first", "red fox")?;
+    /// # builder.add("second", "red hen")?;
+    /// # builder.finish()?;
+    /// # let index = gapdex::Index::open(&path)?;
+    /// let deleted = gapdex::roaring::RoaringBitmap::from([0]);
+    /// assert_eq!(index.query("red")?.without(&deleted).to_vec()?, [1]);
+    /// # Ok::<(), gapdex::Error>(())
+    /// ```
+    pub fn without(self, documents: &'a RoaringBitmap) -> Self {
+        let filter = Plan::from(self.nodes.set(Cow::Borrowed(documents)));
+        self.and(!filter)
+    }
+
+    fn and(self, filter: Plan<'a>) -> Self {
+        Self { plan: self.nodes.and(vec![self.plan, filter], Vec::new()), ..self }
     }
 
     /// Whether a heavy query may use rayon's current pool; it may by default. A light one never

@@ -4,6 +4,8 @@ use std::fmt;
 use std::str::FromStr;
 use std::sync::OnceLock;
 
+#[cfg(all(target_arch = "aarch64", target_endian = "little"))]
+use super::neon::Neon;
 use super::portable::Portable;
 #[cfg(target_arch = "x86_64")]
 use super::{avx2::Avx2, avx512::Avx512};
@@ -11,7 +13,7 @@ use crate::error::{Error, Result};
 
 const VARIABLE: &str = "GAPDEX_SIMD";
 
-/// A set of decoding kernels that this CPU can run: `portable`, `avx2` or `avx512`.
+/// A set of decoding kernels that this CPU can run: `portable`, `avx2`, `avx512` or `neon`.
 ///
 /// All give the same results. The default is the one that the environment variable `GAPDEX_SIMD`
 /// names, or else the fastest.
@@ -31,6 +33,8 @@ pub(crate) enum Kind {
     Avx2(Avx2),
     #[cfg(target_arch = "x86_64")]
     Avx512(Avx512),
+    #[cfg(all(target_arch = "aarch64", target_endian = "little"))]
+    Neon(Neon),
 }
 
 impl Backend {
@@ -42,8 +46,20 @@ impl Backend {
             Avx2::detect().map(Kind::Avx2),
             #[cfg(target_arch = "x86_64")]
             Avx512::detect().map(Kind::Avx512),
+            #[cfg(all(target_arch = "aarch64", target_endian = "little"))]
+            Neon::detect().map(Kind::Neon),
         ];
         kinds.into_iter().flatten().map(Self).collect()
+    }
+
+    /// [`Self::available`], and the variants of those that other CPUs would get.
+    #[cfg(test)]
+    pub(crate) fn testable() -> Vec<Self> {
+        let variants: [Option<Kind>; _] = [
+            #[cfg(target_arch = "x86_64")]
+            Avx2::detect().map(|avx2| Kind::Avx2(avx2.other_variant())),
+        ];
+        Self::available().into_iter().chain(variants.into_iter().flatten().map(Self)).collect()
     }
 
     /// The default back end, or an error if `GAPDEX_SIMD` names one that cannot run here, which
@@ -68,6 +84,8 @@ impl Backend {
             Kind::Avx2(_) => "avx2",
             #[cfg(target_arch = "x86_64")]
             Kind::Avx512(_) => "avx512",
+            #[cfg(all(target_arch = "aarch64", target_endian = "little"))]
+            Kind::Neon(_) => "neon",
         }
     }
 }
@@ -95,18 +113,50 @@ impl fmt::Display for Backend {
 
 /// `dispatch!(backend, |k| body)` compiles `body` once per back end, with `k` as its
 /// [`Kernels`](super::Kernels), and runs the copy for `backend`.
+///
+/// Each copy is a function named after its back end, inside the caller, so a profile shows which
+/// is which. Whatever `body` calls must be `#[inline(always)]` to get that back end's instructions.
 macro_rules! dispatch {
     ($backend:expr, |$k:ident| $body:expr) => {
         match $backend.0 {
-            $crate::simd::Kind::Portable($k) => $crate::simd::dispatch!(@enable $k, $body),
+            $crate::simd::Kind::Portable($k) => $crate::simd::dispatch!(@copy portable, [], $body),
             #[cfg(target_arch = "x86_64")]
-            $crate::simd::Kind::Avx2($k) => $crate::simd::dispatch!(@enable $k, $body),
+            $crate::simd::Kind::Avx2($k) => {
+                $crate::simd::dispatch!(@copy avx2, ["avx2,bmi1,bmi2,lzcnt,popcnt"], $body)
+            }
             #[cfg(target_arch = "x86_64")]
-            $crate::simd::Kind::Avx512($k) => $crate::simd::dispatch!(@enable $k, $body),
+            $crate::simd::Kind::Avx512($k) => $crate::simd::dispatch!(@copy avx512, [
+                "avx2,bmi1,bmi2,lzcnt,popcnt",
+                "avx512f,avx512bw,avx512cd,avx512dq,avx512vl",
+                "avx512vbmi,avx512vbmi2,avx512vpopcntdq"
+            ], $body),
+            #[cfg(all(target_arch = "aarch64", target_endian = "little"))]
+            $crate::simd::Kind::Neon($k) => $crate::simd::dispatch!(@copy neon, ["neon"], $body),
         }
     };
-    (@enable $k:ident, $body:expr) => {
-        $crate::simd::Kernels::enable($k, #[inline(always)] || $body)
+    (@copy $name:ident, [$($features:literal),*], $body:expr) => {{
+        // Even the portable copy stays out of line, so that a dispatch is only a jump.
+        #[inline(never)]
+        $(#[target_feature(enable = $features)])*
+        fn $name<R>(work: impl FnOnce() -> R) -> R {
+            work()
+        }
+        let work = $crate::simd::dispatch!(@closure #[inline(always)] || $body);
+        #[allow(unsafe_code, unused_unsafe)]
+        // SAFETY: this arm holds the back end's value, which `detect` gives only to a CPU that has
+        // all these features.
+        let result = unsafe { $name(work) };
+        result
+    }};
+    // An attribute on a closure is allowed only where the closure is an argument.
+    (@closure $closure:expr) => {
+        $crate::simd::called_once($closure)
     };
 }
 pub(crate) use dispatch;
+
+/// Tells the compiler that a closure may consume what it captures.
+#[inline(always)]
+pub(crate) fn called_once<R, F: FnOnce() -> R>(work: F) -> F {
+    work
+}

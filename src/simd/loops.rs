@@ -1,9 +1,9 @@
 //! The loops that several back ends wrap around a step of their own.
 
-use super::{BLOCK, Bitmap, Lanes, Sifted};
+use super::{BLOCK, ROW_ENDS, Sieve, Sifted};
 use crate::bits::packed::Bits;
 
-/// `Kernels::unary` as the differences between the places of the ones. `list` writes a word's
+/// `Decoding::unary` as the differences between the places of the ones. `list` writes a word's
 /// places, each plus the given base, and counts them.
 #[inline(always)]
 pub(super) fn unary_by_places(
@@ -11,7 +11,7 @@ pub(super) fn unary_by_places(
     at: u64,
     end: u64,
     n: usize,
-    out: &mut Lanes<u8>,
+    out: &mut [u8; BLOCK],
     list: impl Fn(u64, u8, &mut [u8; BLOCK]) -> usize,
 ) -> Option<u64> {
     // The first place is that of a one just before the start.
@@ -20,12 +20,12 @@ pub(super) fn unary_by_places(
     let (first, mut passed, mut seen) = (at & !7, 0, 0);
     let mut word = bits.load(first) & u64::MAX << (at & 7);
     loop {
-        seen +=
-            list(word, passed as u8 & 0xC0, &mut places[1 + seen % BLOCK..].as_chunks_mut().0[0]);
-        if seen >= n {
+        let room = &mut places[1 + seen % BLOCK..].as_chunks_mut().0[0];
+        let count = list(word, passed as u8 & 0xC0, room);
+        if seen + count >= n {
             break;
         }
-        passed += 64;
+        (seen, passed) = (seen + count, passed + 64);
         if first + passed >= end {
             return None;
         }
@@ -37,36 +37,36 @@ pub(super) fn unary_by_places(
     Some(first + passed + u64::from(places[n.min(BLOCK)] & 63) + 1)
 }
 
-/// `Kernels::sift` for any test of membership, without a branch on the outcome.
+/// The last value of each row of 16.
 #[inline(always)]
-pub(crate) fn sift_each(
-    limit: u32,
-    candidates: &[u32],
-    keep: bool,
-    out: &mut [u32],
-    contains: impl Fn(u32) -> bool,
-) -> Sifted {
+pub(crate) fn row_ends<T: Copy>(block: &[T; BLOCK]) -> [T; ROW_ENDS] {
+    let mut ends = [block[0]; ROW_ENDS];
+    ends.iter_mut().zip(block.as_chunks::<16>().0).for_each(|(end, row)| *end = row[15]);
+    ends
+}
+
+/// Sifts by any test of membership, without a branch on the outcome.
+#[inline(always)]
+pub(crate) fn sift_each(sieve: Sieve, contains: impl Fn(u32) -> bool) -> Sifted {
     let mut done = Sifted::default();
-    while let Some(&id) = candidates.get(done.read)
-        && id < limit
+    while let Some(&id) = sieve.candidates.get(done.read)
+        && id < sieve.limit
     {
-        out[done.written] = id;
-        done.written += usize::from(contains(id) == keep);
+        sieve.out[done.written] = id;
+        done.written += usize::from(contains(id) == sieve.keep);
         done.read += 1;
     }
     done
 }
 
-/// `Kernels::probe` for a back end that can test `N` candidates within `REACH` bits at once.
-/// `close` gets them, the bit at which to load, and the ID of the first bit of that byte; it
+/// `Searching::sift_bitmap` for a back end that can test `N` candidates within `REACH` bits at
+/// once. `close` gets them, the bit at which to load, and the ID of the first bit of that byte; it
 /// writes those to keep, and counts them.
+#[cfg(any(target_arch = "x86_64", all(target_arch = "aarch64", target_endian = "little")))]
 #[inline(always)]
-pub(super) fn probe_groups<const N: usize, const REACH: u32>(
-    bitmap: Bitmap,
-    limit: u32,
-    candidates: &[u32],
-    keep: bool,
-    out: &mut [u32],
+pub(super) fn sift_bitmap_in_groups<const N: usize, const REACH: u32>(
+    bitmap: super::Bitmap,
+    Sieve { candidates, limit, keep, out }: Sieve,
     close: impl Fn(&[u32; N], u64, u32, &mut [u32; N]) -> u32,
 ) -> Sifted {
     let mut done = Sifted::default();
@@ -87,6 +87,6 @@ pub(super) fn probe_groups<const N: usize, const REACH: u32>(
         done.read += N;
     }
     let (candidates, out) = (&candidates[done.read..], &mut out[done.written..]);
-    let rest = sift_each(limit, candidates, keep, out, |id| bitmap.contains(id));
+    let rest = sift_each(Sieve { candidates, limit, keep, out }, |id| bitmap.contains(id));
     Sifted { read: done.read + rest.read, written: done.written + rest.written }
 }

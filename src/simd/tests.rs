@@ -15,7 +15,7 @@ fn noise(rng: &mut Rng, sparsity: u32) -> Vec<u8> {
 }
 
 fn each_case(mut test: impl FnMut(Backend, &mut Rng, usize)) {
-    for backend in Backend::available() {
+    for backend in Backend::testable() {
         let mut rng = Rng::with_seed(1);
         (1..=BLOCK).for_each(|n| test(backend, &mut rng, n));
     }
@@ -23,7 +23,7 @@ fn each_case(mut test: impl FnMut(Backend, &mut Rng, usize)) {
 
 #[test]
 fn unary_counts_the_zeros_before_each_one() {
-    let inputs = [1, 2, 5, 30, 150].map(|sparsity| noise(&mut Rng::with_seed(2), sparsity));
+    let inputs = [1, 2, 3, 5, 30, 150].map(|sparsity| noise(&mut Rng::with_seed(2), sparsity));
     each_case(|backend, rng, n| {
         for bytes in &inputs {
             let start = rng.u64(..100);
@@ -31,12 +31,15 @@ fn unary_counts_the_zeros_before_each_one() {
             let mut end = start;
             let expected: Vec<_> =
                 ones.map(|at| (at - std::mem::replace(&mut end, at + 1)) as u8).collect();
-            let mut out = Lanes::default();
-            let found = dispatch!(backend, |k| k.unary(Bits(bytes), start, end, n, &mut out));
-            assert_eq!((found, &out[..n]), (Some(end), &expected[..]), "{backend}");
+            for hint in [false, true] {
+                let mut out = [0; BLOCK];
+                let found =
+                    dispatch!(backend, |k| k.unary(Bits(bytes), start, end, n, hint, &mut out));
+                assert_eq!((found, &out[..n]), (Some(end), &expected[..]), "{backend:?}");
+            }
         }
-        let mut out = Lanes::default();
-        assert_eq!(dispatch!(backend, |k| k.unary(Bits(&[0; 99]), 3, 700, n, &mut out)), None);
+        let (zeros, mut out) = (Bits(&[0; 99]), [0; BLOCK]);
+        assert_eq!(dispatch!(backend, |k| k.unary(zeros, 3, 700, n, false, &mut out)), None);
     });
 }
 
@@ -45,11 +48,10 @@ fn fields_have_their_widths_under_a_leading_one() {
     let bytes = noise(&mut Rng::with_seed(3), 2);
     each_case(|backend, rng, n| {
         for (least, most) in (0..32).flat_map(|width| [(0, width), (width, width)]) {
-            let mut widths = Lanes::default();
+            let mut widths = [0; BLOCK];
             widths[..n].fill_with(|| rng.u8(least..=most));
             let (start, mut spare) = (rng.u32(..8), None);
-            let (region, short) =
-                (Bits(&bytes).region(0, &mut spare), most <= SHORT_FIELD && rng.u8(..4) > 0);
+            let region = Bits(&bytes).region(0, &mut spare);
             let mut end = start;
             let field = |&width: &u8| {
                 end += u32::from(width);
@@ -59,27 +61,42 @@ fn fields_have_their_widths_under_a_leading_one() {
             };
             let expected: Vec<u32> = widths[..n].iter().map(field).collect();
 
-            let mut out = [0; BLOCK];
-            let found =
-                dispatch!(backend, |k| k.fields(region, start, n, &widths, short, &mut out));
-            assert_eq!((found, &out[..n]), (end, &expected[..]), "{backend}");
-            if most <= 7 {
-                let found = dispatch!(backend, |k| k.narrow_fields(region, start, n, &mut widths));
-                assert_eq!((found, &widths.map(u32::from)[..n]), (end, &expected[..]), "{backend}");
+            for widest in [1, 7, 15, 31].into_iter().filter(|&widest| most <= widest) {
+                let (mut bytes, mut halves, mut words) = (widths, [0; BLOCK], [0; BLOCK]);
+                let (found, fields) = dispatch!(backend, |k| match widest {
+                    1 => (k.fields1(region, start, n, &mut bytes), bytes.map(u32::from)),
+                    7 => (k.fields8(region, start, n, &mut bytes), bytes.map(u32::from)),
+                    15 =>
+                        (k.fields16(region, start, n, &widths, &mut halves), halves.map(u32::from)),
+                    _ => (k.fields32(region, start, n, &widths, &mut words), words),
+                });
+                assert_eq!((found, &fields[..n]), (end, &expected[..]), "{backend:?} to {widest}");
             }
         }
     });
 }
 
 #[test]
-fn prefix_sums_wrap() {
+fn small_sums_saturate() {
+    each_case(|backend, rng, n| {
+        let most = [1, 500, 1100, 9000, u16::MAX][n % 5];
+        let mut values = [(); BLOCK].map(|()| rng.u16(..=most));
+        let sum = |n| values[..=n].iter().fold(0u16, |sum, &value| sum.saturating_add(value));
+        let expected: [u16; BLOCK] = std::array::from_fn(sum);
+        dispatch!(backend, |k| k.sums16(&mut values));
+        assert_eq!(values, expected, "{backend}");
+    });
+}
+
+#[test]
+fn large_sums_wrap() {
     each_case(|backend, rng, _| {
         let (base, mut values) = (rng.u32(..), [(); BLOCK].map(|()| rng.u32(..)));
         let sum = |n| {
             values[..=n].iter().fold(base, |sum, &value| sum.wrapping_add(value).wrapping_add(9))
         };
         let expected: [u32; BLOCK] = std::array::from_fn(sum);
-        dispatch!(backend, |k| k.prefix_sum(base, 9, &mut values));
+        dispatch!(backend, |k| k.sums32(base, 9, &mut values));
         assert_eq!(values, expected, "{backend}");
     });
 }
@@ -97,24 +114,103 @@ fn searches_agree_with_a_scan() {
         let (members, candidates) = (pick(n), pick(n * 37 % 300));
         let mut ids = [u32::MAX; BLOCK];
         ids[..n].copy_from_slice(&members);
-        let limit = members[n - 1] + 1;
-        for keep in [true, false] {
+        let (limit, before) = (members[n - 1] + 1, base.wrapping_sub(1));
+        let sums = std::array::from_fn(|i| members[i.min(n - 1)].wrapping_sub(before) as u16);
+        for (keep, small) in [(true, true), (true, false), (false, true), (false, false)] {
             let inside = &candidates[..candidates.iter().filter(|&&id| id < limit).count()];
             let expected: Vec<_> =
                 inside.iter().filter(|id| members.contains(id) == keep).collect();
             let mut out = vec![0; candidates.len() + SIFT_SLACK];
-            let done = dispatch!(backend, |k| k.sift(&ids, limit, &candidates, keep, &mut out));
+            let sieve = Sieve { candidates: &candidates, limit, keep, out: &mut out };
+            let done = dispatch!(backend, |k| match small {
+                true => k.sift_sums(&sums, before, sieve),
+                false => k.sift_ids(&ids, sieve),
+            });
             assert_eq!((done.read, Vec::from_iter(&out[..done.written])), (inside.len(), expected));
         }
-        for &target in &candidates {
-            let expected = members.iter().filter(|&&id| id < target).count();
-            assert_eq!(dispatch!(backend, |k| k.rank(&ids, target)), expected, "{backend}");
+        for &id in &candidates {
+            let expected = members.iter().position(|&member| member == id);
+            assert_eq!(
+                dispatch!(backend, |k| k.find(&ids, &row_ends(&ids), id)),
+                expected,
+                "{backend}"
+            );
         }
     });
 }
 
 #[test]
-fn probes_agree_with_single_bits() {
+fn sums_are_searched_over_all_16_bits() {
+    each_case(|backend, rng, n| {
+        let mut sums: [u16; BLOCK] = std::array::from_fn(|i| 511 * i as u16 + rng.u16(1..400));
+        sums[BLOCK - 1] = u16::MAX - 1;
+        let before = rng.u32(..1 << 31);
+        let members = sums.map(|sum| before + u32::from(sum));
+        let candidates: Vec<_> = members.iter().flat_map(|&id| [id, id + 1]).skip(n).collect();
+        let mut out = vec![0; candidates.len() + SIFT_SLACK];
+        let sieve = Sieve {
+            candidates: &candidates,
+            limit: members[BLOCK - 1] + 1,
+            keep: true,
+            out: &mut out,
+        };
+        let done = dispatch!(backend, |k| k.sift_sums(&sums, before, sieve));
+        assert_eq!(out[..done.written], members[n.div_ceil(2)..], "{backend}");
+    });
+}
+
+#[test]
+fn pieces_hold_their_groups_unless_those_are_spread() {
+    each_case(|backend, rng, n| {
+        let (mut place, most) = (rng.u16(..5000), [1, 4, 12, 18, 70, 400][n % 6]);
+        let places = [(); BLOCK].map(|()| {
+            place += rng.u16(..=most);
+            place
+        });
+        let mut pieces = Pieces::default();
+        dispatch!(backend, |k| k.pieces(&places, &mut pieces));
+        for (i, group) in places.chunks(GROUP).enumerate() {
+            let near =
+                group.iter().map(|place| place - group[0] / 64 * 64).filter(|&bit| bit < 128);
+            let expected = near.fold(0u128, |bits, bit| bits | 1 << bit);
+            let found = u128::from(pieces.low[i]) | u128::from(pieces.high[i]) << 64;
+            let spread = group[GROUP - 1] - group[0] >= 64;
+            assert_eq!(pieces.spread >> i & 1 == 1, spread, "{backend}: {group:?}");
+            assert_eq!(
+                found,
+                if spread { found & expected } else { expected },
+                "{backend}: {group:?}"
+            );
+        }
+    });
+}
+
+#[test]
+fn shifted_positions_are_found_among_a_run() {
+    fn run_of<K: Searching>(_: K) -> usize {
+        K::RUN
+    }
+    each_case(|backend, rng, n| {
+        let run = dispatch!(backend, |k| run_of(k));
+        let (base, len, shift) = ([0, (1 << 31) - 20][n % 2], rng.usize(1..=run), rng.u32(..));
+        // The lanes beyond the run hold values that would match, if they were looked at.
+        let mut sorted = [0; MAX_RUN];
+        sorted.copy_from_slice(&rng.choose_multiple(base..base + 40, MAX_RUN));
+        sorted[..len].sort_unstable();
+        let sums = [(); MAX_RUN].map(|()| rng.u32(base..base + 40));
+        let expected =
+            (0..run).fold(0, |all, i| all | u32::from(sorted[..len].contains(&sums[i])) << i);
+        let wanted = sums.map(|sum| sum.wrapping_sub(shift));
+        assert_eq!(
+            dispatch!(backend, |k| k.among(&wanted, shift, &sorted, len)),
+            expected,
+            "{backend}"
+        );
+    });
+}
+
+#[test]
+fn sifting_by_a_bitmap_agrees_with_single_bits() {
     let bytes = noise(&mut Rng::with_seed(4), 2);
     each_case(|backend, rng, n| {
         let (base, spread) = ([0, 3, u32::MAX - 40_000][n % 3], [200, 3000, 30_000][n / 3 % 3]);
@@ -126,7 +222,8 @@ fn probes_agree_with_single_bits() {
         for keep in [true, false] {
             let passes = |id: &&u32| (bit(&bytes, start + u64::from(*id - base)) == 1) == keep;
             let mut out = vec![0; n + SIFT_SLACK];
-            let done = dispatch!(backend, |k| k.probe(bitmap, limit, &candidates, keep, &mut out));
+            let sieve = Sieve { candidates: &candidates, limit, keep, out: &mut out };
+            let done = dispatch!(backend, |k| k.sift_bitmap(bitmap, sieve));
             assert_eq!(done.read, inside.len());
             assert!(out[..done.written].iter().eq(inside.iter().filter(passes)), "{backend}");
         }
@@ -161,19 +258,24 @@ fn no_kernel_reads_past_input_that_ends_at_a_guard_page() {
         let end = 8 * SIZE as u64;
         for at in [end - 8 * n as u64, end - n as u64, end + n as u64, u64::MAX >> 4] {
             let (bits, mut out) = (Bits(bytes), [0; BLOCK + SIFT_SLACK]);
-            let (mut any, mut ids) = (Lanes([(); BLOCK].map(|()| rng.u8(..))), [0; BLOCK]);
+            let any = [(); BLOCK].map(|()| rng.u8(..));
             let candidates = &words[words.len() - n..];
             let (found, sifted) = dispatch!(backend, |k| {
                 for at in [at, at - 4096, at - 4500] {
                     let (mut spare, bit) = (None, at as u32 % 8);
                     let region = bits.region(at, &mut spare);
-                    k.fields(region, bit, n, &any, n % 2 == 0, &mut ids);
-                    k.narrow_fields(region, bit, n, &mut any);
+                    k.fields1(region, bit, n, &mut { any });
+                    k.fields8(region, bit, n, &mut { any });
+                    k.fields16(region, bit, n, &any, &mut [0; BLOCK]);
+                    k.fields32(region, bit, n, &any, &mut [0; BLOCK]);
                 }
+                let (limit, keep) = (u32::MAX, false);
                 let bitmap = Bitmap { bits, origin: at.wrapping_sub(candidates[0].into()) };
-                k.probe(bitmap, u32::MAX, candidates, true, &mut out);
-                let sifted = k.sift(&[u32::MAX; BLOCK], u32::MAX, candidates, false, &mut out);
-                (k.unary(bits, at, at + 4096, n, &mut any), sifted)
+                k.sift_bitmap(bitmap, Sieve { candidates, limit, keep, out: &mut out });
+                k.sift_sums(&[1; BLOCK], 0, Sieve { candidates, limit, keep, out: &mut out });
+                let sifted =
+                    k.sift_ids(&[limit; BLOCK], Sieve { candidates, limit, keep, out: &mut out });
+                (k.unary(bits, at, at + 4096, n, n % 2 == 0, &mut { any }), sifted)
             });
             assert!(found.is_none_or(|found| found <= end));
             assert_eq!(sifted, Sifted { read: n, written: n });

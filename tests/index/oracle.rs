@@ -1,6 +1,6 @@
 //! Random queries against plain sets and a naive scan.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 
 use fastrand::Rng;
 use gapdex::codes::Code;
@@ -56,7 +56,9 @@ fn check(index: &Index, text: &str, expected: &[u32], within: &RoaringBitmap) {
     let first: Vec<_> = search.clone().iter().take(3000).map(Result::unwrap).collect();
     assert!(first == expected[..expected.len().min(3000)], "{context}");
     let restricted = expected.iter().filter(|&&id| within.contains(id)).count();
-    assert_eq!(search.within(within).count().unwrap(), restricted as u64, "{context}");
+    assert_eq!(search.clone().within(within).count().unwrap(), restricted as u64, "{context}");
+    let others = (expected.len() - restricted) as u64;
+    assert_eq!(search.without(within).count().unwrap(), others, "{context}");
 }
 
 #[test]
@@ -102,6 +104,42 @@ fn random_trees_match_plain_sets_under_every_code_back_end_and_thread_count() {
             let cases = &cases[..if codec == Codec::Auto { 120 } else { 24 }];
             for pool in &pools {
                 pool.install(|| cases.iter().for_each(|(q, ids)| check(&index, q, ids, &within)));
+            }
+        }
+    }
+}
+
+#[test]
+fn filters_of_every_roaring_container_match_plain_sets() {
+    let texts = varied(140_000, 5);
+    let (lists, mut rng) = (lists(&texts), Rng::with_seed(6));
+    let mut filters: Vec<RoaringBitmap> = vec![
+        RoaringBitmap::new(),
+        (0..150_000).filter(|_| rng.u8(..10) > 0).collect(),
+        (0..150_000).filter(|_| rng.u8(..40) == 0).collect(),
+        (0..300_000).filter(|id| id / 700 % 3 > 0).collect(),
+        // Runs, bits and a list in one set, with an ID that no document can have.
+        (9..65_540).chain((65_600..131_072).step_by(2)).chain([131_072, u32::MAX]).collect(),
+        (70_000..100_000).collect(),
+    ];
+    filters.iter_mut().for_each(|filter| _ = filter.optimize());
+    for codec in [Codec::Auto, Codec::Omega] {
+        let mut index = index_of(&BuildOptions::new().codec(codec), &texts);
+        for backend in Backend::available() {
+            index = index.with_backend(backend);
+            for words in [&["w1"][..], &["w30"], &["r2"], &["w2", "w5"], &["w20", "w35", "r3"]] {
+                let all: BTreeSet<_> =
+                    words.iter().flat_map(|&word| &lists[word]).copied().collect();
+                let search = index.query(&words.join(" OR ")).unwrap();
+                for filter in &filters {
+                    let (inside, outside) =
+                        all.iter().partition::<Vec<u32>, _>(|&&id| filter.contains(id));
+                    assert!(search.clone().within(filter).to_vec().unwrap() == inside, "{words:?}");
+                    assert!(
+                        search.clone().without(filter).to_vec().unwrap() == outside,
+                        "{words:?}"
+                    );
+                }
             }
         }
     }
@@ -173,5 +211,21 @@ fn random_phrases_frequencies_and_positions_match_a_naive_scan() {
         };
         index.for_each_length(record).unwrap();
         assert!(lengths.into_iter().eq(documents.iter().map(Vec::len)));
+    }
+}
+
+#[test]
+fn a_phrase_is_found_at_any_place_in_a_long_document() {
+    // Each word has far more positions than a register holds, and they are neighbours only once.
+    let text = |at: usize| "a x b y ".repeat(at) + "a b " + &"b y a x ".repeat(150 - at);
+    let texts: Vec<_> = (0..=150).flat_map(|at| [text(at), "a x b y ".repeat(at + 1)]).collect();
+    let with_phrase: Vec<u32> = (0..=300).step_by(2).collect();
+    let mut index = index_of(&BuildOptions::new().detail(Detail::Positions), &texts);
+    for backend in Backend::available() {
+        index = index.with_backend(backend);
+        for query in ["\"a b\"", "a-b*"] {
+            assert_eq!(index.query(query).unwrap().to_vec().unwrap(), with_phrase, "{query}");
+        }
+        assert_eq!(index.query("\"b a\"").unwrap().count().unwrap(), 0);
     }
 }

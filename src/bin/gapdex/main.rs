@@ -66,7 +66,7 @@ Example:
   gapdex build notes/ -o notes.gdx
   gapdex query notes.gdx 'red (fox OR hen) -blue'
 
-GAPDEX_SIMD=portable|avx2|avx512 forces a back end.";
+GAPDEX_SIMD=portable|avx2|avx512|neon forces a back end.";
 
 fn run(command: Command) -> anyhow::Result<ExitCode> {
     gapdex::Backend::from_env()?;

@@ -1,111 +1,10 @@
-//! The two forms in which queries hold part of a result: sorted IDs, and a bitset.
+//! The form in which a query holds a dense part of its result: one bit for each document.
 
-use std::ops::{Deref, Range};
+use std::hint::black_box;
+use std::ops::Range;
 
-use crate::simd::{BLOCK, Bitmap, Kernels};
-
-/// Rising IDs, with spare room at the end for the whole vectors that kernels store.
-#[derive(Clone, Default)]
-pub(crate) struct Ids {
-    slots: Vec<u32>,
-    len: usize,
-}
-
-impl Deref for Ids {
-    type Target = [u32];
-
-    #[inline(always)]
-    fn deref(&self) -> &[u32] {
-        &self.slots[..self.len]
-    }
-}
-
-impl Ids {
-    #[inline(always)]
-    pub fn clear(&mut self) {
-        self.len = 0;
-    }
-
-    pub fn capacity(&self) -> usize {
-        self.slots.len()
-    }
-
-    /// Room for `n` more IDs; [`Self::commit`] says how many were written.
-    #[inline(always)]
-    pub fn spare(&mut self, n: usize) -> &mut [u32] {
-        if self.slots.len() < self.len + n {
-            self.grow(n);
-        }
-        &mut self.slots[self.len..self.len + n]
-    }
-
-    #[inline(always)]
-    pub fn spare_array<const N: usize>(&mut self) -> &mut [u32; N] {
-        &mut self.spare(N).as_chunks_mut().0[0]
-    }
-
-    #[cold]
-    fn grow(&mut self, n: usize) {
-        self.slots.resize((self.len + n).next_power_of_two(), 0);
-    }
-
-    #[inline(always)]
-    pub fn commit(&mut self, n: usize) {
-        self.len += n;
-    }
-
-    #[inline(always)]
-    pub fn push(&mut self, id: u32) {
-        self.spare(1)[0] = id;
-        self.commit(1);
-    }
-
-    #[inline(always)]
-    pub fn append(&mut self, ids: &[u32]) {
-        self.spare(ids.len()).copy_from_slice(ids);
-        self.commit(ids.len());
-    }
-
-    #[inline(always)]
-    pub fn append_range(&mut self, range: Range<u32>) {
-        let slots = self.spare(range.len());
-        slots.iter_mut().enumerate().for_each(|(i, slot)| *slot = range.start + i as u32);
-        self.commit(range.len());
-    }
-
-    /// Appends the IDs that are in `a`, in `b` or in both.
-    pub fn append_union(&mut self, a: &[u32], b: &[u32]) {
-        let (out, mut i, mut j, mut written) = (self.spare(a.len() + b.len()), 0, 0, 0);
-        while let (Some(&x), Some(&y)) = (a.get(i), b.get(j)) {
-            out[written] = x.min(y);
-            (i, j, written) = (i + usize::from(x <= y), j + usize::from(y <= x), written + 1);
-        }
-        self.commit(written);
-        self.append(&a[i..]);
-        self.append(&b[j..]);
-    }
-
-    /// Appends the `candidates` that are among `members` (if `keep`) or are not.
-    pub fn append_filtered(&mut self, candidates: &[u32], members: &[u32], keep: bool) {
-        let (out, mut i, mut j, mut written) = (self.spare(candidates.len()), 0, 0, 0);
-        while let (Some(&x), Some(&y)) = (candidates.get(i), members.get(j)) {
-            out[written] = x;
-            written += usize::from(if keep { x == y } else { x < y });
-            (i, j) = (i + usize::from(x <= y), j + usize::from(y <= x));
-        }
-        self.commit(written);
-        if !keep {
-            self.append(&candidates[i..]);
-        }
-    }
-
-    /// Appends `base` plus the place of each one in `word`.
-    #[inline(always)]
-    pub fn append_ones(&mut self, kernels: impl Kernels, word: u64, base: u32) {
-        let count = kernels.ones(word, base, self.spare_array());
-        self.commit(count);
-    }
-}
+use super::ids::Ids;
+use crate::simd::{BLOCK, Bitmap, GROUP, Kernels, Lanes, Pieces};
 
 /// The most documents in a [`Window`]: 8 KiB of bits, so that several stay in the L1 cache.
 pub(crate) const WINDOW: u32 = 1 << 16;
@@ -114,14 +13,15 @@ const WORDS: usize = WINDOW as usize / 64;
 /// One bit for each document of a range. Bits beyond the range are zero in its last word.
 #[repr(align(64))]
 pub(crate) struct Window {
-    words: [u64; WORDS],
+    /// There is a spare word at the end, for a piece of bitmap to spill its zeros into.
+    words: [u64; WORDS + 1],
     start: u32,
     end: u32,
 }
 
 impl Default for Window {
     fn default() -> Self {
-        Self { words: [0; WORDS], start: 0, end: 0 }
+        Self { words: [0; WORDS + 1], start: 0, end: 0 }
     }
 }
 
@@ -131,11 +31,8 @@ fn between(from: u32, to: u32) -> u64 {
     u64::MAX << from & u64::MAX >> (64 - to)
 }
 
-#[inline(always)]
-fn insert(words: &mut [u64; WORDS], start: u32, id: u32) {
-    let place = id.wrapping_sub(start);
-    words[place as usize / 64 % WORDS] |= 1 << (place % 64);
-}
+/// With more spread groups than this, of a block's 16, setting every bit singly is less work.
+const MOST_SPREAD: u32 = 11;
 
 impl Window {
     /// Empties the window and moves it to `range`, of at most [`WINDOW`] documents.
@@ -181,27 +78,54 @@ impl Window {
         self.words[words.start as usize..words.end as usize].iter().any(|&word| word != 0)
     }
 
+    /// A window has exactly one bit for each 16-bit place, so this needs no check of bounds.
+    #[inline(always)]
+    fn set_bit(&mut self, place: u16) {
+        self.words[usize::from(place / 64)] |= 1 << (place % 64);
+    }
+
     /// Adds a document of the range.
     #[inline(always)]
     pub fn insert(&mut self, id: u32) {
-        insert(&mut self.words, self.start, id);
+        self.set_bit(id.wrapping_sub(self.start) as u16);
     }
 
-    /// Adds documents of the range.
+    /// Adds the documents `base + offset`, wrapping, which are in the range.
     #[inline(always)]
-    pub fn insert_all(&mut self, ids: &[u32]) {
-        // Neighbours share words. Taking turns between distant IDs keeps each update from
-        // waiting for the one before.
-        let (blocks, rest) = ids.as_chunks::<BLOCK>();
-        for block in blocks {
-            for i in 0..16 {
-                for turn in 0..BLOCK / 16 {
-                    insert(&mut self.words, self.start, block[16 * turn + i]);
-                }
+    pub fn insert_each<T: Copy + Into<u32>>(&mut self, base: u32, offsets: &[T]) {
+        offsets.iter().for_each(|&offset| self.insert(base.wrapping_add(offset.into())));
+    }
+
+    /// As [`Self::insert_each`] for the sums of a whole block, whose close groups are added eight
+    /// documents at a time.
+    #[inline(always)]
+    pub fn insert_block(&mut self, kernels: impl Kernels, base: u32, sums: &[u16; BLOCK]) {
+        let base = base.wrapping_sub(self.start) as u16;
+        let (places, mut pieces) =
+            (Lanes(*sums).map(|sum| sum.wrapping_add(base)), Pieces::default());
+        kernels.pieces(&places, &mut pieces);
+        // Loading each from memory is cheaper than extracting it from a vector register, which the
+        // compiler would do if it could see where they came from.
+        let (groups, pieces) = black_box((places.as_chunks::<GROUP>().0, &pieces));
+        let groups = &groups.as_chunks::<{ BLOCK / GROUP }>().0[0];
+        if pieces.spread.count_ones() > MOST_SPREAD {
+            // Neighbours share words. Taking turns between the groups keeps each update from
+            // waiting for the one before.
+            for i in 0..GROUP {
+                groups.iter().for_each(|group| self.set_bit(group[i]));
             }
+            return;
         }
-        for &id in rest {
-            insert(&mut self.words, self.start, id);
+        for ((group, low), high) in groups.iter().zip(&pieces.low).zip(&pieces.high) {
+            let word = usize::from(group[0] / 64);
+            self.words[word] |= low;
+            self.words[word + 1] |= high;
+        }
+        let mut spread = pieces.spread;
+        while spread != 0 {
+            let group = &groups[spread.trailing_zeros() as usize % groups.len()];
+            group.iter().for_each(|&place| self.set_bit(place));
+            spread &= spread - 1;
         }
     }
 
