@@ -6,6 +6,8 @@ use anyhow::Result;
 use gapdex::{Detail, Index};
 
 use crate::corpora::Corpus;
+use crate::engines::Peers;
+use crate::engines::lucene::Lucene;
 use crate::engines::sqlite::Sqlite;
 use crate::engines::tantivy::{self, Tantivy};
 use crate::timing::table;
@@ -17,18 +19,20 @@ pub fn section_bytes(index: &Index, wanted: impl Fn(&str) -> bool) -> Result<u64
     Ok(sections.iter().filter(|(name, _)| wanted(name)).map(|(_, bytes)| bytes).sum())
 }
 
-pub fn bytes_less_names(index: &Index) -> Result<u64> {
+fn bytes_less_names(index: &Index) -> Result<u64> {
     section_bytes(index, |name| name != "names")
 }
 
-pub fn sizes(corpus: &Corpus, index: &Index, sqlite: bool) -> Result<()> {
-    let ours = bytes_less_names(index)?;
-    let mut rows =
-        vec![("gapdex", ours), ("Tantivy", Tantivy::open(corpus, Detail::Docs)?.bytes()?)];
-    if sqlite {
-        rows.push(("SQLite FTS5", Sqlite::open(corpus, Detail::Docs)?.bytes()?));
+pub fn sizes(corpus: &Corpus, index: &Index, peers: Peers) -> Result<()> {
+    let (ours, detail) = (bytes_less_names(index)?, index.detail());
+    let mut rows = vec![("gapdex", ours), ("Tantivy", Tantivy::open(corpus, detail)?.bytes()?)];
+    if peers.lucene {
+        rows.push(("Lucene", Lucene::open(corpus, detail)?.bytes()?));
     }
-    table(&["Terms and postings", "Bytes", "gapdex ÷ it"]);
+    if peers.sqlite {
+        rows.push(("SQLite FTS5", Sqlite::open(corpus, detail)?.bytes()?));
+    }
+    table(&[&format!("Size with {detail}"), "Bytes", "gapdex ÷ it"]);
     for (name, bytes) in rows {
         println!("| {name} | {bytes} | {:.3} |", ours as f64 / bytes as f64);
     }

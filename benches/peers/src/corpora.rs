@@ -7,7 +7,7 @@ use std::path::{Path, PathBuf};
 use anyhow::{Context, Result};
 use clap::ValueEnum;
 use gapdex::corpus::Split;
-use gapdex::{BuildOptions, Detail, Index};
+use gapdex::{BuildOptions, Codec, Detail, Index};
 
 #[derive(Clone, Copy, PartialEq, ValueEnum)]
 pub enum Name {
@@ -69,5 +69,12 @@ impl Corpus {
         self.documents().try_for_each(|text| builder.add("document", text).map(drop))?;
         builder.finish()?;
         Ok(Index::open(path)?)
+    }
+
+    /// Writes `index` anew in `codec`, and returns the file.
+    pub fn recode(&self, index: &Index, codec: Codec) -> Result<PathBuf> {
+        let path = self.dir.join(format!("{}-{codec}.gdx", index.detail()));
+        BuildOptions::new().codec(codec).merge([index], &path)?;
+        Ok(path)
     }
 }

@@ -2,6 +2,7 @@
 
 mod builds;
 mod chart;
+mod cold;
 mod corpora;
 mod decoding;
 mod engines;
@@ -18,6 +19,7 @@ use clap::{Parser, ValueEnum};
 use gapdex::{Backend, Detail};
 
 use crate::corpora::{Corpus, Name};
+use crate::engines::Peers;
 
 #[derive(Clone, Copy, PartialEq, ValueEnum)]
 enum Part {
@@ -28,7 +30,8 @@ enum Part {
     Search,
     Threads,
     Process,
-    /// Positions and phrases, on gcide alone
+    Within,
+    Cold,
     Phrase,
 }
 
@@ -45,6 +48,9 @@ struct Args {
     /// Leave out SQLite, which takes the longest
     #[arg(long)]
     no_sqlite: bool,
+    /// Leave out Lucene, which needs Java
+    #[arg(long)]
+    no_lucene: bool,
     /// Draw the query speeds into this SVG file
     #[arg(long, value_name = "FILE")]
     chart: Option<PathBuf>,
@@ -62,7 +68,8 @@ fn main() -> Result<()> {
     let names = if args.corpora.is_empty() { Name::value_variants() } else { &args.corpora };
     println!("Back end: {}", Backend::from_env()?);
 
-    let mut speedups = Vec::new();
+    let peers = Peers { lucene: !args.no_lucene, sqlite: !args.no_sqlite };
+    let mut charted = Vec::new();
     for &name in names {
         let corpus = Corpus::load(name, &args.data)?;
         let index = corpus.gapdex(Detail::Docs)?;
@@ -73,7 +80,7 @@ fn main() -> Result<()> {
             index.posting_count()
         );
         if wanted(Part::Size) {
-            builds::sizes(&corpus, &index, !args.no_sqlite)?;
+            builds::sizes(&corpus, &index, peers)?;
         }
         if wanted(Part::Build) {
             builds::times(&corpus)?;
@@ -84,9 +91,15 @@ fn main() -> Result<()> {
         if wanted(Part::Lookup) {
             lookups::run(&corpus, &index)?;
         }
+        let mut results = Vec::new();
         if wanted(Part::Search) {
-            let file = args.queries.as_deref();
-            speedups.push((name, searches::boolean(&corpus, &index, file, !args.no_sqlite)?));
+            results = searches::boolean(&corpus, &index, args.queries.as_deref(), peers)?;
+        }
+        if wanted(Part::Within) {
+            searches::within(&corpus, &index)?;
+        }
+        if wanted(Part::Cold) {
+            cold::run(&corpus, &index)?;
         }
         if wanted(Part::Threads) {
             searches::threads(&corpus, &index)?;
@@ -94,9 +107,12 @@ fn main() -> Result<()> {
         if wanted(Part::Process) {
             processes::run(&corpus, &index, &args.binary)?;
         }
-        if wanted(Part::Phrase) && name == Name::Gcide {
-            searches::phrases(&corpus, !args.no_sqlite)?;
+        if wanted(Part::Phrase) {
+            let index = corpus.gapdex(Detail::Positions)?;
+            builds::sizes(&corpus, &index, peers)?;
+            results.push(searches::phrases(&corpus, &index, peers)?);
         }
+        charted.push((name, results));
     }
-    args.chart.map_or(Ok(()), |path| chart::draw(&path, &speedups))
+    args.chart.map_or(Ok(()), |path| chart::draw(&path, &charted))
 }

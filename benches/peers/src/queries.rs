@@ -72,11 +72,17 @@ pub fn nested(corpus: &Corpus) -> Vec<Expr> {
     })
 }
 
-/// Two to four consecutive words of one document.
+/// Two to four consecutive words of one document. They are ASCII, because the engines number the
+/// overlapping terms of Chinese and Japanese differently.
 pub fn phrases(corpus: &Corpus) -> Vec<Expr> {
     draw(3, |rng, count| {
-        let (tokens, _) = tokens(corpus, rng, count);
-        Expr::Phrase(tokens[rng.usize(..=tokens.len() - count)..][..count].to_vec())
+        loop {
+            let (tokens, _) = tokens(corpus, rng, count);
+            let words = &tokens[rng.usize(..=tokens.len() - count)..][..count];
+            if words.iter().all(|word| word.is_ascii()) {
+                return Expr::Phrase(words.to_vec());
+            }
+        }
     })
 }
 

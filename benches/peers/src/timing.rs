@@ -4,17 +4,34 @@ use std::time::Instant;
 
 use anyhow::{Result, ensure};
 
-/// Does a numbered task, and returns a number that every rival must agree on.
-pub type Task<'a> = Box<dyn FnMut(usize) -> Result<u64> + 'a>;
+/// How often each task is run, unless a rival is too slow for that.
+pub const ROUNDS: usize = 5;
+
+/// What one run of one task gave.
+pub struct Outcome {
+    /// A number that every rival must agree on.
+    pub answer: u64,
+    pub seconds: f64,
+}
+
+/// Runs so many tasks once each.
+type Round<'a> = Box<dyn FnMut(usize) -> Result<Vec<Outcome>> + 'a>;
 
 pub struct Rival<'a> {
     pub name: String,
     pub rounds: usize,
-    pub task: Task<'a>,
+    pub round: Round<'a>,
 }
 
-pub fn rival<'a>(name: &str, task: impl FnMut(usize) -> Result<u64> + 'a) -> Rival<'a> {
-    Rival { name: name.to_owned(), rounds: 5, task: Box::new(task) }
+/// A rival in this process. `task` does a numbered task, and returns its answer.
+pub fn rival<'a>(name: &str, mut task: impl FnMut(usize) -> Result<u64> + 'a) -> Rival<'a> {
+    let mut timed = move |number| {
+        let started = Instant::now();
+        let answer = task(number)?;
+        Ok(Outcome { answer, seconds: started.elapsed().as_secs_f64() })
+    };
+    let round = Box::new(move |tasks| (0..tasks).map(&mut timed).collect());
+    Rival { name: name.to_owned(), rounds: ROUNDS, round }
 }
 
 /// Each task's time, in seconds.
@@ -29,10 +46,14 @@ impl Times {
     }
 
     pub fn percentile(&self, percent: usize) -> f64 {
-        let mut sorted = self.seconds.clone();
-        sorted.sort_by(f64::total_cmp);
-        sorted[(sorted.len() * percent).div_ceil(100) - 1]
+        percentile(&self.seconds, percent)
     }
+}
+
+pub fn percentile(values: &[f64], percent: usize) -> f64 {
+    let mut sorted = values.to_vec();
+    sorted.sort_by(f64::total_cmp);
+    sorted[(sorted.len() * percent).div_ceil(100) - 1]
 }
 
 /// Times `tasks` tasks for each rival, and fails if any two answer one differently.
@@ -42,10 +63,8 @@ pub fn race(tasks: usize, mut rivals: Vec<Rival>) -> Result<Vec<Times>> {
         (rivals.iter().map(unrun).collect::<Vec<_>>(), vec![None; tasks]);
     for round in 0..rivals.iter().map(|rival| rival.rounds).max().unwrap_or(0) {
         for (rival, times) in rivals.iter_mut().zip(&mut times).filter(|(r, _)| round < r.rounds) {
-            for (task, best) in times.seconds.iter_mut().enumerate() {
-                let started = Instant::now();
-                let answer = (rival.task)(task)?;
-                *best = best.min(started.elapsed().as_secs_f64());
+            for (task, Outcome { answer, seconds }) in (0..).zip((rival.round)(tasks)?) {
+                times.seconds[task] = seconds.min(times.seconds[task]);
                 let expected = *answers[task].get_or_insert(answer);
                 ensure!(
                     answer == expected,

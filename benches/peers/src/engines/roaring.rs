@@ -33,6 +33,15 @@ impl Roaring {
         }
     }
 
+    /// Copies the IDs out in bulk, which is several times as fast as iterating over them.
+    pub fn collect(&self, expr: &Expr) -> Vec<u32> {
+        let matches = self.matches(expr);
+        let mut ids = vec![0; matches.len() as usize];
+        let len = matches.iter().next_many(&mut ids).len();
+        ids.truncate(len);
+        ids
+    }
+
     /// Smallest first.
     fn each(&self, parts: &[Expr]) -> Vec<Cow<'_, RoaringBitmap>> {
         let mut bitmaps: Vec<_> = parts.iter().map(|part| self.matches(part)).collect();

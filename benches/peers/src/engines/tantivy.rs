@@ -1,6 +1,6 @@
 //! Tantivy: no norms, no scores, nothing stored, one segment, and the same tokens as gapdex.
 
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use anyhow::Result;
 use gapdex::Detail;
@@ -50,9 +50,13 @@ pub fn merge(mut writer: IndexWriter) -> Result<()> {
 }
 
 impl Tantivy {
+    pub fn path(corpus: &Corpus, detail: Detail) -> PathBuf {
+        corpus.dir.join(format!("{detail}.tantivy"))
+    }
+
     /// Built on one thread, which keeps the documents in order: its smallest and fastest layout.
     pub fn open(corpus: &Corpus, detail: Detail) -> Result<Self> {
-        let dir = corpus.dir.join(format!("{detail}.tantivy"));
+        let dir = Self::path(corpus, detail);
         if !dir.exists() {
             let draft = tempfile::tempdir_in(&corpus.dir)?;
             merge(index(corpus, draft.path(), detail, 1)?)?;

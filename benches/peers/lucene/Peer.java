@@ -1,0 +1,122 @@
+import java.io.*;
+import java.nio.charset.StandardCharsets;
+import java.nio.file.*;
+import java.util.*;
+import org.apache.lucene.analysis.TokenStream;
+import org.apache.lucene.analysis.tokenattributes.BytesTermAttribute;
+import org.apache.lucene.document.*;
+import org.apache.lucene.index.*;
+import org.apache.lucene.search.*;
+import org.apache.lucene.store.*;
+import org.apache.lucene.util.BytesRef;
+
+/**
+ * Lucene's side of the benchmark, which src/engines/lucene.rs drives through standard input.
+ *
+ * <p>{@code build DIR docs|positions} indexes a document a line, whose terms stand between spaces.
+ *
+ * <p>{@code count DIR} reads a query a line up to an empty line. For each further line it runs
+ * them all, and prints each one's count and nanoseconds.
+ */
+public class Peer {
+    static final String FIELD = "body";
+
+    /** The terms of one line, exactly as they are given. */
+    static final class Words extends TokenStream {
+        final BytesTermAttribute term = addAttribute(BytesTermAttribute.class);
+        StringTokenizer words;
+
+        @Override
+        public boolean incrementToken() {
+            if (!words.hasMoreTokens()) return false;
+            clearAttributes();
+            term.setBytesRef(new BytesRef(words.nextToken()));
+            return true;
+        }
+    }
+
+    /** A query before Lucene has seen it: a term, or an operator and its parts. */
+    record Expr(String operator, String term, List<Expr> parts) {
+        /** Reads prefix notation, such as {@code and 2 term red term fox}. */
+        static Expr parse(StringTokenizer words) {
+            String operator = words.nextToken();
+            if (operator.equals("term")) return new Expr(operator, words.nextToken(), List.of());
+            List<Expr> parts = new ArrayList<>();
+            for (int n = Integer.parseInt(words.nextToken()); n > 0; n--) parts.add(parse(words));
+            return new Expr(operator, null, parts);
+        }
+
+        Query query() {
+            if (term != null) return new TermQuery(new Term(FIELD, term));
+            if (operator.equals("phrase")) {
+                PhraseQuery.Builder phrase = new PhraseQuery.Builder();
+                for (Expr part : parts) phrase.add(new Term(FIELD, part.term));
+                return phrase.build();
+            }
+            BooleanQuery.Builder clauses = new BooleanQuery.Builder();
+            for (int i = 0; i < parts.size(); i++) {
+                BooleanClause.Occur occur = BooleanClause.Occur.FILTER;
+                if (operator.equals("or")) occur = BooleanClause.Occur.SHOULD;
+                if (operator.equals("without") && i > 0) occur = BooleanClause.Occur.MUST_NOT;
+                clauses.add(parts.get(i).query(), occur);
+            }
+            return clauses.build();
+        }
+    }
+
+    static void build(Directory dir, boolean positions, BufferedReader input) throws IOException {
+        FieldType type = new FieldType();
+        type.setIndexOptions(
+                positions ? IndexOptions.DOCS_AND_FREQS_AND_POSITIONS : IndexOptions.DOCS);
+        type.setOmitNorms(true);
+        // This policy joins only neighbouring segments, so the documents keep their order.
+        LogDocMergePolicy merges = new LogDocMergePolicy();
+        merges.setNoCFSRatio(0);
+        merges.setMergeFactor(1000);
+        IndexWriterConfig config = new IndexWriterConfig().setUseCompoundFile(false);
+        config.setMergePolicy(merges).setRAMBufferSizeMB(1024);
+
+        Words words = new Words();
+        List<Field> document = List.of(new Field(FIELD, words, type));
+        try (IndexWriter writer = new IndexWriter(dir, config)) {
+            for (String line; (line = input.readLine()) != null; ) {
+                words.words = new StringTokenizer(line, " ");
+                writer.addDocument(document);
+            }
+            writer.forceMerge(1);
+        }
+    }
+
+    static void count(Directory dir, BufferedReader input) throws IOException {
+        List<Expr> queries = new ArrayList<>();
+        for (String line; !(line = input.readLine()).isEmpty(); ) {
+            queries.add(Expr.parse(new StringTokenizer(line, " ")));
+        }
+        try (DirectoryReader reader = DirectoryReader.open(dir)) {
+            IndexSearcher searcher = new IndexSearcher(reader);
+            searcher.setQueryCache(null);
+            while (input.readLine() != null) System.out.print(round(searcher, queries));
+        }
+    }
+
+    /** A query's time covers making it, looking up its terms and counting. */
+    static StringBuilder round(IndexSearcher searcher, List<Expr> queries) throws IOException {
+        StringBuilder results = new StringBuilder();
+        for (Expr expr : queries) {
+            long started = System.nanoTime();
+            int count = searcher.count(expr.query());
+            long nanos = System.nanoTime() - started;
+            results.append(count).append(' ').append(nanos).append('\n');
+        }
+        return results;
+    }
+
+    public static void main(String[] args) throws IOException {
+        Reader text = new InputStreamReader(System.in, StandardCharsets.UTF_8);
+        try (BufferedReader input = new BufferedReader(text, 1 << 20);
+                Directory dir = new MMapDirectory(Path.of(args[1]))) {
+            if (args[0].equals("build")) build(dir, args[2].equals("positions"), input);
+            else count(dir, input);
+        }
+    }
+}
