@@ -64,5 +64,5 @@ fn the_first_commands_of_the_readme_find_something_in_the_checkout() {
     let outputs: Vec<_> =
         commands.map(|arguments| run(&folder, &format!("gapdex {arguments}"))).collect();
     assert!(outputs.iter().all(|output| output.status.success()), "{outputs:?}");
-    assert!(String::from_utf8_lossy(&outputs[1].stdout).contains("src/simd/avx512.rs"));
+    assert!(String::from_utf8_lossy(&outputs[1].stdout).contains("src/simd/avx512/decoding.rs"));
 }
