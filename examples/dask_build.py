@@ -16,9 +16,12 @@ from pathlib import Path
 from typing import Any
 
 from dask.distributed import Client, LocalCluster
+from distributed import KilledWorker
 
 # The most shards that one merge joins. More make a tree of merges.
 FAN_IN = 16
+# How every index starts.
+MAGIC = b"\x89GDX\r\n\x1a\n"
 
 
 class GapdexError(Exception):
@@ -100,6 +103,17 @@ def group(inputs: Sequence[str], shards: int) -> list[list[str]]:
     return list(groups.values())
 
 
+def check_output(output: Path, inputs: Sequence[str], force: bool) -> None:
+    """Refuses what `gapdex build` would. The last merge cannot, as it sees only the shards."""
+    if not output.is_file():
+        return
+    if any(os.path.isfile(name) and output.samefile(name) for name in inputs):
+        raise GapdexError(f"error: {output} is an input; give -o another file")
+    with output.open("rb") as file:
+        if not force and file.read(len(MAGIC)) not in (b"", MAGIC):
+            raise GapdexError(f"error: {output}: exists and is not an index; --force replaces it")
+
+
 def build(
     client: Client, gapdex: Gapdex, groups: Sequence[Sequence[str]], work: Path, output: Path
 ) -> None:
@@ -153,6 +167,7 @@ def local_cluster(workers: int = 2) -> LocalCluster:
 def main(argv: Sequence[str]) -> int:
     args, flags = parse(argv)
     try:
+        check_output(args.output, args.inputs, "--force" in flags)
         with ExitStack() as stack:
             # A lost worker's gapdex may still be writing while the folder is removed.
             work = tempfile.TemporaryDirectory(
@@ -169,6 +184,9 @@ def main(argv: Sequence[str]) -> int:
             build(client, gapdex, groups, Path(work.name).absolute(), args.output)
     except (GapdexError, OSError) as error:
         print(error if isinstance(error, GapdexError) else f"error: {error}", file=sys.stderr)
+        return 2
+    except KilledWorker as error:
+        print(f"error: workers died, perhaps for lack of memory: {error}", file=sys.stderr)
         return 2
     return 0
 

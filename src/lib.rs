@@ -31,6 +31,26 @@
 //! | Measure every code on an index | [`compare`] |
 //!
 //! The default `cli` feature builds the `gapdex` command. A library user can turn it off.
+//!
+//! # Threads
+//!
+//! Opening an index and most queries use only the calling thread. A heavy query,
+//! [`Index::verify`] and a comparison start helpers, which end before the call returns. A build
+//! keeps its threads until it is finished or dropped.
+//!
+//! | To choose the number of threads for | Call |
+//! |---|---|
+//! | All that is done with one index | [`Index::with_threads`] |
+//! | One query | [`Search::parallel`] |
+//! | A build, merge or import | [`BuildOptions::threads`] |
+//!
+//! Inside a rayon pool, the default is the size of that pool. Elsewhere it is
+//! `RAYON_NUM_THREADS`, or else one for each core.
+//!
+//! No work goes to the host's pools, so any call is safe inside one, and under the host's locks.
+//! Where no thread can be started, the caller does the work. A panic on another thread goes on in
+//! the caller. After `fork()`, an open index works as before, and so does a new build; a build
+//! that was begun before it returns an error.
 
 mod atomic;
 mod bits;
@@ -51,13 +71,14 @@ mod rle;
 mod scratch;
 mod simd;
 mod text;
+mod threads;
 
-pub use atomic::AtomicFile;
+pub use atomic::{AtomicFile, ScratchFolder};
 pub use build::{BuildOptions, IndexBuilder};
 pub use error::{Error, Result};
 pub use index::{BlockStats, Detail, Index, Names, Stats, Summary, Term, Terms, Texts};
 pub use postings::{Codec, Cursor, MAX_ID, PostingList};
-pub use query::{Highlighter, Matches, Query, Search, Snippet, Syntax};
+pub use query::{Highlighter, Hint, HintKind, Matches, Query, Search, Snippet, Syntax};
 /// The version of `roaring` whose bitmaps [`Search`] gives and takes.
 pub use roaring;
 pub use simd::Backend;

@@ -112,6 +112,23 @@ def test_a_failed_shard_says_why_and_leaves_no_index(program, inputs):
     assert not Path("cluster.gdx").exists()
 
 
+def test_an_input_is_never_replaced(program, inputs):
+    before = Path(inputs[0]).read_bytes()
+    done = drive(*inputs, "-o", f"./{inputs[0]}", "--gapdex", program, "--", "--force")
+    assert (done.returncode, Path(inputs[0]).read_bytes()) == (2, before)
+    assert "is an input" in done.stderr
+    assert "documents" not in done.stderr, "no shard was built"
+
+
+def test_workers_that_keep_dying_are_an_error(inputs):
+    killer = Path("killer")
+    killer.write_text("#!/bin/sh\nkill -9 $PPID\n")
+    killer.chmod(0o755)
+    done = drive(inputs[0], "-o", "cluster.gdx", "--gapdex", str(killer.absolute()))
+    assert done.returncode == 2
+    assert done.stderr.splitlines()[-1].startswith("error: workers died")
+
+
 @pytest.mark.parametrize("shards", [1, 2, 7, 1000])
 def test_groups_keep_the_order_of_the_inputs(inputs, shards):
     groups = dask_build.group(inputs, shards)

@@ -1,11 +1,12 @@
 //! Taking documents, and keeping the thread pool fed with them.
 
 use std::fmt;
+use std::mem::take;
 use std::path::Path;
 use std::sync::{Arc, Mutex, PoisonError};
 
 use super::batch::Batch;
-use super::invert::{Inverted, Inverter, PLACES};
+use super::invert::{Finding, Inverted, Inverter};
 use super::options::{BuildOptions, Draft};
 use super::runs::Runs;
 use crate::corpus::{Account, Corpus, MAX_RECORD_BYTES, Name};
@@ -32,9 +33,9 @@ pub struct IndexBuilder {
     inverters: Arc<Mutex<Vec<Inverter>>>,
     runs: Runs,
     stem: String,
-    /// Tokens that were too long, and the first places since the last report.
-    skipped: u64,
-    skipped_at: Vec<String>,
+    /// Tokens that were too long, and documents with no terms, since the last report.
+    skipped: Finding,
+    empty: Finding,
     /// Set while a step is under way, so that one that fails leaves it set.
     incomplete: bool,
 }
@@ -51,8 +52,8 @@ impl BuildOptions {
             inverters: Arc::default(),
             runs: Runs::new(&draft.scratch),
             stem: String::new(),
-            skipped: 0,
-            skipped_at: Vec::new(),
+            skipped: Finding::default(),
+            empty: Finding::default(),
             incomplete: false,
             draft,
         })
@@ -83,8 +84,7 @@ impl IndexBuilder {
         let corpus = corpus.clone().exclude(path).scratch(&scratch.dir, scratch.memory / 8);
         self.step(|this| {
             this.drain()?;
-            this.skipped_at.clear();
-            let before = this.skipped;
+            (this.skipped, this.empty) = Default::default();
             let mut account = corpus.read(|document| {
                 check_size(document.name(), document.fields())?;
                 this.push(document.name(), document.fields(), document.path, document.line)?;
@@ -92,10 +92,10 @@ impl IndexBuilder {
             })?;
             this.drain()?;
             this.refuse_skipped(corpus.strict)?;
-            if this.skipped > before {
-                let reason = format!("skipped tokens over {MAX_TOKEN} bytes");
-                account.note_skipped(&reason, this.skipped - before, this.skipped_at.drain(..));
-            }
+            let (skipped, empty) = (take(&mut this.skipped), take(&mut this.empty));
+            let reason = format!("skipped tokens over {MAX_TOKEN} bytes");
+            account.note_skipped(&reason, skipped.count, skipped.places);
+            account.remark("documents with no words", empty.count, empty.places);
             Ok(account)
         })
     }
@@ -120,7 +120,7 @@ impl IndexBuilder {
     }
 
     fn refuse_skipped(&self, strict: bool) -> Result<()> {
-        match self.skipped_at.first() {
+        match self.skipped.places.first() {
             Some(place) if strict => {
                 let problem =
                     format!("a token is over {MAX_TOKEN} bytes (an error under --strict)");
@@ -157,7 +157,8 @@ impl IndexBuilder {
     }
 
     fn submit(&mut self) -> Result<()> {
-        let (batch, inverters) = (std::mem::take(&mut self.batch), Arc::clone(&self.inverters));
+        self.draft.scratch.check_process()?;
+        let (batch, inverters) = (take(&mut self.batch), Arc::clone(&self.inverters));
         let (settings, budget) = (self.settings, self.job_memory / 2);
         let usual = batch.memory() <= 2 * self.batch_size();
         let done = self.pipeline.submit(move || {
@@ -180,14 +181,14 @@ impl IndexBuilder {
     }
 
     fn collect(&mut self, inverted: Inverted) -> Result<()> {
-        self.skipped += inverted.skipped;
-        self.skipped_at.extend(inverted.skipped_at);
-        self.skipped_at.truncate(PLACES);
+        self.skipped.append(inverted.skipped);
+        self.empty.append(inverted.empty);
         inverted.lengths.iter().try_for_each(|&length| self.draft.writer.add_length(length))?;
         inverted.runs.iter().try_for_each(|run| self.runs.push(run))
     }
 
     fn drain(&mut self) -> Result<()> {
+        self.draft.scratch.check_process()?;
         if self.batch.len() > 0 {
             self.submit()?;
         }

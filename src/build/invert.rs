@@ -9,17 +9,40 @@ use super::vocabulary::Vocabulary;
 use crate::index::{Detail, Settings};
 use crate::text::{Kind, Scan};
 
-/// How many places of skipped tokens are kept.
-pub(super) const PLACES: usize = 3;
+/// How many places of each kind of finding are kept.
+const PLACES: usize = 3;
+
+/// How often something was found, and its first few places.
+#[derive(Default)]
+pub(super) struct Finding {
+    pub count: u64,
+    pub places: Vec<String>,
+}
+
+impl Finding {
+    fn add(&mut self, count: u64, batch: &Batch, index: u32) {
+        self.count += count;
+        if count > 0 && self.places.len() < PLACES {
+            self.places.push(batch.place(index).to_string());
+        }
+    }
+
+    pub fn append(&mut self, later: Self) {
+        self.count += later.count;
+        self.places.extend(later.places);
+        self.places.truncate(PLACES);
+    }
+}
 
 #[derive(Default)]
 pub(super) struct Inverted {
     pub runs: Vec<Run>,
     /// Each document's tokens, if the index records them.
     pub lengths: Vec<u32>,
-    /// The tokens that were too long, and the first places of them.
-    pub skipped: u64,
-    pub skipped_at: Vec<String>,
+    /// The tokens that were too long.
+    pub skipped: Finding,
+    /// The documents that have no terms.
+    pub empty: Finding,
 }
 
 /// Buffers that are reused from batch to batch.
@@ -41,7 +64,7 @@ pub(super) struct Inverter {
 impl Inverter {
     /// Ends a run whenever its memory passes `budget`, and at the end of the batch.
     pub fn invert(&mut self, batch: &Batch, settings: Settings, budget: usize) -> Inverted {
-        let (mut scan, mut out) = (Scan::new(settings.tokenizer), Inverted::default());
+        let (mut scan, mut out) = (Scan::of(&batch.text, settings.tokenizer), Inverted::default());
         for index in 0..batch.len() {
             let start = self.logged;
             let skipped = match settings.detail {
@@ -53,10 +76,8 @@ impl Inverter {
             if settings.detail > Detail::Docs {
                 out.lengths.push((self.logged - start) as u32);
             }
-            out.skipped += skipped;
-            if skipped > 0 && out.skipped_at.len() < PLACES {
-                out.skipped_at.push(batch.place(index).to_string());
-            }
+            out.skipped.add(skipped, batch, index);
+            out.empty.add(u64::from(self.logged == start), batch, index);
             let memory = self.vocabulary.memory() + 10 * (self.logged + self.log_positions.len());
             if memory > budget || index + 1 == batch.len() {
                 let first = batch.first + index + 1 - self.ends.len() as u32;

@@ -71,6 +71,7 @@ fn copy_documents(index: &Index, writer: &mut IndexWriter) -> Result<()> {
         document += names.count;
         writer.add_names(names)?;
     }
+    writer.add_eras(index.eras());
     if index.detail() > Detail::Docs {
         index.for_each_length(|length| writer.add_length(length))?;
     }

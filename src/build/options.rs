@@ -4,7 +4,7 @@ use std::fs::{self, File};
 use std::io::Read;
 use std::path::{Path, PathBuf};
 
-use crate::atomic::AtomicFile;
+use crate::atomic::{AtomicFile, folder_of, is_stream};
 use crate::error::{Error, Result};
 use crate::index::{Detail, IndexWriter, Settings, Summary, starts_like_an_index};
 use crate::postings::Codec;
@@ -71,7 +71,8 @@ impl BuildOptions {
         Self { store, ..self }
     }
 
-    /// Sets the threads that invert and encode; 0 is one per core.
+    /// Sets the threads that invert and encode; 0 is the [default](crate#threads). If none can be
+    /// started, the caller does the work.
     pub fn threads(self, threads: usize) -> Self {
         Self { threads, ..self }
     }
@@ -108,22 +109,18 @@ impl BuildOptions {
         if memory < MIN_MEMORY {
             return Err(Error::Invalid(format!("{memory} bytes of memory are too few; allow 1M")));
         }
-        let existing = fs::metadata(path).ok();
-        if !self.force && existing.as_ref().is_some_and(|file| file.is_file() && file.len() > 0) {
-            refuse_other_file(path)?;
-        }
-        let is_device = existing.is_some_and(|file| !file.is_file() && !file.is_dir());
-        let dir = match (&self.temp_dir, path.parent()) {
-            (Some(dir), _) => dir.clone(),
-            (None, _) if is_device => std::env::temp_dir(),
-            (None, Some(parent)) if parent != Path::new("") => parent.to_owned(),
-            (None, _) => ".".into(),
-        };
-        if !is_device {
+        let is_stream = is_stream(path);
+        if !is_stream {
+            if !self.force && fs::metadata(path).is_ok_and(|file| file.is_file() && file.len() > 0)
+            {
+                refuse_other_file(path)?;
+            }
             drop(AtomicFile::create(path)?);
         }
+        let usual = || if is_stream { std::env::temp_dir() } else { folder_of(path).to_owned() };
+        let dir = self.temp_dir.clone().unwrap_or_else(usual);
         drop(tempfile::tempfile_in(&dir).map_err(Error::io(&dir))?);
-        let scratch = Scratch::new(dir, memory, self.threads)?;
+        let scratch = Scratch::new(dir, memory, self.threads);
         let writer = IndexWriter::new(settings, &scratch, self.backend);
         Ok(Draft { writer, scratch, path: path.to_owned() })
     }

@@ -4,8 +4,6 @@ use std::fmt;
 use std::path::PathBuf;
 use std::sync::{Arc, Mutex};
 
-use rayon::prelude::*;
-
 use super::coders::{self, CODERS, Model};
 use super::histogram::Histogram;
 use super::occurrences::Occurrences;
@@ -14,7 +12,7 @@ use super::report::Report;
 use super::sample::Sample;
 use super::selection::Selection;
 use super::{dictionary, indexed, standalone};
-use crate::{BuildOptions, Codec, Error, Index, Result};
+use crate::{BuildOptions, Codec, Index, Result, ScratchFolder, threads};
 
 /// How to compare codes.
 #[derive(Clone, Default)]
@@ -49,7 +47,8 @@ impl Comparison {
     /// Measures every code on `index`.
     ///
     /// # Errors
-    /// [`Error::Invalid`] if no list is long enough, and [`Error::Limit`] if one has over 2^28
+    /// [`Error::Invalid`](crate::Error::Invalid) if no list is long enough, and
+    /// [`Error::Limit`](crate::Error::Limit) if one has over 2^28
     /// postings, since a list is held whole.
     pub fn run(&self, index: &Index) -> Result<Report> {
         let step = self.stepper(2 + Codec::ALL.len() + 2 * CODERS.len());
@@ -62,12 +61,12 @@ impl Comparison {
         step();
 
         let parent = self.temp_dir.clone().unwrap_or_else(std::env::temp_dir);
-        let dir = tempfile::tempdir_in(&parent).map_err(Error::io(&parent))?;
+        let dir = ScratchFolder::new_in(parent)?;
         let mut codes = Vec::new();
         for &codec in Codec::ALL {
             let recoded = (codec != index.codec()).then(|| {
                 let path = dir.path().join("recoded.gdx");
-                BuildOptions::new().codec(codec).merge([index], &path)?;
+                BuildOptions::new().codec(codec).threads(index.threads()).merge([index], &path)?;
                 Index::open(&path)
             });
             let recoded = recoded.transpose()?.map(|other| other.with_backend(index.backend()));
@@ -78,10 +77,11 @@ impl Comparison {
         }
 
         // Sizing shares the cores. Timing waits until they are idle.
-        let sizes = CODERS
-            .par_iter()
-            .map(|&(_, make)| standalone::size(&mut *make(&model), &selection).inspect(|_| step()));
-        for (&coder, sizes) in CODERS.iter().zip(sizes.collect::<Result<Vec<_>>>()?) {
+        let sizes = threads::map(threads::count(index.threads()), CODERS.len() as u64, |coder| {
+            let (_, make) = CODERS[coder as usize];
+            standalone::size(&mut *make(&model), &selection).inspect(|_| step())
+        });
+        for (&coder, sizes) in CODERS.iter().zip(sizes.into_iter().collect::<Result<Vec<_>>>()?) {
             codes.push(standalone::measure(coder, &model, sizes, &sample)?);
             step();
         }

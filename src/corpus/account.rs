@@ -2,13 +2,15 @@
 
 use std::fmt::{self, Write};
 
+use super::unindexed::Unindexed;
 use super::{Format, Split};
 
 /// How many places a note keeps.
 pub(super) const PLACES: usize = 3;
 
-/// How many names of unindexed fields are kept.
-const FIELDS: usize = 12;
+/// How many names a message lists, and how many characters of each.
+const LISTED_NAMES: usize = 12;
+const NAME_LENGTH: usize = 40;
 
 /// What reading a corpus came to. `Display` gives a summary of one item a line, without a final
 /// newline and with control characters escaped.
@@ -18,6 +20,8 @@ pub struct Account {
     encodings: Vec<Note>,
     notes: Vec<Note>,
     unindexed_fields: Vec<String>,
+    /// Whether there were too many such fields to keep all their names.
+    has_more_fields: bool,
 }
 
 /// How much was read in one format and split.
@@ -83,7 +87,8 @@ impl Account {
         &self.notes
     }
 
-    /// The first few record fields that were neither the ID nor text to index.
+    /// The records' fields that were neither the ID nor text to index, from the one that held the
+    /// most text. Up to 10,000 are kept.
     pub fn unindexed_fields(&self) -> &[String] {
         &self.unindexed_fields
     }
@@ -96,6 +101,16 @@ impl Account {
         places: impl IntoIterator<Item = String>,
     ) {
         self.note(Reason::warning(reason), count, places);
+    }
+
+    /// As [`Self::note_skipped`], for something that is no flaw.
+    pub(crate) fn remark(
+        &mut self,
+        reason: &str,
+        count: u64,
+        places: impl IntoIterator<Item = String>,
+    ) {
+        self.note(Reason::by_rule(reason), count, places);
     }
 
     pub(super) fn note(
@@ -111,11 +126,8 @@ impl Account {
         add(&mut self.encodings, Reason::by_rule(name), 1, [path]);
     }
 
-    pub(super) fn note_unindexed(&mut self, field: &str) {
-        let fields = &mut self.unindexed_fields;
-        if fields.len() < FIELDS && !fields.iter().any(|known| known == field) {
-            fields.push(field.to_owned());
-        }
+    pub(super) fn set_unindexed(&mut self, fields: Unindexed) {
+        (self.has_more_fields, self.unindexed_fields) = (fields.overflowed, fields.into_names());
     }
 
     pub(super) fn add_file(&mut self, format: Format, split: Option<Split>, documents: u64) {
@@ -174,12 +186,17 @@ impl Note {
 impl fmt::Display for Account {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let mut lines: Vec<_> = self.tallies.iter().map(Tally::to_string).collect();
-        lines.extend(self.encodings.iter().map(|note| format!("files guessed to be {note}")));
+        let guess = |note| format!("files guessed to be {note}; --encoding settles it");
+        lines.extend(self.encodings.iter().map(guess));
         if !self.unindexed_fields.is_empty() {
-            let fields = self.unindexed_fields.join(", ");
-            lines.push(format!("fields not indexed (see --text-field): {}", Printable(&fields)));
+            let fields = listed(&self.unindexed_fields);
+            let more = if self.has_more_fields { ", at least" } else { "" };
+            lines.push(format!("fields not indexed (see --text-field): {fields}{more}"));
         }
-        lines.extend(self.notes.iter().map(Note::to_string));
+        // Warnings come last, where the eye ends up.
+        let (warnings, others): (Vec<_>, Vec<_>) =
+            self.notes.iter().partition(|note| note.is_warning);
+        lines.extend(others.into_iter().chain(warnings).map(Note::to_string));
         f.write_str(&lines.join("\n"))
     }
 }
@@ -203,6 +220,22 @@ impl fmt::Display for Note {
             write!(f, " ({}{more})", Printable(&self.places.join(", ")))?;
         }
         Ok(())
+    }
+}
+
+/// Names from the input, for a message. Whatever is cut off leaves a mark.
+pub(super) fn listed(names: impl IntoIterator<Item = impl AsRef<str>>) -> String {
+    let mut names = names.into_iter();
+    let shorten = |name: &str| match name.char_indices().nth(NAME_LENGTH) {
+        Some((end, _)) => format!("{}...", Printable(&name[..end])),
+        None => Printable(name).to_string(),
+    };
+    let shown: Vec<_> =
+        names.by_ref().take(LISTED_NAMES).map(|name| shorten(name.as_ref())).collect();
+    match names.count() {
+        0 if shown.is_empty() => "none".to_owned(),
+        0 => shown.join(", "),
+        more => format!("{} and {more} more", shown.join(", ")),
     }
 }
 

@@ -2,6 +2,7 @@
 
 use chardetng::{EncodingDetector, Iso2022JpDetection, Utf8Detection};
 use encoding_rs::{Encoding, KOI8_R, KOI8_U, UTF_16BE, UTF_16LE};
+use memchr::memchr_iter;
 
 use super::walk::Origin;
 use crate::{Error, Result};
@@ -65,7 +66,12 @@ pub(super) fn inspect(bytes: &[u8], given: Option<&'static Encoding>, origin: Or
         return Start::Plain;
     }
     if let [b'B', b'Z', b'h', _, b'1', b'A', b'Y', ..] | [0xfd, b'7', b'z', b'X', b'Z', ..] = head {
-        return Start::Binary("only gzip and zstd are decompressed; unpack the file first");
+        return Start::Binary("only gzip, zstd and .Z are decompressed; unpack the file first");
+    }
+    if head.is_ascii() && has_escape(head, &[b"$)C", b"$)A"]) {
+        return Start::Binary(
+            "ISO-2022-KR and ISO-2022-CN are not supported; save the file as UTF-8",
+        );
     }
     if memchr::memchr(0, head).is_none() {
         return Start::Plain;
@@ -82,6 +88,16 @@ pub(super) fn inspect(bytes: &[u8], given: Option<&'static Encoding>, origin: Or
         return Start::Plain;
     }
     Start::Binary("this looks like a binary file; if it is text, give its --encoding")
+}
+
+fn has_escape(bytes: &[u8], sequences: &[&[u8]]) -> bool {
+    memchr_iter(0x1b, bytes)
+        .any(|at| sequences.iter().any(|rest| bytes[at + 1..].starts_with(rest)))
+}
+
+/// ISO-2022-JP is valid UTF-8 too, as it has only ASCII. Its switches to kanji give it away.
+pub(super) fn is_iso_2022_jp(bytes: &[u8]) -> bool {
+    has_escape(bytes, &[b"$B", b"$@"]) && bytes.is_ascii()
 }
 
 /// Whether this is a control character that text does not use.

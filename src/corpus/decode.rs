@@ -6,11 +6,11 @@
 
 use std::io::{self, Cursor, Read};
 
-use encoding_rs::{DecoderResult, Encoding, UTF_8};
+use encoding_rs::{DecoderResult, Encoding, ISO_2022_JP, UTF_8};
 
 use super::account::PLACES;
 use super::charset::{self, Start};
-use super::compression::Compression;
+use super::compression::{Compression, Patient, zstd_window};
 use super::newlines::{Newlines, count_lines};
 use super::walk::Origin;
 
@@ -26,6 +26,8 @@ pub(super) struct Findings {
     pub repairs: u64,
     /// The lines of the first few.
     pub repaired_lines: Vec<u64>,
+    /// The memory that decompressing takes, where the file decides that.
+    pub window: Option<u64>,
 }
 
 pub(super) struct Decoder<'a> {
@@ -51,7 +53,8 @@ impl<'a> Decoder<'a> {
         given: Option<&'static Encoding>,
         origin: Origin,
     ) -> io::Result<Result<Self, &'static str>> {
-        let mut raw = Raw::new(Box::new(source), buffer)?;
+        let mut raw = Raw::new(Box::new(Patient(source)), buffer)?;
+        let window = zstd_window(raw.bytes());
         if let Some(compression) = Compression::of(raw.bytes()) {
             let packed = Cursor::new(raw.bytes().to_vec()).chain(raw.source);
             raw = Raw::new(compression.remove(packed)?, raw.buffer)?;
@@ -72,7 +75,7 @@ impl<'a> Decoder<'a> {
             newlines: Newlines::default(),
             line: 1,
             repaired_at: Vec::new(),
-            findings: Findings { guess, ..Findings::default() },
+            findings: Findings { guess, window, ..Findings::default() },
             finished: false,
         }))
     }
@@ -112,6 +115,11 @@ impl<'a> Decoder<'a> {
     }
 
     fn append_unknown(&mut self, text: &mut String) -> io::Result<()> {
+        if self.valid_sequences == 0 && charset::is_iso_2022_jp(self.raw.bytes()) {
+            self.findings.guess = Some(ISO_2022_JP);
+            self.append_fixed(ISO_2022_JP.new_decoder_without_bom_handling(), text);
+            return Ok(());
+        }
         if let Ok(valid) = simdutf8::basic::from_utf8(self.raw.whole_characters()) {
             text.push_str(valid);
             if !self.raw.ended {
@@ -206,11 +214,9 @@ impl<'a> Raw<'a> {
                 self.buffer.resize(self.length + CHUNK_BYTES, 0);
             }
             let end = wanted.min(self.buffer.len());
-            match self.source.read(&mut self.buffer[self.length..end]) {
-                Ok(0) => self.ended = true,
-                Ok(read) => self.length += read,
-                Err(error) if error.kind() == io::ErrorKind::Interrupted => {}
-                Err(error) => return Err(error),
+            match self.source.read(&mut self.buffer[self.length..end])? {
+                0 => self.ended = true,
+                read => self.length += read,
             }
         }
         Ok(())
@@ -220,10 +226,10 @@ impl<'a> Raw<'a> {
         &self.buffer[..self.length]
     }
 
-    /// The bytes, less a last UTF-8 sequence that the next read may complete.
+    /// The bytes, less a last UTF-8 or escape sequence that the next read may complete.
     fn whole_characters(&self) -> &[u8] {
         let bytes = self.bytes();
-        match bytes.iter().rev().take(3).position(|&byte| byte >= 0xc0) {
+        match bytes.iter().rev().take(3).position(|&byte| byte >= 0xc0 || byte == 0x1b) {
             Some(trailing) if !self.ended => &bytes[..bytes.len() - trailing - 1],
             _ => bytes,
         }

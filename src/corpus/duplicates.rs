@@ -10,7 +10,7 @@ use std::path::PathBuf;
 
 use tempfile::SpooledTempFile;
 
-use super::account::PLACES;
+use super::account::{PLACES, listed};
 use crate::{Error, Result};
 
 const ENTRY_BYTES: usize = 32;
@@ -18,7 +18,7 @@ const ENTRY_BYTES: usize = 32;
 /// Two words of hash, which make a false match unthinkable, then the [`Place`].
 type Entry = [u64; 4];
 
-/// The offset of the file's path in the log of paths, and the line. Places sort in reading order.
+/// The offset of the record's ID in the log, and its line. Places sort in reading order.
 type Place = [u64; 2];
 
 pub(super) struct Duplicates {
@@ -28,8 +28,10 @@ pub(super) struct Duplicates {
     entries: Vec<Entry>,
     /// Sorted runs of `capacity` entries each, but for the last.
     runs: Option<File>,
-    /// Each path's length and bytes. There may be as many files as records, so this spills too.
-    paths: SpooledTempFile,
+    /// Each file's path and each record's ID, for the report. An entry is the offset of its file's
+    /// entry, a length and the bytes.
+    log: BufWriter<SpooledTempFile>,
+    logged: u64,
     /// The log offset of the current file's path, once it has had a record.
     current: Option<u64>,
 }
@@ -38,7 +40,8 @@ impl Duplicates {
     pub fn new(dir: PathBuf, memory_bytes: usize) -> Self {
         Self {
             capacity: (memory_bytes / 4 * 3 / ENTRY_BYTES).max(1024),
-            paths: tempfile::spooled_tempfile_in(memory_bytes / 8, &dir),
+            log: BufWriter::new(tempfile::spooled_tempfile_in(memory_bytes / 8, &dir)),
+            logged: 0,
             dir,
             entries: Vec::new(),
             runs: None,
@@ -62,8 +65,10 @@ impl Duplicates {
     fn try_add(&mut self, id: &str, path: &str, line: u64) -> io::Result<()> {
         let file = match self.current {
             Some(offset) => offset,
-            None => self.log_path(path)?,
+            None => self.write_log(0, path)?,
         };
+        self.current = Some(file);
+        let offset = self.write_log(file, id)?;
         let held = self.entries.len();
         if held == self.capacity {
             self.spill()?;
@@ -74,23 +79,33 @@ impl Duplicates {
         hasher.write(id.as_bytes());
         let first = hasher.finish();
         hasher.write_u8(0xff);
-        self.entries.push([first, hasher.finish(), file, line]);
+        self.entries.push([first, hasher.finish(), offset, line]);
         Ok(())
     }
 
-    fn log_path(&mut self, path: &str) -> io::Result<u64> {
-        let offset = self.paths.stream_position()?;
-        self.paths.write_all(&(path.len() as u64).to_le_bytes())?;
-        self.paths.write_all(path.as_bytes())?;
-        Ok(*self.current.insert(offset))
+    /// Returns the offset of the new entry.
+    fn write_log(&mut self, file: u64, text: &str) -> io::Result<u64> {
+        self.log.write_all(&file.to_le_bytes())?;
+        self.log.write_all(&(text.len() as u32).to_le_bytes())?;
+        self.log.write_all(text.as_bytes())?;
+        let next = self.logged + 12 + text.len() as u64;
+        Ok(std::mem::replace(&mut self.logged, next))
     }
 
-    fn describe(&mut self, [offset, line]: Place) -> io::Result<String> {
-        let (mut length, mut path) = ([0; 8], String::new());
-        self.paths.seek(SeekFrom::Start(offset))?;
-        self.paths.read_exact(&mut length)?;
-        (&mut self.paths).take(u64::from_le_bytes(length)).read_to_string(&mut path)?;
-        Ok(format!("{path}:{line}"))
+    fn read_log(&mut self, offset: u64) -> io::Result<(u64, String)> {
+        let (mut file, mut length, mut text) = ([0; 8], [0; 4], String::new());
+        self.log.seek(SeekFrom::Start(offset))?;
+        let log = self.log.get_mut();
+        log.read_exact(&mut file)?;
+        log.read_exact(&mut length)?;
+        log.take(u32::from_le_bytes(length).into()).read_to_string(&mut text)?;
+        Ok((u64::from_le_bytes(file), text))
+    }
+
+    /// A record's `PATH:LINE`, and its ID.
+    fn describe(&mut self, [offset, line]: Place) -> io::Result<(String, String)> {
+        let (file, id) = self.read_log(offset)?;
+        Ok((format!("{}:{line}", self.read_log(file)?.1), id))
     }
 
     fn spill(&mut self) -> io::Result<()> {
@@ -117,8 +132,8 @@ impl Duplicates {
         }
         let mut places = Vec::new();
         for (repeat, original) in repeats.earliest {
-            let (repeat, original) = (self.describe(repeat)?, self.describe(original)?);
-            places.push(format!("{repeat} repeats {original}"));
+            let ((repeat, id), (original, _)) = (self.describe(repeat)?, self.describe(original)?);
+            places.push(format!("{repeat} repeats {original} as \"{}\"", listed([id])));
         }
         Ok((repeats.count, places))
     }

@@ -1,10 +1,11 @@
 //! Which of a record's fields is its ID, and which are its text.
 
-use super::account::Printable;
+use super::account::listed;
 
 /// Best first: MS MARCO's passages have both a `pid` and their document's `docid`.
 const IDS: [&str; 8] = ["id", "_id", "pid", "docid", "doc_id", "docno", "document_id", "doc id"];
 const BODIES: [&str; 7] = ["text", "contents", "content", "body", "passage", "segment", "abstract"];
+const FULL_TEXTS: [&str; 4] = ["full_text", "fulltext", "full text", "full-text"];
 const HEADINGS: [&str; 6] = ["title", "headings", "headline", "subject", "summary", "description"];
 
 /// The fields that the user named. Where there are none, the usual names apply.
@@ -12,11 +13,25 @@ const HEADINGS: [&str; 6] = ["title", "headings", "headline", "subject", "summar
 pub(super) struct Fields {
     pub id: Option<String>,
     pub text: Vec<String>,
+    /// The path of the array that holds the records of a JSON object.
+    pub records: Option<String>,
+    pub header: HeaderLine,
+}
+
+/// Where the user says that a table's header is.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub(super) enum HeaderLine {
+    #[default]
+    Unknown,
+    Absent,
+    At(u64),
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum Role {
     Body,
+    /// As a body, but a table that has only this keeps all its other columns too.
+    FullText,
     /// Text, but no proof that the record is a document: a package manifest has a description too.
     Heading,
 }
@@ -37,9 +52,16 @@ impl Fields {
             self.text.iter().any(|text| same_name(text, name)).then_some(Role::Body)
         } else if is_in(&BODIES) {
             Some(Role::Body)
+        } else if is_in(&FULL_TEXTS) {
+            Some(Role::FullText)
         } else {
             is_in(&HEADINGS).then_some(Role::Heading)
         }
+    }
+
+    /// Whether the user named this field, or one inside it.
+    pub fn names(&self, name: &str) -> bool {
+        self.role(name).is_some() || self.leads_into(name)
     }
 
     /// Whether the user named a field inside this one.
@@ -52,14 +74,11 @@ impl Fields {
 
     /// The complaint about records that have only the fields `seen`.
     pub fn no_text(&self, seen: impl IntoIterator<Item = impl AsRef<str>>) -> String {
-        let shorten = |name: &str| name.chars().take(40).collect::<String>();
-        let seen: Vec<_> = seen.into_iter().take(20).map(|name| shorten(name.as_ref())).collect();
-        let seen = if seen.is_empty() { "none".to_owned() } else { seen.join(", ") };
         let wanted = if self.text.is_empty() { "text".to_owned() } else { self.text.join(" or ") };
         format!(
             "no {wanted} field (fields seen: {}); name the field to index with --text-field, \
              or index everything with --format text",
-            Printable(&seen)
+            listed(seen)
         )
     }
 }

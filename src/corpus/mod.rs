@@ -28,6 +28,7 @@ mod formats;
 mod newlines;
 mod reader;
 mod sink;
+mod unindexed;
 mod walk;
 mod window;
 
@@ -44,7 +45,7 @@ pub use document::{Document, Name};
 pub use formats::{Format, Split};
 
 use crate::{Error, Result};
-use fields::Fields;
+use fields::{Fields, HeaderLine};
 use reader::Reader;
 
 /// The most text that one line, paragraph, record or whole-file document may hold: 1 GiB.
@@ -62,6 +63,7 @@ pub struct Corpus {
     encoding: Option<&'static Encoding>,
     pub(crate) strict: bool,
     all_files: bool,
+    verbatim: bool,
     excluded: Vec<PathBuf>,
     scratch: Option<(PathBuf, usize)>,
     on_progress: Option<OnProgress>,
@@ -97,6 +99,20 @@ impl Corpus {
     /// Names a field to index, in place of the usual ones. Call it once for each field.
     pub fn text_field(mut self, name: impl Into<String>) -> Self {
         self.fields.text.push(name.into());
+        self
+    }
+
+    /// Names the array that holds the records, in JSON whose objects only wrap those. Dots lead
+    /// inward, as in `data.items`. Otherwise such an array is used if there is exactly one.
+    pub fn records(mut self, path: impl Into<String>) -> Self {
+        self.fields.records = Some(path.into());
+        self
+    }
+
+    /// Says on which line, from 1, each table's header is, or that there is none. Otherwise the
+    /// header is known by its names or its look.
+    pub fn header_line(mut self, line: Option<u64>) -> Self {
+        self.fields.header = line.map_or(HeaderLine::Absent, HeaderLine::At);
         self
     }
 
@@ -170,6 +186,11 @@ impl Corpus {
         let mut reader = Reader::new(self, &mut sink)?;
         reader.read_stream(name, source, walk::Origin::Named)?;
         reader.finish()
+    }
+
+    /// Leaves JSON that stands in plain text as it is written.
+    pub(crate) fn verbatim(self) -> Self {
+        Self { verbatim: true, ..self }
     }
 
     /// The files of the inputs, in reading order, without those that a folder walk skips.

@@ -17,11 +17,16 @@ use crate::{Error, Result};
 
 const DEFAULT_SCRATCH_BYTES: usize = 64 << 20;
 
-const BINARY: Reason = Reason::by_rule("binary files skipped");
+const BINARY: Reason = Reason::by_rule("binary files skipped (name one as an input to learn why)");
 const UNREADABLE: Reason = Reason::warning("unreadable files and folders, skipped");
 const BAD_BYTES: Reason = Reason::warning("invalid byte sequences, replaced (see --encoding)");
 const MISFIT: Reason = Reason::warning("files that only look like records, read as text");
 const DUPLICATE: Reason = Reason::warning("duplicate IDs");
+const LARGE_WINDOW: Reason =
+    Reason::by_rule("zstd files whose window takes memory beyond --memory");
+
+/// zstd's usual levels need no larger window than this.
+const USUAL_WINDOW: u64 = 8 << 20;
 
 pub(super) struct Reader<'a> {
     corpus: &'a Corpus,
@@ -47,7 +52,7 @@ impl<'a> Reader<'a> {
         Ok(Self {
             corpus,
             consumer,
-            ledger: Ledger { account: Account::default(), strict: corpus.strict },
+            ledger: Ledger { strict: corpus.strict, ..Ledger::default() },
             duplicates: Duplicates::new(dir, memory_bytes),
             bytes_read: Cell::new(0),
             total_bytes: None,
@@ -122,6 +127,9 @@ impl<'a> Reader<'a> {
         if let Some(encoding) = findings.guess {
             ledger.account.note_encoding(encoding.name(), path);
         }
+        if let Some(window) = findings.window.filter(|&window| window > USUAL_WINDOW) {
+            ledger.note(LARGE_WINDOW, 1, [format!("{path}: up to {} MiB", window >> 20)])?;
+        }
         let places = findings.repaired_lines.iter().map(|&line| Name::Line { path, line });
         ledger.note(BAD_BYTES, findings.repairs, places)
     }
@@ -129,7 +137,8 @@ impl<'a> Reader<'a> {
     pub fn finish(mut self) -> Result<Account> {
         let (count, places) = self.duplicates.finish()?;
         self.ledger.note(DUPLICATE, count, places)?;
-        let account = self.ledger.account;
+        let mut account = self.ledger.account;
+        account.set_unindexed(self.ledger.unindexed);
         if account.documents() == 0 {
             return Err(Error::Invalid(format!("no documents: {}", why_empty(&account))));
         }
@@ -143,6 +152,7 @@ fn options(corpus: &Corpus, origin: Origin) -> Options<'_> {
         split: corpus.split.unwrap_or(usual_split),
         fields: &corpus.fields,
         wary: origin == Origin::Folder && corpus.format.is_none(),
+        verbatim: corpus.verbatim,
     }
 }
 

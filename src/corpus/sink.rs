@@ -4,6 +4,7 @@ use std::fmt::Display;
 
 use super::account::{Account, Printable, Reason};
 use super::duplicates::Duplicates;
+use super::unindexed::Unindexed;
 use super::window::is_space;
 use super::{Document, Name};
 use crate::{Error, Result};
@@ -16,6 +17,7 @@ pub(super) type Consumer<'a> = dyn FnMut(Document<'_>) -> Result<()> + 'a;
 #[derive(Default)]
 pub(super) struct Ledger {
     pub account: Account,
+    pub unindexed: Unindexed,
     pub strict: bool,
 }
 
@@ -77,7 +79,7 @@ impl Sink<'_> {
         Error::input(Name::Line { path: self.path, line }, problem)
     }
 
-    pub fn note_unindexed(&mut self, field: &str) {
-        self.ledger.account.note_unindexed(field);
+    pub fn note_unindexed(&mut self, field: &str, bytes: usize) {
+        self.ledger.unindexed.add(field, bytes);
     }
 }

@@ -18,8 +18,12 @@ use crate::Result;
 const HIDDEN: Reason = Reason::by_rule("hidden files and folders skipped (--all-files takes them)");
 const IGNORED: Reason =
     Reason::by_rule("files and folders skipped by an ignore file (--all-files takes them)");
-const LINK: Reason = Reason::by_rule("symbolic links skipped");
-const SPECIAL: Reason = Reason::by_rule("pipes, sockets and devices skipped");
+const GLOBALLY_IGNORED: Reason = Reason::by_rule(
+    "files and folders skipped by your global Git ignore file (--all-files takes them)",
+);
+const LINK: Reason = Reason::by_rule("symbolic links skipped (name one as an input to read it)");
+const SPECIAL: Reason =
+    Reason::by_rule("pipes, sockets and devices skipped (name one as an input to read it)");
 const EXCLUDED: Reason = Reason::by_rule("output index skipped");
 
 /// How a file came to be read. One that the user named is held to be what it seems.
@@ -68,11 +72,7 @@ fn walk_folder(
     root: &Path,
     visit: &mut dyn FnMut(Entry<'_>) -> Result<()>,
 ) -> Result<()> {
-    let mut rules = if corpus.all_files {
-        None
-    } else {
-        WalkBuilder::new(root).add_custom_ignore_filename(".rgignore").build_matchers().pop()
-    };
+    let mut rules = if corpus.all_files { None } else { IgnoreRules::of(root) };
     let mut pending = list(root, Path::new("")).map_err(crate::Error::io(root))?;
     while let Some((relative, kind)) = pending.pop() {
         let path = root.join(&relative);
@@ -107,14 +107,44 @@ fn list(folder: &Path, relative: &Path) -> io::Result<Vec<(PathBuf, FileType)>> 
     Ok(entries.into_iter().map(|(name, kind)| (relative.join(name), kind)).collect())
 }
 
+/// A folder's ignore rules, with and without the user's global Git ignore file. That file is not
+/// part of the corpus, so what it alone leaves out is reported apart.
+struct IgnoreRules {
+    all: IncrementalIgnore,
+    local: IncrementalIgnore,
+}
+
+impl IgnoreRules {
+    fn of(root: &Path) -> Option<Self> {
+        let rules = |global| {
+            let mut builder = WalkBuilder::new(root);
+            builder
+                .add_custom_ignore_filename(".rgignore")
+                .git_global(global)
+                .build_matchers()
+                .pop()
+        };
+        Some(Self { all: rules(true)?, local: rules(false)? })
+    }
+}
+
 fn ruled_out(
-    rules: Option<&mut IncrementalIgnore>,
+    rules: Option<&mut IgnoreRules>,
     relative: &Path,
     kind: FileType,
 ) -> Option<Reason<'static>> {
-    if rules.is_some_and(|rules| rules.matched(relative, kind.is_dir()).is_ignore()) {
+    if let Some(IgnoreRules { all, local }) = rules
+        && all.matched(relative, kind.is_dir()).is_ignore()
+    {
         let is_hidden = relative.file_name()?.as_encoded_bytes().starts_with(b".");
-        Some(if is_hidden { HIDDEN } else { IGNORED })
+        let is_local = local.matched(relative, kind.is_dir()).is_ignore();
+        Some(if is_hidden {
+            HIDDEN
+        } else if is_local {
+            IGNORED
+        } else {
+            GLOBALLY_IGNORED
+        })
     } else if kind.is_symlink() {
         Some(LINK)
     } else {

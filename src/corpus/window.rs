@@ -107,17 +107,27 @@ impl<'a> Window<'a> {
 
     /// Consumes the file, giving `each` every line that is not blank, and its number.
     pub fn for_each_line(&mut self, mut each: impl FnMut(u64, &str) -> Result<()>) -> Result<()> {
+        self.for_each_line_with(|_| (), |(), line, text| each(line, text))
+    }
+
+    /// As [`Self::for_each_line`], with what `survey` found in the view that holds the line. One
+    /// search of many lines costs far less than a search of each.
+    pub fn for_each_line_with<S: Copy>(
+        &mut self,
+        survey: impl Fn(&str) -> S,
+        mut each: impl FnMut(S, u64, &str) -> Result<()>,
+    ) -> Result<()> {
         loop {
             let length = self.line_length()?;
-            let view = self.view();
+            let (view, found) = (self.view(), survey(self.view()));
             if length == view.len() {
-                return if is_blank(view) { Ok(()) } else { each(self.line, view) };
+                return if is_blank(view) { Ok(()) } else { each(found, self.line, view) };
             }
             let (mut start, mut lines) = (0, 0);
             for end in line_ends(view.as_bytes()) {
                 let line = &view[start..end];
                 if !is_blank(line) {
-                    each(self.line + lines, line)?;
+                    each(found, self.line + lines, line)?;
                 }
                 (start, lines) = (end + 1, lines + 1);
             }

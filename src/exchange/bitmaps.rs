@@ -1,7 +1,7 @@
 //! Portable Roaring bitmaps, one to a file that is named for its term.
 
 use std::fs::{self, File};
-use std::io::{BufRead, ErrorKind, Write};
+use std::io::{self, BufRead, ErrorKind, Write};
 use std::path::Path;
 
 use percent_encoding::percent_encode_byte;
@@ -10,6 +10,7 @@ use roaring::RoaringBitmap;
 use super::inputs::Input;
 use super::intake::Intake;
 use super::warning::quoted;
+use crate::atomic::{ScratchFolder, folder_of};
 use crate::corpus;
 use crate::error::{Error, Result};
 use crate::index::Index;
@@ -17,9 +18,11 @@ use crate::index::Index;
 const EXTENSION: &str = ".roaring";
 /// The longest name that common file systems allow.
 const MAX_NAME: usize = 255;
+/// How many files are listed before they are moved.
+const MOVED_AT_ONCE: usize = 1 << 16;
 
 pub(super) fn read(input: &Input, intake: &mut Intake) -> Result<()> {
-    let (path, mut source) = (&input.path, corpus::open(&input.path)?);
+    let (path, mut source) = (&input.path, corpus::open(&input.path, None)?);
     let wrong = |why: &str| {
         Error::input(path.display(), format!("not a portable 32-bit Roaring bitmap: {why}"))
     };
@@ -36,15 +39,25 @@ pub(super) fn read(input: &Input, intake: &mut Intake) -> Result<()> {
     intake.end_list().map(drop)
 }
 
-/// Writes a new folder with a bitmap for each term, and returns their total size. The folder gets
-/// its name once it is whole.
+/// Writes a bitmap for each term into a new or empty folder, and returns their total size. None is
+/// in place until all are written.
 pub(super) fn write(index: &Index, folder: &Path) -> Result<u64> {
-    if folder.exists() && !fs::read_dir(folder).is_ok_and(|mut files| files.next().is_none()) {
-        return Err(Error::input(folder.display(), "exists; bitmaps go in a new or empty folder"));
+    // A folder that is there is filled, not replaced, so it keeps its owner, its mode and any links.
+    let exists = folder.exists();
+    if exists {
+        ScratchFolder::sweep(folder);
+        if !fs::read_dir(folder).is_ok_and(|mut files| files.next().is_none()) {
+            return Err(Error::input(
+                folder.display(),
+                "exists; bitmaps go in a new or empty folder",
+            ));
+        }
+    } else if folder.is_symlink() {
+        return Err(Error::input(folder.display(), "is a link to nothing; make its folder first"));
     }
-    let parent = folder.parent().unwrap_or(folder);
-    let draft = tempfile::Builder::new().prefix(".gapdex-").tempdir_in(parent);
-    let (draft, mut total) = (draft.map_err(Error::io(folder))?, 0);
+    let scratch = ScratchFolder::new_in(if exists { folder } else { folder_of(folder) })?;
+    let (draft, mut total) = (scratch.path().join("bitmaps"), 0);
+    fs::create_dir(&draft).map_err(Error::io(folder))?;
     for entry in index.terms("")? {
         let (term, list) = entry?;
         let mut bitmap = list.cursor()?.collect::<Result<RoaringBitmap>>()?;
@@ -52,13 +65,36 @@ pub(super) fn write(index: &Index, folder: &Path) -> Result<u64> {
         let (name, mut bytes) = (file_name(&term)?, Vec::new());
         // A file system that folds case must not let one term's file replace another's.
         (bitmap.serialize_into(&mut bytes))
-            .and_then(|()| File::create_new(draft.path().join(&name))?.write_all(&bytes))
+            .and_then(|()| File::create_new(draft.join(&name))?.write_all(&bytes))
             .map_err(Error::io(&folder.join(&name)))?;
         total += bytes.len() as u64;
     }
-    fs::rename(draft.path(), folder).map_err(Error::io(folder))?;
-    drop(draft.keep());
-    Ok(total)
+    let moved = if exists { move_files(&draft, folder) } else { fs::rename(&draft, folder) };
+    moved.map(|()| total).map_err(Error::io(folder))
+}
+
+fn move_files(from: &Path, to: &Path) -> io::Result<()> {
+    // Some file systems skip entries when a folder changes while it is listed.
+    while let files @ [_, ..] =
+        &fs::read_dir(from)?.take(MOVED_AT_ONCE).collect::<io::Result<Vec<_>>>()?[..]
+    {
+        files.iter().try_for_each(|file| fs::rename(file.path(), to.join(file.file_name())))?;
+    }
+    Ok(())
+}
+
+/// Whether Windows takes this name for a device, whatever its extension.
+fn is_reserved(name: &str) -> bool {
+    let stem = name.split('.').next().unwrap_or_default().to_ascii_lowercase();
+    matches!(
+        stem.as_bytes(),
+        b"con"
+            | b"prn"
+            | b"aux"
+            | b"nul"
+            | [b'c', b'o', b'm', b'0'..=b'9']
+            | [b'l', b'p', b't', b'0'..=b'9']
+    )
 }
 
 /// The term, with `%NN` for each byte that could mean something else in a path.
@@ -73,6 +109,9 @@ fn file_name(term: &[u8]) -> Result<String> {
             }
         }
         name.extend(chunk.invalid().iter().copied().map(percent_encode_byte));
+    }
+    if cfg!(windows) && is_reserved(&name) {
+        name.replace_range(..1, percent_encode_byte(term[0]));
     }
     name.push_str(EXTENSION);
     if name.len() > MAX_NAME {

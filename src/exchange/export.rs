@@ -53,7 +53,7 @@ impl Export {
     }
 
     /// Writes `index` to `path`, streaming. A file appears whole or not at all, and one whose name
-    /// ends in `.gz` or `.zst` is compressed.
+    /// ends in `.gz` or `.zst` is compressed. `/dev/stdout` is standard output on every system.
     ///
     /// CIFF and PISA require frequencies. If the index has none, each is 1, a document's length is
     /// its number of distinct terms, and a warning says so.

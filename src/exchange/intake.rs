@@ -150,6 +150,15 @@ impl<'a> Intake<'a> {
         if self.list.ids.len() == PIECE { self.pass_on() } else { Ok(()) }
     }
 
+    /// Adds a posting whose ID is written out as text.
+    pub fn add_written(&mut self, number: &str) -> Result<()> {
+        let Ok(id) = number.parse() else {
+            let form = "a list is whole numbers, as in `3, 8, 20` or `fox: 3, 8, 20`";
+            return Err(self.fault(format!("{} is not an ID; {form}", quoted(number))));
+        };
+        self.add_posting(id, 1)
+    }
+
     #[cold]
     fn misplaced(&self, id: i64) -> Error {
         self.fault(match (self.list.last, &self.collection) {
@@ -168,6 +177,12 @@ impl<'a> Intake<'a> {
         let OpenList { term, origin, postings, .. } = &self.list;
         let problem = format!("term {}, posting {}: {problem}", quoted(term), postings + 1);
         Error::input(place(&self.files, origin), problem)
+    }
+
+    /// An error about the current line, outside any list.
+    pub fn problem(&self, problem: impl Display) -> Error {
+        let origin = Origin { file: self.files.len() - 1, ..self.list.origin };
+        Error::input(place(&self.files, &origin), problem)
     }
 
     /// Ends the list, and returns how many postings it has.

@@ -5,6 +5,8 @@ use std::path::Path;
 
 use super::inputs::Input;
 use super::intake::Intake;
+use super::nested::{self, Nested};
+use super::order::for_each_list;
 use super::output::Output;
 use super::warning::quoted;
 use crate::corpus::{Corpus, Name, Split};
@@ -13,6 +15,10 @@ use crate::index::Index;
 
 /// This many lines of one number each show that a file is a column.
 const COLUMN_LINES: usize = 1000;
+
+/// This many lines, or bytes, show whether a file's lists are inside other brackets.
+const OPENING_LINES: usize = 4;
+const OPENING_BYTES: usize = 4096;
 
 #[derive(Clone, Copy, PartialEq)]
 enum Layout {
@@ -25,17 +31,22 @@ enum Layout {
 struct Reader<'a, 'b> {
     input: &'a Input,
     intake: &'a mut Intake<'b>,
+    /// The first lines and their numbers, held until they show whether the lists are nested.
+    opening: Option<Vec<(u64, String)>>,
+    nested: Option<Nested>,
     layout: Option<Layout>,
-    /// The first lines and their numbers, held until they show the layout.
+    /// The same for the layout of lists that are not.
     head: Vec<(u64, String)>,
     in_list: bool,
 }
 
 pub(super) fn read(input: &Input, split: Option<Split>, intake: &mut Intake) -> Result<()> {
     let layout = split.map(|split| if split == Split::File { Layout::File } else { Layout::Lines });
-    let mut reader = Reader { input, intake, layout, head: Vec::new(), in_list: false };
+    let opening = (layout != Some(Layout::File)).then(Vec::new);
+    let mut reader =
+        Reader { input, intake, opening, nested: None, layout, head: Vec::new(), in_list: false };
     let mut is_blank = true;
-    let read = Corpus::new([&input.path]).split(Split::Line).read(|document| {
+    let read = Corpus::new([&input.path]).split(Split::Line).verbatim().read(|document| {
         is_blank = false;
         let line = if let Name::Line { line, .. } = document.name() { line } else { 0 };
         document.fields().iter().try_for_each(|text| reader.offer(line, text))
@@ -49,6 +60,14 @@ pub(super) fn read(input: &Input, split: Option<Split>, intake: &mut Intake) -> 
 
 impl Reader<'_, '_> {
     fn offer(&mut self, line: u64, text: &str) -> Result<()> {
+        if let Some(opening) = &mut self.opening {
+            opening.push((line, text.to_owned()));
+            let is_enough = opening.len() == OPENING_LINES || text.len() > OPENING_BYTES;
+            return if is_enough { self.close_opening() } else { Ok(()) };
+        }
+        if let Some(nested) = &mut self.nested {
+            return nested.read_line(line, text, self.intake);
+        }
         if !text.contains(':') && numbers(text).next().is_none() {
             return Ok(()); // a spreadsheet's empty row, or the bracket around a JSON array
         }
@@ -63,6 +82,13 @@ impl Reader<'_, '_> {
             head if head.len() == COLUMN_LINES => self.settle(Layout::Column),
             _ => Ok(()),
         }
+    }
+
+    fn close_opening(&mut self) -> Result<()> {
+        let Some(opening) = self.opening.take() else { return Ok(()) };
+        let lines: Vec<_> = opening.iter().map(|(_, text)| text.as_str()).collect();
+        self.nested = nested::recognises(&lines.join("\n")).then(Nested::default);
+        opening.iter().try_for_each(|(line, text)| self.offer(*line, text))
     }
 
     fn settle(&mut self, layout: Layout) -> Result<()> {
@@ -83,17 +109,15 @@ impl Reader<'_, '_> {
             return Err(self.intake.fault("another list begins; --split line reads a list a line"));
         }
         self.intake.set_line(line);
-        for number in numbers(list.unwrap_or(text)) {
-            let Ok(id) = number.parse() else {
-                let form = "a list is whole numbers, as in `3, 8, 20` or `fox: 3, 8, 20`";
-                return Err(self.intake.fault(format!("{} is not an ID; {form}", quoted(number))));
-            };
-            self.intake.add_posting(id, 1)?;
-        }
+        numbers(list.unwrap_or(text)).try_for_each(|number| self.intake.add_written(number))?;
         if layout == Layout::Lines { self.intake.end_list().map(drop) } else { Ok(()) }
     }
 
     fn finish(mut self) -> Result<()> {
+        self.close_opening()?;
+        if let Some(nested) = self.nested {
+            return nested.finish(self.intake);
+        }
         if self.layout.is_none() {
             self.settle(Layout::File)?;
         }
@@ -121,8 +145,7 @@ fn is_one_number(text: &str) -> bool {
 /// Writes `TERM: ID,ID,…` for each term, and returns the file's size.
 pub(super) fn write(index: &Index, path: &Path) -> Result<u64> {
     let (mut out, mut text) = (Output::create(path)?, String::new());
-    for entry in index.terms("")? {
-        let (term, list) = entry?;
+    for_each_list(index, |term, list| {
         let fits = |term: &str| term.trim() == term && !term.contains(['\n', '\r', '\0']);
         if !str::from_utf8(&term).is_ok_and(fits) {
             let why = "it is not one line of UTF-8 with no space around it";
@@ -137,7 +160,7 @@ pub(super) fn write(index: &Index, path: &Path) -> Result<u64> {
             out.write(text.as_bytes())?;
             separator = ',';
         }
-        out.write(b"\n")?;
-    }
+        out.write(b"\n")
+    })?;
     out.finish()?.commit()
 }

@@ -25,6 +25,8 @@ mod import;
 mod inputs;
 mod intake;
 mod lists;
+mod nested;
+mod order;
 mod output;
 mod pisa;
 mod sorter;

@@ -1,11 +1,13 @@
 //! An exported file: buffered, compressed as its name says, and in place only when it is whole.
+//! A pipe or a descriptor gets its bytes as they come.
 
-use std::io::{self, BufWriter, Seek, Write};
+use std::fs::File;
+use std::io::{self, BufWriter, Write};
 use std::path::{Path, PathBuf};
 
 use flate2::write::GzEncoder;
 
-use crate::atomic::AtomicFile;
+use crate::atomic::{AtomicFile, is_stream, open_stream};
 use crate::error::{Error, Result};
 
 const BUFFER_BYTES: usize = 64 << 10;
@@ -17,11 +19,15 @@ pub(super) struct Output {
 
 impl Output {
     pub fn create(path: &Path) -> Result<Self> {
-        let file = AtomicFile::create(path)?;
+        let place = match is_stream(path) {
+            true => Place::Stream(open_stream(path).map_err(Error::io(path))?),
+            false => Place::File(AtomicFile::create(path)?),
+        };
+        let target = Target { place, bytes: 0 };
         let encoder = match path.extension().and_then(|extension| extension.to_str()) {
-            Some("gz") => Encoder::Gzip(Box::new(GzEncoder::new(file, Default::default()))),
-            Some("zst") => Encoder::zstd(file).map_err(Error::io(path))?,
-            _ => Encoder::Plain(file),
+            Some("gz") => Encoder::Gzip(Box::new(GzEncoder::new(target, Default::default()))),
+            Some("zst") => Encoder::zstd(target).map_err(Error::io(path))?,
+            _ => Encoder::Plain(target),
         };
         Ok(Self { path: path.to_owned(), out: BufWriter::with_capacity(BUFFER_BYTES, encoder) })
     }
@@ -32,51 +38,73 @@ impl Output {
     }
 
     /// Does all the writing that is left, so that several files can then be committed together.
-    pub fn finish(self) -> Result<Finished> {
-        let finish = || {
-            let mut file = self.out.into_inner()?.finish()?;
-            Ok(Finished { bytes: file.stream_position()?, file })
-        };
+    pub fn finish(self) -> Result<Target> {
+        let finish = || self.out.into_inner()?.finish();
         finish().map_err(Error::io(&self.path))
     }
 }
 
-pub(super) struct Finished {
-    file: AtomicFile,
+enum Place {
+    File(AtomicFile),
+    Stream(File),
+}
+
+/// Where the bytes go, and how many have gone.
+pub(super) struct Target {
+    place: Place,
     bytes: u64,
 }
 
-impl Finished {
+impl Target {
     /// Puts the file in place, and returns its size.
     pub fn commit(self) -> Result<u64> {
-        self.file.commit().map(|()| self.bytes)
+        if let Place::File(file) = self.place {
+            file.commit()?;
+        }
+        Ok(self.bytes)
+    }
+}
+
+impl Write for Target {
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        let written = match &mut self.place {
+            Place::File(file) => file.write(bytes),
+            Place::Stream(stream) => stream.write(bytes),
+        }?;
+        self.bytes += written as u64;
+        Ok(written)
+    }
+
+    /// Neither kind of place holds bytes back.
+    fn flush(&mut self) -> io::Result<()> {
+        Ok(())
     }
 }
 
 enum Encoder {
-    Plain(AtomicFile),
-    Gzip(Box<GzEncoder<AtomicFile>>),
-    Zstd(zstd::Encoder<'static, AtomicFile>),
+    Plain(Target),
+    Gzip(Box<GzEncoder<Target>>),
+    Zstd(zstd::Encoder<'static, Target>),
 }
 
 impl Encoder {
-    fn zstd(file: AtomicFile) -> io::Result<Self> {
-        let mut encoder = zstd::Encoder::new(file, zstd::DEFAULT_COMPRESSION_LEVEL)?;
+    fn zstd(target: Target) -> io::Result<Self> {
+        let mut encoder = zstd::Encoder::new(target, zstd::DEFAULT_COMPRESSION_LEVEL)?;
         encoder.include_checksum(true)?;
         Ok(Self::Zstd(encoder))
     }
 
     fn writer(&mut self) -> &mut dyn Write {
         match self {
-            Self::Plain(file) => file,
+            Self::Plain(target) => target,
             Self::Gzip(encoder) => encoder,
             Self::Zstd(encoder) => encoder,
         }
     }
 
-    fn finish(self) -> io::Result<AtomicFile> {
+    fn finish(self) -> io::Result<Target> {
         match self {
-            Self::Plain(file) => Ok(file),
+            Self::Plain(target) => Ok(target),
             Self::Gzip(encoder) => encoder.finish(),
             Self::Zstd(encoder) => encoder.finish(),
         }

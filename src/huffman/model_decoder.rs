@@ -1,8 +1,9 @@
 //! Reading what a [model](super::model) wrote.
 
 use std::ops::Range;
-use std::sync::OnceLock;
 use std::sync::atomic::{AtomicU16, Ordering::Relaxed};
+
+use once_cell::race::OnceBox;
 
 use super::model::{MAX_LENGTH, codewords};
 use crate::bits::packed::{Bits, low_mask};
@@ -38,13 +39,14 @@ struct Context {
     /// Where its code lengths are in `tables`.
     lengths: Range<usize>,
     /// Set once its root is filled; `None` if its lengths are no prefix code.
-    leaves: OnceLock<Option<Vec<[u16; LEAF]>>>,
+    leaves: OnceBox<Option<Vec<[u16; LEAF]>>>,
 }
 
 impl Decoder {
     const FOUND: u16 = 1 << 15;
 
     pub fn new(tables: &[u8], count: usize) -> Result<Self, Damage> {
+        debug_assert!(count <= MAX_CONTEXTS);
         let (mut contexts, mut rest): (Vec<_>, _) =
             ((0..count).map(|_| Context::default()).collect(), tables);
         while !rest.is_empty() {
@@ -105,8 +107,12 @@ impl Decoder {
     /// For a long codeword, or a context that is new.
     #[cold]
     fn slow_entry(&self, context: usize, next: u64) -> Option<u16> {
-        let leaves =
-            self.contexts.get(context)?.leaves.get_or_init(|| self.build(context)).as_ref()?;
+        let leaves = self
+            .contexts
+            .get(context)?
+            .leaves
+            .get_or_init(|| Box::new(self.build(context)))
+            .as_ref()?;
         let mut entry = self.root_entry(context, next);
         if entry & Self::FOUND == 0 {
             entry = leaves.get(usize::from(entry).checked_sub(1)?)?[next as usize / ROOT % LEAF];

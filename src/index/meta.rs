@@ -1,5 +1,6 @@
 //! What an index records about itself.
 
+use super::eras::Eras;
 use crate::bits::varint;
 use crate::dictionary::Shape;
 use crate::error::{Damage, Error, Result};
@@ -40,6 +41,7 @@ impl Settings {
             rule: pick(WordRule::ALL, rule)?,
             fold_accents: pick(&[false, true], fold)?,
             stem: if stem == 0 { None } else { Some(pick(Language::ALL, stem - 1)?) },
+            ..Tokenizer::new()
         };
         let (codec, detail) = (pick(Codec::ALL, codec)?, pick(Detail::ALL, detail)?);
         Some(Self { codec, detail, tokenizer, store: pick(&[false, true], store)? })
@@ -61,6 +63,7 @@ pub(super) struct Meta {
     pub documents: u32,
     pub terms: u64,
     pub postings: u64,
+    pub eras: Eras,
 }
 
 impl Meta {
@@ -77,13 +80,16 @@ impl Meta {
         for count in [self.documents.into(), self.terms, self.postings] {
             varint::put(&mut bytes, count);
         }
+        let mut eras = self.eras.clone();
+        eras.push(tokenizer.rules, self.documents - eras.documents());
+        eras.write(&mut bytes);
         bytes
     }
 
     pub fn from_bytes(bytes: &[u8]) -> Result<Self> {
         const IMPOSSIBLE: Damage = Damage::Malformed("its counts are impossible");
         let (settings, mut counts) = bytes.split_first_chunk().ok_or(IMPOSSIBLE)?;
-        let settings = Settings::from_bytes(*settings).ok_or_else(|| {
+        let mut settings = Settings::from_bytes(*settings).ok_or_else(|| {
             Error::Invalid(
                 "the index has a code or tokenizer that this gapdex lacks; upgrade it".into(),
             )
@@ -94,6 +100,8 @@ impl Meta {
         if postings > terms.saturating_mul(documents.into()) {
             return Err(IMPOSSIBLE.into());
         }
-        Ok(Self { settings, documents, terms, postings })
+        let eras = Eras::read(counts, documents)?;
+        settings.tokenizer.rules = eras.latest();
+        Ok(Self { settings, documents, terms, postings, eras })
     }
 }

@@ -1,6 +1,7 @@
 //! The index file: its writer and its reader. `docs/format.md` specifies the bytes.
 
 mod container;
+mod eras;
 mod mapping;
 mod meta;
 mod names;

@@ -3,9 +3,11 @@
 use std::fmt;
 use std::ops::Range;
 use std::path::Path;
-use std::sync::OnceLock;
+
+use once_cell::race::OnceBox;
 
 use super::container::{Container, Section};
+use super::eras::Eras;
 use super::mapping::Bytes;
 use super::meta::{Detail, Meta, Settings};
 use super::names::Names;
@@ -30,8 +32,10 @@ pub struct Index {
     pub(super) container: Container,
     pub(super) meta: Meta,
     backend: Backend,
-    dictionary: OnceLock<Result<Dictionary, Damage>>,
-    short_code: OnceLock<Result<Decoder, Damage>>,
+    threads: usize,
+    // No thread ever waits for these, so a `fork()` while another fills one cannot hang the child.
+    dictionary: OnceBox<Dictionary>,
+    short_code: OnceBox<Decoder>,
 }
 
 impl Index {
@@ -58,14 +62,29 @@ impl Index {
         // The names vouch for the document count, on which `NOT` relies.
         Pages::open(source, container.section(Section::Names), meta.documents)?;
         Dictionary::check_len(meta.terms, container.section(Section::Keys))?;
-        let (dictionary, short_code) = (OnceLock::new(), OnceLock::new());
-        Ok(Self { bytes, container, meta, backend: Backend::default(), dictionary, short_code })
+        let (dictionary, short_code) = (OnceBox::new(), OnceBox::new());
+        Ok(Self {
+            bytes,
+            container,
+            meta,
+            backend: Backend::default(),
+            threads: 0,
+            dictionary,
+            short_code,
+        })
     }
 
     /// Decodes with `backend` from now on.
     #[must_use]
     pub fn with_backend(self, backend: Backend) -> Self {
         Self { backend, ..self }
+    }
+
+    /// Uses up to so many threads, the caller's among them, for a heavy query, [`Self::verify`] or
+    /// a comparison. Zero is the [default](crate#threads).
+    #[must_use]
+    pub fn with_threads(self, threads: usize) -> Self {
+        Self { threads, ..self }
     }
 
     /// The number of documents. Their IDs count from 0.
@@ -138,8 +157,21 @@ impl Index {
         self.meta.settings
     }
 
+    pub(crate) fn eras(&self) -> &Eras {
+        &self.meta.eras
+    }
+
     pub(crate) fn backend(&self) -> Backend {
         self.backend
+    }
+
+    pub(crate) fn threads(&self) -> usize {
+        self.threads
+    }
+
+    /// The size of the file, in bytes.
+    pub(crate) fn size(&self) -> usize {
+        self.bytes.get().len()
     }
 
     #[inline(always)]
@@ -156,17 +188,17 @@ impl Index {
         let open = || {
             let sections = [Section::Keys, Section::Terms, Section::Entries];
             let sections = sections.map(|section| self.container.section(section));
-            Dictionary::open(self.source(), self.meta.settings.shape(), sections)
+            Dictionary::open(self.source(), self.meta.settings.shape(), sections).map(Box::new)
         };
-        self.dictionary.get_or_init(open).as_ref().map_err(|&damage| damage)
+        self.dictionary.get_or_try_init(open)
     }
 
     pub(super) fn short_code(&self) -> Result<&Decoder, Damage> {
         let open = || {
             let tables = self.source().bytes(self.container.section(Section::ShortCode).clone())?;
-            Decoder::new(tables, short::CONTEXTS)
+            Decoder::new(tables, short::CONTEXTS).map(Box::new)
         };
-        self.short_code.get_or_init(open).as_ref().map_err(|&damage| damage)
+        self.short_code.get_or_try_init(open)
     }
 
     /// Turns a section's bits into the file's.

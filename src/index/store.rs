@@ -3,7 +3,6 @@
 
 use std::io::{self, Read};
 use std::ops::Range;
-use std::path::PathBuf;
 
 use super::names::no_such_document;
 use super::pages::{PageWriter, Pages};
@@ -30,7 +29,7 @@ type Compressed = (u32, io::Result<Vec<u8>>);
 pub(super) struct StoreWriter {
     pages: PageWriter,
     pipeline: Pipeline<Compressed>,
-    dir: PathBuf,
+    scratch: Scratch,
     page: Vec<u8>,
     documents: u32,
 }
@@ -38,7 +37,7 @@ pub(super) struct StoreWriter {
 impl StoreWriter {
     pub fn new(scratch: &Scratch) -> Self {
         let (pages, pipeline) = (PageWriter::new(scratch), scratch.pipeline());
-        Self { pages, pipeline, dir: scratch.dir.clone(), page: Vec::new(), documents: 0 }
+        Self { pages, pipeline, scratch: scratch.clone(), page: Vec::new(), documents: 0 }
     }
 
     pub fn add(&mut self, fields: &[&str]) -> Result<()> {
@@ -63,6 +62,7 @@ impl StoreWriter {
     }
 
     fn close_page(&mut self) -> Result<()> {
+        self.scratch.check_process()?;
         let (page, documents) =
             (std::mem::take(&mut self.page), std::mem::take(&mut self.documents));
         let done = self.pipeline.submit(move || (documents, zstd::bulk::compress(&page, LEVEL)));
@@ -70,7 +70,7 @@ impl StoreWriter {
     }
 
     fn collect(&mut self, (documents, page): Compressed) -> Result<()> {
-        self.pages.add(documents, &page.map_err(Error::io(&self.dir))?)
+        self.pages.add(documents, &page.map_err(Error::io(&self.scratch.dir))?)
     }
 
     pub fn finish(mut self) -> Result<Vec<Spooled>> {

@@ -1,6 +1,6 @@
 //! Checking a whole index: first every checksum, then everything that the bytes mean.
 
-use rayon::prelude::*;
+use std::ops::Range;
 
 use super::meta::Detail;
 use super::reader::Index;
@@ -8,26 +8,45 @@ use crate::bits::source::CHUNK;
 use crate::dictionary::Entry;
 use crate::error::{Damage, Error, Result};
 use crate::simd::BLOCK;
+use crate::threads;
+
+/// One job checks so many chunks, or buckets of terms: about a millisecond of work.
+const CHUNKS_PER_JOB: u64 = 1024;
+const BUCKETS_PER_JOB: u64 = 64;
 
 impl Index {
-    /// Tests every checksum and decodes every list, name and stored text, on rayon's pool.
+    /// Tests every checksum and decodes every list, name and stored text, on
+    /// [several threads](crate#threads).
     ///
     /// # Errors
     /// [`Error::Damaged`], which names the section or term that is broken.
     pub fn verify(&self) -> Result<()> {
         self.verify_checksums()?;
         self.short_code()?;
-        let (terms, documents) = rayon::join(|| self.verify_terms(), || self.verify_documents());
-        terms.and(documents)
+        let buckets = self.dictionary()?.buckets();
+        // The documents are the first job, as they cannot be shared out.
+        let jobs = 1 + buckets.div_ceil(BUCKETS_PER_JOB);
+        let counts = threads::map(threads::count(self.threads()), jobs, |job| match job {
+            0 => self.verify_documents().map(|()| [0, 0]),
+            _ => add_up(share(job - 1, BUCKETS_PER_JOB, buckets).map(|b| self.verify_bucket(b))),
+        });
+        if add_up(counts)? != [self.meta.terms, self.meta.postings] {
+            return Err(Damage::Malformed("the dictionary does not add up to its counts").into());
+        }
+        Ok(())
     }
 
     fn verify_checksums(&self) -> Result<()> {
         let (source, body) = (self.source(), &self.container.body);
-        let failed: Vec<_> = (0..body.end.div_ceil(CHUNK))
-            .into_par_iter()
-            .map(|chunk| (chunk * CHUNK).max(body.start)..body.end.min((chunk + 1) * CHUNK))
-            .filter(|bytes| source.bytes(bytes.clone()).is_err())
-            .collect();
+        let chunks = body.end.div_ceil(CHUNK);
+        let failures = |job| -> Vec<_> {
+            share(job, CHUNKS_PER_JOB, chunks)
+                .map(|chunk| (chunk * CHUNK).max(body.start)..body.end.min((chunk + 1) * CHUNK))
+                .filter(|bytes| source.bytes(bytes.clone()).is_err())
+                .collect()
+        };
+        let threads = threads::count(self.threads());
+        let failed = threads::map(threads, chunks.div_ceil(CHUNKS_PER_JOB), failures).concat();
         let Some(first) = failed.first() else { return Ok(()) };
         let sections: Vec<_> = (self.container.sections())
             .filter(|(_, s)| failed.iter().any(|bytes| bytes.start < s.end && s.start < bytes.end))
@@ -39,17 +58,6 @@ impl Index {
             n => format!(", and so do {n} more stretches of {CHUNK}"),
         };
         Err(Error::Damaged(format!("{first}{others} (in {})", sections.join(", "))))
-    }
-
-    fn verify_terms(&self) -> Result<()> {
-        let [terms, postings] = (0..self.dictionary()?.buckets())
-            .into_par_iter()
-            .map(|bucket| self.verify_bucket(bucket))
-            .try_reduce(|| [0, 0], |a, b| Ok([a[0] + b[0], a[1] + b[1]]))?;
-        if (terms, postings) != (self.meta.terms, self.meta.postings) {
-            return Err(Damage::Malformed("the dictionary does not add up to its counts").into());
-        }
-        Ok(())
     }
 
     /// Checks a bucket's terms and their lists, and counts the terms and the postings.
@@ -103,4 +111,14 @@ impl Index {
         }
         Ok(())
     }
+}
+
+/// The items of one job, where each job has `size` and there are `total`.
+fn share(job: u64, size: u64, total: u64) -> Range<u64> {
+    job * size..total.min((job + 1) * size)
+}
+
+/// The totals of terms and of postings, or the first error.
+fn add_up(counts: impl IntoIterator<Item = Result<[u64; 2]>>) -> Result<[u64; 2]> {
+    counts.into_iter().try_fold([0, 0], |[a, b], more| more.map(|[c, d]| [a + c, b + d]))
 }

@@ -5,6 +5,7 @@ use std::io::{Seek, Write};
 use std::path::Path;
 
 use super::container::{self, Section};
+use super::eras::Eras;
 use super::meta::{Detail, Meta, Settings};
 use super::names::{NameWriter, Numbered};
 use super::store::StoreWriter;
@@ -65,7 +66,7 @@ impl IndexWriter {
             Detail::Positions => vec![list(Role::Ids), list(Role::Counts), list(Role::Plain)],
         };
         Self {
-            meta: Meta { settings, documents: 0, terms: 0, postings: 0 },
+            meta: Meta { settings, documents: 0, terms: 0, postings: 0, eras: Eras::default() },
             scratch: scratch.clone(),
             names: NameWriter::new(scratch),
             store: settings.store.then(|| StoreWriter::new(scratch)),
@@ -86,6 +87,12 @@ impl IndexWriter {
         self.meta.documents = (self.meta.documents.checked_add(names.count))
             .ok_or_else(|| Error::limit("the number of documents", u64::from(MAX_ID) + 1))?;
         self.names.add(names)
+    }
+
+    /// Says which rules read the documents that were just added. Unless this is called, they are
+    /// those of the writer's tokenizer.
+    pub fn add_eras(&mut self, eras: &Eras) {
+        self.meta.eras.append(eras);
     }
 
     /// Adds the next document's text, if the index stores text.

@@ -18,7 +18,7 @@ const DENSE_TERM: u64 = 8;
 /// The same for an intersection that anything else leads, which would fill a window in any case.
 const DENSE_COMPOUND: u64 = 128;
 
-// The rest are rough costs, in postings decoded. They decide only whether threads are worth waking.
+// The rest are rough costs, in postings decoded. They decide only whether threads are worth starting.
 
 /// A list with more than one document in so many is mostly bitmap blocks.
 const BITMAP_DENSITY: u64 = 6;

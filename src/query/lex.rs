@@ -23,7 +23,34 @@ pub(super) enum Symbol {
 /// after they turn out not to close.
 const MAX_IN_WORD: usize = 4;
 
-fn is_quote(c: char) -> bool {
+/// The ASCII character that `c` stands for. Input methods for Chinese and Japanese type full-width
+/// marks and letters, and word processors turn a hyphen into a dash.
+fn narrow(c: char) -> char {
+    const FULL_WIDTH: u32 = '！' as u32 - '!' as u32;
+    match c {
+        '！'..='～' => char::from((u32::from(c) - FULL_WIDTH) as u8),
+        '‐' | '‑' | '‒' | '–' | '−' | '﹣' => '-',
+        _ => c,
+    }
+}
+
+/// The length of `ascii` at the start of `text`, where it may be in any width.
+fn length_of(ascii: &str, text: &str) -> Option<usize> {
+    let mut rest = text.chars();
+    let matches = ascii.chars().all(|wanted| rest.next().map(narrow) == Some(wanted));
+    matches.then(|| text.len() - rest.as_str().len())
+}
+
+/// Whether a word or an operand goes on with `c`.
+fn continues(c: char) -> bool {
+    !c.is_whitespace() && narrow(c) != ')'
+}
+
+pub(super) fn is_star(c: char) -> bool {
+    narrow(c) == '*'
+}
+
+pub(super) fn is_quote(c: char) -> bool {
     matches!(c, '"' | '“' | '”' | '„' | '‟' | '«' | '»' | '＂')
 }
 
@@ -42,21 +69,20 @@ impl<'a> Lexer<'a> {
         let start = self.text.len() - rest.len();
         let mut characters = rest.chars();
         let Some(first) = characters.next() else { return Ok((Symbol::End, start..start)) };
-        let attached = characters.next().is_some_and(|c| !c.is_whitespace() && c != ')');
-        let (symbol, len) = match first {
-            '(' => (Symbol::Open, 1),
-            ')' => (Symbol::Close, 1),
-            '+' if attached => (Symbol::Plus, 1),
-            // Two dashes begin an option's name, and are no double negation.
-            '-' | '–' | '−' | '!' if attached && !rest.starts_with("--") => {
-                (Symbol::Not, first.len_utf8())
-            }
+        let attached = characters.next().is_some_and(continues);
+        // Two hyphens begin an option's name, and are no double negation.
+        let is_option = rest.starts_with("--") || rest.starts_with("－－");
+        let (symbol, len) = match narrow(first) {
+            '(' => (Symbol::Open, first.len_utf8()),
+            ')' => (Symbol::Close, first.len_utf8()),
+            '+' if attached => (Symbol::Plus, first.len_utf8()),
+            '-' | '!' if attached && !is_option => (Symbol::Not, first.len_utf8()),
             _ if is_quote(first) => return self.phrase(start..start + first.len_utf8()),
             _ => word(rest),
         };
         self.at = start + len;
         let stars = match symbol {
-            Symbol::Leaf(Form::Prefix) => len - rest[..len].trim_end_matches('*').len(),
+            Symbol::Leaf(Form::Prefix) => len - rest[..len].trim_end_matches(is_star).len(),
             _ => 0,
         };
         Ok((symbol, start..self.at - stars))
@@ -72,7 +98,7 @@ impl<'a> Lexer<'a> {
         let problem = match self.text[self.at..].chars().next() {
             Some('~') => Some("there is no proximity search; a phrase matches words side by side"),
             Some('^') => Some("there is no ranking, so there is nothing to boost"),
-            Some('*') => Some("a phrase cannot be a prefix; join its words instead, as in red-fo*"),
+            Some('*') => Some(r#"the star goes inside the quotes, as in "red fo*""#),
             _ => None,
         };
         if let Some(problem) = problem {
@@ -84,11 +110,12 @@ impl<'a> Lexer<'a> {
 
 /// The operator or word at the start of `text`, and its length.
 fn word(text: &str) -> (Symbol, usize) {
-    let ends_operator = |c: char| c.is_whitespace() || c == '(' || c == ')' || is_quote(c);
+    let ends_operator = |c: char| !continues(c) || narrow(c) == '(' || is_quote(c);
     for (name, symbol) in [("AND", Symbol::And), ("OR", Symbol::Or), ("NOT", Symbol::Not)] {
-        if text.strip_prefix(name).is_some_and(|rest| rest.chars().next().is_none_or(ends_operator))
+        if let Some(len) = length_of(name, text)
+            && text[len..].chars().next().is_none_or(ends_operator)
         {
-            return (symbol, name.len());
+            return (symbol, len);
         }
     }
     // Parentheses that open and close inside a word belong to it, as in `f(x)`. So does a quote
@@ -96,18 +123,18 @@ fn word(text: &str) -> (Symbol, usize) {
     let (mut len, mut depth) = (0, 0);
     let mut characters = text.char_indices().peekable();
     while let Some((at, c)) = characters.next() {
-        let more = characters.peek().is_some_and(|&(_, c)| !c.is_whitespace() && c != ')');
-        match c {
+        let more = characters.peek().is_some_and(|&(_, c)| continues(c));
+        match narrow(c) {
             '(' if depth == MAX_IN_WORD => break,
             '(' => depth += 1,
             ')' if depth > 0 => depth -= 1,
-            _ if c == ')' || c.is_whitespace() || is_quote(c) && more => break,
+            _ if !continues(c) || is_quote(c) && more => break,
             _ => {}
         }
         if depth == 0 {
             len = at + c.len_utf8();
         }
     }
-    let is_prefix = text[..len].ends_with('*') && text[..len].contains(|c| c != '*');
+    let is_prefix = text[..len].ends_with(is_star) && text[..len].contains(|c| !is_star(c));
     (Symbol::Leaf(if is_prefix { Form::Prefix } else { Form::Word }), len)
 }

@@ -177,14 +177,14 @@ impl<'a> Parser<'a> {
     fn missing_operand(&self) -> Error {
         let (before, here) = (&self.query[self.previous.clone()], &self.query[self.span.clone()]);
         match (before, self.symbol) {
-            ("(", Symbol::Close) => {
+            ("(" | "（", Symbol::Close) => {
                 self.error(self.previous.start..self.span.end, "these parentheses are empty")
             }
-            ("(", Symbol::End) => {
+            ("(" | "（", Symbol::End) => {
                 self.error(self.previous.clone(), "this parenthesis is never closed")
             }
             ("", Symbol::Close) => self.error(self.span.clone(), "this parenthesis closes nothing"),
-            ("" | "(", _) => {
+            ("" | "(" | "（", _) => {
                 self.error(self.span.clone(), format!("{here} needs a word before it"))
             }
             _ => self.error(self.previous.clone(), format!("{before} needs a word after it")),

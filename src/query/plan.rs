@@ -8,11 +8,12 @@ use super::node::{Kind, Node};
 use super::phrase::{Phrase, Place, Word};
 use super::tree::{Expr, Form, Leaf, MAX_DEPTH};
 use super::union::TermUnion;
-use super::words::{Slot, slots};
+use super::words::{Readings, Slot};
 use crate::dictionary::Entry;
 use crate::error::{Damage, Error, Result};
 use crate::index::{Detail, Index};
 use crate::postings::{Positions, Scanner};
+use crate::text::Rules;
 
 /// The most lists that one query keeps open, each of which takes a kilobyte or three. Rare terms
 /// in a union or a prefix do not count.
@@ -69,13 +70,13 @@ impl<'a> Planner<'a> {
     fn any(&mut self, parts: &[Expr]) -> Result<Plan<'a>> {
         let (mut terms, mut others) = (TermUnion::new(self.index), Vec::new());
         for part in distinct(parts) {
-            let slots = match part {
-                Expr::Leaf(leaf) => slots(leaf, leaf.text(), self.index.tokenizer()),
-                Expr::Term(term) => vec![Slot { term: term.clone(), offset: 0, prefix: None }],
-                _ => Vec::new(),
+            let readings = match part {
+                Expr::Leaf(leaf) => Some(Readings::new(leaf, leaf.text(), self.index.tokenizer())),
+                Expr::Term(term) => Some(Readings::of_term(term)),
+                _ => None,
             };
-            match &slots[..] {
-                [slot @ Slot { prefix: None, .. }] => {
+            match readings.as_ref().filter(|all| all.second.is_none()).map(Readings::latest) {
+                Some([slot @ Slot { prefix: None, .. }]) => {
                     self.expand(slot, |entry| terms.add(entry))?
                 }
                 _ => others.push(!self.plan(part)?),
@@ -96,29 +97,43 @@ impl<'a> Planner<'a> {
             _ => leaf.error("there is no word here; only letters and digits are indexed"),
         };
         if leaf.form != Form::Plain {
-            let slots = slots(leaf, leaf.text(), tokenizer);
-            if slots.len() > 1
+            let readings = Readings::new(leaf, leaf.text(), tokenizer);
+            let fewest_terms = readings.iter().map(<[Slot]>::len).min().ok_or_else(no_words)?;
+            if fewest_terms > 1
                 && leaf.form == Form::Phrase
                 && self.index.detail() < Detail::Positions
             {
                 return Err(leaf.error("a phrase needs an index built with --detail positions"));
             }
-            return if slots.is_empty() { Err(no_words()) } else { self.side_by_side(&slots) };
+            return self.either(&readings);
         }
         let (mut parts, mut seen) = (Vec::new(), HashSet::new());
         for word in leaf.text().split_whitespace().filter(|&word| seen.insert(word)) {
-            let slots = slots(leaf, word, tokenizer);
-            if !slots.is_empty() {
-                parts.push(self.side_by_side(&slots)?);
+            let readings = Readings::new(leaf, word, tokenizer);
+            if readings.iter().next().is_some() {
+                parts.push(self.either(&readings)?);
             }
         }
         if parts.is_empty() { Err(no_words()) } else { Ok(self.nodes.and(parts, Vec::new())) }
     }
 
+    /// The documents that match a reading which applies to them.
+    fn either(&mut self, readings: &Readings) -> Result<Plan<'a>> {
+        let first = self.side_by_side(&readings.first)?;
+        let Some(second) = &readings.second else { return Ok(first) };
+        let mut second = vec![self.side_by_side(second)?];
+        let documents = self.index.eras().only(Rules::Second);
+        second.extend(documents.map(|set| self.nodes.set(Cow::Owned(set)).into()));
+        let neither = vec![!first, !self.nodes.and(second, Vec::new())];
+        Ok(!self.nodes.and(neither, Vec::new()))
+    }
+
     /// All of `slots`, and in their places if the index knows those.
     fn side_by_side(&mut self, slots: &[Slot]) -> Result<Plan<'a>> {
-        if let [slot] = slots {
-            return self.slot(slot).map(Plan::from);
+        match slots {
+            [] => return Ok(self.nodes.or(Vec::new()).into()),
+            [slot] => return self.slot(slot).map(Plan::from),
+            _ => {}
         }
         let positional = self.index.detail() == Detail::Positions;
         let (mut parts, mut places) = (Vec::new(), Vec::new());

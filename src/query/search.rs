@@ -13,8 +13,11 @@ use super::tree::Query;
 use super::workspace::Workspace;
 use crate::error::Result;
 use crate::index::Index;
-use crate::postings::Ids;
+use crate::postings::{Ids, WINDOW};
 use crate::simd::Backend;
+
+/// A window that lacks fewer documents than this is smaller as runs than as bits.
+const FEW_HOLES: u64 = 2048;
 
 impl Index {
     /// Parses `query` in the default [`Syntax`](super::Syntax) and prepares it.
@@ -26,7 +29,7 @@ impl Index {
     pub fn search(&self, query: &Query) -> Result<Search<'_>> {
         let plan = Planner::new(self).plan(&query.root)?;
         let nodes = Nodes { documents: self.document_count().into() };
-        Ok(Search { plan, nodes, backend: self.backend(), parallel: true })
+        Ok(Search { plan, nodes, backend: self.backend(), threads: self.threads(), parallel: true })
     }
 }
 
@@ -38,6 +41,7 @@ pub struct Search<'a> {
     plan: Plan<'a>,
     nodes: Nodes,
     backend: Backend,
+    threads: usize,
     parallel: bool,
 }
 
@@ -71,30 +75,31 @@ impl<'a> Search<'a> {
         Self { plan: self.nodes.and(vec![self.plan, filter], Vec::new()), ..self }
     }
 
-    /// Whether a heavy query may use rayon's current pool; it may by default. A light one never
-    /// does.
+    /// Whether a heavy query may use [several threads](crate#threads); it may by default. A light
+    /// one never does.
     pub fn parallel(self, parallel: bool) -> Self {
         Self { parallel, ..self }
     }
 
     /// The number of matches.
     pub fn count(self) -> Result<u64> {
-        let Self { plan: Plan { node, negated }, nodes, backend, parallel } = self;
+        let threads = self.threads();
+        let Self { plan: Plan { node, negated }, nodes, backend, .. } = self;
         let (known, rest) = split_known(nodes, node);
         let mut count = known;
         if let Some(rest) = rest {
             let add = |sum: &mut u64, found: Found, space: &mut Workspace| {
                 *sum += found.into_count(space)
             };
-            count += Steps::new(rest, nodes, backend).fold(parallel, add)?.iter().sum::<u64>();
+            count += Steps::new(rest, nodes, backend).fold(threads, add)?.iter().sum::<u64>();
         }
         Ok(if negated { nodes.documents.saturating_sub(count) } else { count })
     }
 
     /// The matches.
     pub fn to_vec(self) -> Result<Vec<u32>> {
-        let parallel = self.parallel;
-        let mut parts = self.steps().fold(parallel, |all: &mut Vec<u32>, found, space| {
+        let threads = self.threads();
+        let mut parts = self.steps().fold(threads, |all: &mut Vec<u32>, found, space| {
             let ids = found.into_ids(space);
             all.extend_from_slice(&ids);
             space.recycle_ids(ids);
@@ -104,11 +109,17 @@ impl<'a> Search<'a> {
 
     /// The matches, compressed.
     pub fn to_bitmap(self) -> Result<RoaringBitmap> {
-        let parallel = self.parallel;
-        let parts = self.steps().fold(parallel, |all: &mut RoaringBitmap, found, space| {
+        let threads = self.threads();
+        let parts = self.steps().fold(threads, |all: &mut RoaringBitmap, found, space| {
             if let Found::Marked(window) = &found {
                 let bytes: Vec<_> = window.words().iter().map(|word| word.to_le_bytes()).collect();
-                *all |= RoaringBitmap::from_lsb0_bytes(window.range().start, bytes.as_flattened());
+                let mut piece =
+                    RoaringBitmap::from_lsb0_bytes(window.range().start, bytes.as_flattened());
+                // A tiny index can have billions of documents, and `NOT` can match them all.
+                if piece.len() + FEW_HOLES > WINDOW.into() {
+                    piece.optimize();
+                }
+                *all |= piece;
                 found.recycle(space);
             } else {
                 let ids = found.into_ids(space);
@@ -124,6 +135,10 @@ impl<'a> Search<'a> {
     pub fn iter(self) -> Matches<'a> {
         let steps = self.steps();
         Matches { space: Workspace::new(steps.backend), steps, next: 0, ids: Ids::default(), at: 0 }
+    }
+
+    fn threads(&self) -> usize {
+        if self.parallel { self.threads } else { 1 }
     }
 
     fn steps(self) -> Steps<'a> {

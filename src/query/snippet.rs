@@ -4,7 +4,7 @@ use std::collections::HashMap;
 use std::ops::Range;
 
 use super::tree::Query;
-use super::words::for_each_word;
+use super::words::{Slot, for_each_wanted_word};
 use crate::error::Result;
 use crate::index::Index;
 use crate::text::{Scan, Tokenizer};
@@ -16,30 +16,36 @@ impl Index {
     /// The words of `query`, as they were typed, that no document has. Negated ones are left out.
     pub fn missing_words(&self, query: &Query) -> Result<Vec<String>> {
         let mut words = Vec::new();
-        for_each_word(&query.root, self.tokenizer(), false, &mut |text, slots, negated| {
-            words.extend((!negated).then(|| (text.to_owned(), slots)));
+        for_each_wanted_word(&query.root, self.tokenizer(), |text, readings| {
+            words.push((text.to_owned(), readings));
         });
         let mut missing = Vec::new();
-        for (text, slots) in words {
-            for slot in slots {
-                let expands = match &slot.prefix {
-                    Some(prefix) => self.terms(prefix)?.next().transpose()?.is_some(),
-                    None => false,
-                };
-                if !expands && self.term(&slot.term)?.is_none() {
-                    missing.push(text);
-                    break;
-                }
-            }
+        for (text, readings) in words {
+            let found = readings.iter().map(|slots| self.has_all(slots));
+            let found = found.collect::<Result<Vec<_>>>()?;
+            missing.extend((!found.is_empty() && !found.contains(&true)).then_some(text));
         }
         Ok(missing)
+    }
+
+    fn has_all(&self, slots: &[Slot]) -> Result<bool> {
+        for slot in slots {
+            let expands = match &slot.prefix {
+                Some(prefix) => self.terms(prefix)?.next().transpose()?.is_some(),
+                None => false,
+            };
+            if !expands && self.term(&slot.term)?.is_none() {
+                return Ok(false);
+            }
+        }
+        Ok(true)
     }
 
     /// A maker of snippets for the matches of `query`.
     pub fn highlighter(&self, query: &Query) -> Highlighter {
         let (mut terms, mut prefixes) = (HashMap::new(), Vec::new());
-        for_each_word(&query.root, self.tokenizer(), false, &mut |_, slots, negated| {
-            for slot in slots.into_iter().filter(|_| !negated) {
+        for_each_wanted_word(&query.root, self.tokenizer(), |_, readings| {
+            for slot in readings.iter().flatten().cloned() {
                 let next = terms.len();
                 let number = *terms.entry(slot.term).or_insert(next);
                 prefixes.extend(slot.prefix.map(|prefix| (prefix, number)));

@@ -1,7 +1,6 @@
 //! Running a plan over all the documents, on one thread or on several.
 
 use std::ops::Range;
-use std::sync::atomic::{AtomicU32, Ordering::Relaxed};
 
 use super::algebra::Nodes;
 use super::node::{Found, Node};
@@ -9,13 +8,23 @@ use super::workspace::Workspace;
 use crate::error::Damage;
 use crate::postings::WINDOW;
 use crate::simd::Backend;
+use crate::threads;
 
 /// The candidates that a sparse plan aims to handle at a time: enough to spread the cost of a
 /// step, and few enough to stay in the L1 cache.
 const STEP_IDS: u64 = 2048;
 
-/// The cost from which a query repays waking other threads: about 100 microseconds of work.
-const PARALLEL_COST: u64 = 300_000;
+/// The cost of one step, at most. A rare term with costly tests still needs steps to share out.
+const STEP_COST: u64 = 20_000;
+
+/// The cost that repays starting one more thread: some hundreds of microseconds of work.
+const THREAD_COST: u64 = 500_000;
+
+/// With fewer steps each than this, threads would mostly wait for the slowest.
+const STEPS_PER_THREAD: u32 = 4;
+
+/// The steps are dealt out in so many shares for each thread, so that all finish at about one time.
+const SHARES_PER_THREAD: u32 = 16;
 
 /// A plan, and the documents cut into ranges that suit it.
 #[derive(Clone)]
@@ -29,8 +38,7 @@ pub(super) struct Steps<'a> {
 impl<'a> Steps<'a> {
     pub fn new(node: Node<'a>, Nodes { documents }: Nodes, backend: Backend) -> Self {
         let window = u64::from(WINDOW);
-        // A rare term with costly tests still needs enough steps to share among threads.
-        let steps = (node.most / STEP_IDS).max(node.cost * 16 / PARALLEL_COST).max(1);
+        let steps = (node.most / STEP_IDS).max(node.cost / STEP_COST).max(1);
         let size = if node.dense { window } else { documents.div_ceil(steps).max(1) };
         Self { documents: if node.most == 0 { 0 } else { documents }, node, backend, size }
     }
@@ -45,9 +53,10 @@ impl<'a> Steps<'a> {
     }
 
     /// Folds the matches of consecutive steps with `add`, and returns the results in order.
+    /// `threads` is a [setting](threads::count).
     pub fn fold<T: Default + Send>(
         mut self,
-        parallel: bool,
+        threads: usize,
         add: impl Fn(&mut T, Found, &mut Workspace) + Sync,
     ) -> Result<Vec<T>, Damage> {
         let run = |this: &mut Self, steps: Range<u32>, space: &mut Workspace| {
@@ -57,37 +66,23 @@ impl<'a> Steps<'a> {
             }
             Ok(result)
         };
-        let (len, heavy) = (self.len(), parallel && self.node.cost >= PARALLEL_COST);
-        // With only a few steps each, threads would mostly wait for the slowest.
-        let threads =
-            if heavy && len >= 8 { (len / 4).min(rayon::current_num_threads() as u32) } else { 1 };
-        if threads <= 1 {
+        let len = self.len();
+        let threads = match (self.node.cost / THREAD_COST).min((len / STEPS_PER_THREAD).into()) {
+            0 | 1 => 1,
+            worthwhile => threads::count(threads).min(worthwhile as usize),
+        };
+        if threads == 1 {
             let mut space = Workspace::new(self.backend);
             return Ok(vec![run(&mut self, 0..len, &mut space)?]);
         }
-
-        // Threads claim shares in rising order, so each one's scanners only move forward. The
-        // caller starts at once, and a thread that wakes late just finds less to do.
-        let (next, share) = (AtomicU32::new(0), len.div_ceil(16 * threads));
-        let work = || {
-            let (mut this, mut space, mut results) =
-                (self.clone(), Workspace::new(self.backend), vec![]);
-            loop {
-                let start = next.fetch_add(share, Relaxed);
-                if start >= len {
-                    return results;
-                }
-                results.push((start, run(&mut this, start..len.min(start + share), &mut space)));
-            }
-        };
-        let mut results: Vec<_> = (0..threads).map(|_| Vec::new()).collect();
-        rayon::in_place_scope(|scope| {
-            let (own, others) = results.split_at_mut(1);
-            others.iter_mut().for_each(|result| scope.spawn(|_| *result = work()));
-            own[0] = work();
-        });
-        let mut results: Vec<_> = results.into_iter().flatten().collect();
-        results.sort_unstable_by_key(|&(start, _)| start);
-        results.into_iter().map(|(_, result)| result).collect()
+        // Each thread takes its shares in rising order, so its scanners only move forward.
+        let share = len.div_ceil(SHARES_PER_THREAD * threads as u32);
+        let start = || (self.clone(), Workspace::new(self.backend));
+        let results =
+            threads::map_with(threads, len.div_ceil(share).into(), start, |state, number| {
+                let first = number as u32 * share;
+                run(&mut state.0, first..len.min(first.saturating_add(share)), &mut state.1)
+            });
+        results.into_iter().collect()
     }
 }

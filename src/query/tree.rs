@@ -33,6 +33,14 @@ impl Leaf {
         &self.query[self.span.clone()]
     }
 
+    /// Where each stretch between white space is in the query.
+    pub fn words(&self) -> impl Iterator<Item = Range<usize>> {
+        self.text().split_whitespace().map(|word| {
+            let start = word.as_ptr().addr() - self.query.as_ptr().addr();
+            start..start + word.len()
+        })
+    }
+
     pub fn error(&self, problem: impl ToString) -> Error {
         let quote =
             |c: Option<char>| c.filter(|_| self.form == Form::Phrase).map_or(0, char::len_utf8);
@@ -53,6 +61,21 @@ pub(super) enum Expr {
     TermOr(Leaf, Box<Expr>),
     /// What is left of a tree that was combined beyond the limit.
     TooDeep,
+}
+
+impl Expr {
+    /// Passes each leaf and term to `visit`, in order, and says whether it is negated.
+    pub fn for_each_operand<'e>(&'e self, negated: bool, visit: &mut dyn FnMut(&'e Self, bool)) {
+        match self {
+            Self::Leaf(_) | Self::Term(_) => visit(self, negated),
+            Self::And(parts) | Self::Or(parts) => {
+                parts.iter().for_each(|part| part.for_each_operand(negated, visit));
+            }
+            Self::Not(inner) => inner.for_each_operand(!negated, visit),
+            Self::TermOr(_, inner) => inner.for_each_operand(negated, visit),
+            Self::TooDeep => {}
+        }
+    }
 }
 
 /// A boolean query, ready for [`Index::search`](crate::Index::search) on any index.

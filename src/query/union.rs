@@ -10,24 +10,37 @@ use crate::error::Damage;
 use crate::index::Index;
 use crate::simd::BLOCK;
 
+/// So many terms are scanned however rare they are, since a set has a cost of its own.
 const ALWAYS_SCANNED: usize = 16;
+
+/// A list with more than one posting to so many documents has enough in each window to be scanned.
+const SCANNED_DENSITY: u32 = 4096;
+
+/// Setting bits is quicker than sorting IDs from one ID to so many documents.
+const BITS_DENSITY: usize = 64;
+
+/// The most IDs that wait to be sorted into the set.
+const MOST_HELD: usize = 1 << 20;
 
 pub(super) struct TermUnion<'a> {
     index: &'a Index,
     scanned: Vec<Entry>,
-    /// The decoded IDs, until a bit for each document takes less room.
+    /// The decoded IDs, until they go into `bits` or else into `set`.
     ids: Vec<u32>,
     bits: Vec<u8>,
+    set: RoaringBitmap,
 }
 
 impl<'a> TermUnion<'a> {
     pub fn new(index: &'a Index) -> Self {
-        Self { index, scanned: Vec::new(), ids: Vec::new(), bits: Vec::new() }
+        let (scanned, ids, bits, set) = Default::default();
+        Self { index, scanned, ids, bits, set }
     }
 
     pub fn add(&mut self, entry: Entry) -> Result<(), Damage> {
         let documents = self.index.document_count();
-        if self.scanned.len() < ALWAYS_SCANNED || entry.documents > (documents >> 12).max(128) {
+        let is_common = entry.documents > (documents / SCANNED_DENSITY).max(BLOCK as u32);
+        if self.scanned.len() < ALWAYS_SCANNED || is_common {
             self.scanned.push(entry);
             return Ok(());
         }
@@ -36,22 +49,32 @@ impl<'a> TermUnion<'a> {
             let len = list.ids(index, &mut block)?;
             self.ids.extend(&block[..len]);
         }
-        if !self.bits.is_empty() || self.ids.len() > documents as usize / 64 {
-            self.bits.resize(documents.div_ceil(8) as usize, 0);
+        // Runs let a small file claim billions of documents, and it must not get a bit for each.
+        let bytes = documents.div_ceil(8) as usize;
+        let is_dense = !self.bits.is_empty() || self.ids.len() > documents as usize / BITS_DENSITY;
+        if is_dense && bytes <= self.index.size() {
+            self.bits.resize(bytes, 0);
             self.ids.drain(..).for_each(|id| self.bits[id as usize / 8] |= 1 << (id % 8));
+        } else if self.ids.len() > MOST_HELD {
+            self.sort_into_set();
+            self.set.optimize();
         }
         Ok(())
     }
 
+    fn sort_into_set(&mut self) {
+        self.ids.sort_unstable();
+        self.set |= RoaringBitmap::from_iter(self.ids.drain(..));
+    }
+
     /// The terms that are to be scanned, and the documents of the rest.
     pub fn finish(mut self) -> (Vec<Entry>, Option<RoaringBitmap>) {
-        let set = if self.bits.is_empty() {
-            self.ids.sort_unstable();
-            (!self.ids.is_empty()).then(|| self.ids.into_iter().collect())
-        } else {
-            Some(from_bits(&self.bits))
-        };
-        (self.scanned, set)
+        if !self.bits.is_empty() {
+            self.set |= from_bits(&self.bits);
+        } else if !self.ids.is_empty() {
+            self.sort_into_set();
+        }
+        (self.scanned, (!self.set.is_empty()).then_some(self.set))
     }
 }
 

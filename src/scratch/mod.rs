@@ -12,6 +12,9 @@ pub(crate) use pipeline::Pipeline;
 pub(crate) use spool::{BitSpool, BitSpoolReader, Spool, SpoolReader, Spooled};
 
 use crate::error::{Error, Result};
+use crate::threads;
+
+const MEMORY_PER_THREAD: usize = 4 << 20;
 
 /// The resources of one build.
 ///
@@ -22,31 +25,36 @@ pub(crate) struct Scratch {
     pub dir: PathBuf,
     pub memory: usize,
     /// A pool of our own: the caller blocks on its jobs, which could starve a pool that it is in.
-    pool: Arc<ThreadPool>,
+    /// `None` if the system would start no threads.
+    pool: Option<Arc<ThreadPool>>,
+    /// The process that has the pool's threads and the temporary files.
+    process: u32,
 }
 
 impl Scratch {
-    /// Zero threads means one per core.
-    pub fn new(dir: PathBuf, memory: usize, threads: usize) -> Result<Self> {
+    /// Zero threads means the [default](threads::count).
+    pub fn new(dir: PathBuf, memory: usize, threads: usize) -> Self {
         // Threads that the budget cannot feed would only add their stacks and buffers to it.
-        let wanted = match threads {
-            0 => std::thread::available_parallelism().map_or(1, usize::from),
-            n => n,
-        };
-        let pool = ThreadPoolBuilder::new()
-            .num_threads(wanted.min((memory >> 22).max(2)))
-            .build()
-            .map_err(|cause| Error::Invalid(format!("cannot start threads: {cause}")))?;
-        Ok(Self { dir, memory, pool: Arc::new(pool) })
+        let threads = threads::count(threads).min((memory / MEMORY_PER_THREAD).max(2));
+        let pool = ThreadPoolBuilder::new().num_threads(threads).build().ok();
+        Self { dir, memory, pool: pool.map(Arc::new), process: std::process::id() }
+    }
+
+    /// Fails in a child of `fork()`, which would wait for ever on threads that it does not have.
+    pub fn check_process(&self) -> Result<()> {
+        if std::process::id() == self.process {
+            return Ok(());
+        }
+        Err(Error::Invalid("a build cannot go on after fork(); start a new one".into()))
     }
 
     /// The most jobs that a pipeline holds: enough that no thread waits for the producer.
     pub fn jobs(&self) -> usize {
-        self.pool.current_num_threads() + 2
+        self.pool.as_ref().map_or(1, |pool| pool.current_num_threads()) + 2
     }
 
     pub fn pipeline<T: Send + 'static>(&self) -> Pipeline<T> {
-        Pipeline::new(Arc::clone(&self.pool), self.jobs())
+        Pipeline::new(self.pool.clone(), self.jobs())
     }
 
     pub fn spool(&self) -> Spool {

@@ -2,7 +2,8 @@
 
 use std::fmt;
 use std::str::FromStr;
-use std::sync::OnceLock;
+
+use once_cell::race::OnceBox;
 
 #[cfg(all(target_arch = "aarch64", target_endian = "little"))]
 use super::neon::Neon;
@@ -92,8 +93,8 @@ impl Backend {
 
 impl Default for Backend {
     fn default() -> Self {
-        static CHOSEN: OnceLock<Backend> = OnceLock::new();
-        *CHOSEN.get_or_init(|| Self::from_env().unwrap_or_else(|_| Self::fastest()))
+        static CHOSEN: OnceBox<Backend> = OnceBox::new();
+        *CHOSEN.get_or_init(|| Box::new(Self::from_env().unwrap_or_else(|_| Self::fastest())))
     }
 }
 

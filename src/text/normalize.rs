@@ -2,8 +2,10 @@
 
 use icu_casemap::CaseMapper;
 use icu_normalizer::{ComposingNormalizerBorrowed, DecomposingNormalizerBorrowed};
-use icu_properties::CodePointMapData;
-use icu_properties::props::{GeneralCategory, GeneralCategoryGroup, Script};
+use icu_properties::props::{
+    DefaultIgnorableCodePoint, GeneralCategory, GeneralCategoryGroup, Script,
+};
+use icu_properties::{CodePointMapData, CodePointSetData};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Class {
@@ -52,6 +54,25 @@ pub(super) fn class(c: char) -> Class {
     }
 }
 
+/// Whether `c` is of a script that puts no spaces between words.
+pub(crate) fn is_unspaced(c: char) -> bool {
+    class(c) == Class::Unspaced
+}
+
+/// Whether `c` takes no room when it is shown, as a soft hyphen, a joiner or a mark of direction.
+#[inline]
+pub(super) fn is_invisible(c: char) -> bool {
+    // Greek, Cyrillic, Han and most of Latin are spared the look-up.
+    !matches!(c, '\0'..='\u{AC}' | '\u{B0}'..='\u{2FF}' | '\u{370}'..='\u{5FF}' | '\u{3200}'..='\u{FDFF}')
+        && CodePointSetData::new::<DefaultIgnorableCodePoint>().contains(c)
+}
+
+/// Whether `c` is not indexed, and yet says more of a word than a sentence's punctuation does.
+pub(crate) fn is_symbol(c: char) -> bool {
+    let category = CodePointMapData::<GeneralCategory>::new().get(c);
+    c != '`' && GeneralCategoryGroup::Symbol.contains(category) || "#%&@_＃".contains(c)
+}
+
 /// NFKC and full case folding, less the marks that only choose a glyph.
 pub(super) fn normalize(word: &str) -> String {
     let nfkc = ComposingNormalizerBorrowed::new_nfkc();
@@ -84,4 +105,24 @@ pub(super) fn strip_accents(word: &str) -> String {
     let decomposed = DecomposingNormalizerBorrowed::new_nfd().normalize_iter(word.chars());
     let bare = decomposed.filter(|c| !is_accent(c)).map(plain);
     ComposingNormalizerBorrowed::new_nfc().normalize_iter(bare).collect()
+}
+
+/// [`strip_accents`], and spells out ligatures and drops the stroke that stretches Arabic words.
+pub(super) fn fold(word: &str) -> String {
+    let mut folded = String::with_capacity(word.len());
+    for c in strip_accents(word).chars() {
+        match c {
+            'æ' => folded.push_str("ae"),
+            'œ' => folded.push_str("oe"),
+            'þ' => folded.push_str("th"),
+            'ð' => folded.push('d'),
+            'ŧ' => folded.push('t'),
+            // The whitespace rule keeps capitals.
+            'Æ' => folded.push_str("AE"),
+            'Œ' => folded.push_str("OE"),
+            '\u{640}' => {}
+            other => folded.push(other),
+        }
+    }
+    folded
 }

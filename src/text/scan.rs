@@ -6,71 +6,27 @@
 use std::borrow::Cow;
 use std::ops::Range;
 
-use rust_stemmers::Stemmer;
-
-use super::MAX_TOKEN;
-use super::normalize::{Class, class, normalize, strip_accents};
-use super::tokenizer::{Tokenizer, WordRule};
+use super::forms::Forms;
+use super::normalize::{Class, class, is_invisible, normalize};
+use super::token::{Kind, Term, Token, padded};
+use super::tokenizer::{Rules, Tokenizer, WordRule};
+use super::{MAX_TOKEN, escapes};
 
 const BYTES: u64 = 0x0101_0101_0101_0101;
 const WIDE_BYTES: u128 = (BYTES as u128) << 64 | BYTES as u128;
 
-/// A term's bytes. Equal terms always have the same form.
-#[derive(Clone, Copy)]
-pub(crate) enum Term<'a> {
-    /// Up to 16 bytes, none of them zero, little-endian and padded with zeros.
-    Inline(u128),
-    Long(&'a [u8]),
-}
-
-impl<'a> Term<'a> {
-    fn new(bytes: &'a [u8]) -> Self {
-        if bytes.len() > 16 || bytes.contains(&0) {
-            return Self::Long(bytes);
-        }
-        Self::Inline(u128::from_le_bytes(padded(bytes)))
-    }
-
-    #[inline]
-    pub fn with_bytes<R>(self, use_bytes: impl FnOnce(&[u8]) -> R) -> R {
-        match self {
-            Self::Inline(head) => {
-                use_bytes(&head.to_le_bytes()[..16 - head.leading_zeros() as usize / 8])
+impl Tokenizer {
+    /// The terms that find `text`, in order.
+    pub fn terms(self, text: &str) -> Vec<String> {
+        let mut terms = Vec::new();
+        Scan::new(self).run(text, 0..text.len(), 0, |token| {
+            if !matches!(token.kind, Kind::TooLong | Kind::Variant) {
+                terms
+                    .push(token.term.with_bytes(|term| String::from_utf8_lossy(term).into_owned()));
             }
-            Self::Long(bytes) => use_bytes(bytes),
-        }
+        });
+        terms
     }
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Kind {
-    Word,
-    /// A character of an unspaced script, and whether a pair covers it.
-    Character {
-        paired: bool,
-    },
-    /// Two such characters, at the position of the first.
-    Pair,
-    /// Not indexed, though it takes a position.
-    TooLong,
-}
-
-pub(crate) struct Token<'a> {
-    pub term: Term<'a>,
-    pub kind: Kind,
-    pub position: u32,
-    /// Where it stands in the text.
-    pub span: Range<usize>,
-}
-
-/// The first `N` bytes, or as many as there are and then zeros.
-#[inline(always)]
-fn padded<const N: usize>(bytes: &[u8]) -> [u8; N] {
-    bytes.first_chunk().copied().unwrap_or_else(|| {
-        let mut padded = [0; N];
-        padded[..bytes.len()].copy_from_slice(bytes);
-        padded
-    })
 }
 
 /// A bit for each byte that is an ASCII letter or digit, or is not ASCII.
@@ -84,13 +40,24 @@ fn word_bytes(block: &[u8; 64]) -> u64 {
 
 pub(crate) struct Scan {
     tokenizer: Tokenizer,
-    stemmer: Option<Stemmer>,
+    forms: Forms,
+    /// False if the rules ignore terminal escapes, or the text is known to have none.
+    hides_escapes: bool,
     position: u32,
+    /// The last character of an unspaced script, and where it ended.
+    last_character: Option<(char, usize)>,
 }
 
 impl Scan {
     pub fn new(tokenizer: Tokenizer) -> Self {
-        Self { tokenizer, stemmer: tokenizer.stem.map(|language| language.stemmer()), position: 0 }
+        let (forms, hides_escapes) = (Forms::new(tokenizer), tokenizer.rules >= Rules::Second);
+        Self { tokenizer, forms, hides_escapes, position: 0, last_character: None }
+    }
+
+    /// A scan that will only be run on `text`. One search of it spares a search of each range.
+    pub fn of(text: &str, tokenizer: Tokenizer) -> Self {
+        let scan = Self::new(tokenizer);
+        Self { hides_escapes: scan.hides_escapes && escapes::any(text), ..scan }
     }
 
     /// Emits the tokens in `range` of `text`, numbered from `position`, and returns the next
@@ -100,7 +67,7 @@ impl Scan {
         &mut self,
         text: &str,
         range: Range<usize>,
-        mut position: u32,
+        position: u32,
         mut emit: impl FnMut(Token),
     ) -> u32 {
         if self.tokenizer.rule == WordRule::Whitespace {
@@ -108,8 +75,39 @@ impl Scan {
             self.between_spaces(text, range, &mut emit);
             return self.position;
         }
+        self.last_character = None;
+        if self.hides_escapes && escapes::any(&text[range.clone()]) {
+            return self.masked(text, range, position, &mut emit);
+        }
+        self.runs(text, range, position, emit)
+    }
+
+    /// [`Self::run`], on a copy in which terminal escapes are hidden.
+    #[inline(never)]
+    fn masked(
+        &mut self,
+        text: &str,
+        range: Range<usize>,
+        position: u32,
+        emit: &mut dyn FnMut(Token),
+    ) -> u32 {
+        let masked = escapes::mask(&text[range.clone()]);
+        let in_text = |at| text.floor_char_boundary(range.start + at);
+        self.runs(&masked, 0..masked.len(), position, |token| {
+            emit(Token { span: in_text(token.span.start)..in_text(token.span.end), ..token });
+        })
+    }
+
+    #[inline(always)]
+    fn runs(
+        &mut self,
+        text: &str,
+        range: Range<usize>,
+        mut position: u32,
+        mut emit: impl FnMut(Token),
+    ) -> u32 {
         let bytes = text.as_bytes();
-        let inline = if self.stemmer.is_some() { 0 } else { 16 };
+        let inline = if self.tokenizer.stem.is_some() { 0 } else { 16 };
         let mut base = range.start;
         while base < range.end {
             let mut words = word_bytes(&padded(&bytes[base..]));
@@ -152,7 +150,7 @@ impl Scan {
     fn between_spaces(&mut self, text: &str, range: Range<usize>, emit: &mut dyn FnMut(Token)) {
         let mut start = range.start;
         for word in text[range].split(|c: char| c.is_ascii_whitespace() || c == '\x0B') {
-            self.word(word, start..start + word.len(), emit);
+            self.word(word, Vec::new(), start..start + word.len(), emit);
             start += word.len() + 1;
         }
     }
@@ -167,52 +165,108 @@ impl Scan {
         emit: &mut dyn FnMut(Token),
     ) -> u32 {
         self.position = position;
-        let (mut start, mut current) = (range.start, Class::Separator);
+        let sees_through = self.tokenizer.rules >= Rules::Second;
+        // The run so far ends with its last visible character.
+        let (mut run, mut current, mut has_invisible) = (0..0, Class::Separator, false);
         for (at, c) in text[range.clone()].char_indices().chain([(range.len(), ' ')]) {
+            if sees_through && is_invisible(c) {
+                continue;
+            }
+            let (at, end) = (range.start + at, range.start + at + c.len_utf8());
             let next = match (class(c), current) {
                 (Class::Mark, Class::Separator) => Class::Spaced,
                 (Class::Mark, current) => current,
                 (other, _) => other,
             };
-            if next != current {
-                let span = start..range.start + at;
-                match current {
-                    Class::Spaced => self.spaced(&text[span.clone()], span, emit),
-                    Class::Unspaced => self.unspaced(&text[span.clone()], span, emit),
-                    Class::Separator | Class::Mark => {}
-                }
-                (start, current) = (range.start + at, next);
+            if next == current {
+                (has_invisible, run.end) = (has_invisible || run.end < at, end);
+                continue;
             }
+            match current {
+                Class::Spaced => self.spaced(text, run, has_invisible, emit),
+                Class::Unspaced => self.unspaced(text, run, has_invisible, emit),
+                Class::Separator | Class::Mark => {}
+            }
+            (run, current, has_invisible) = (at..end, next, false);
         }
         self.position
     }
 
-    fn spaced(&mut self, run: &str, span: Range<usize>, emit: &mut dyn FnMut(Token)) {
+    fn spaced(
+        &mut self,
+        text: &str,
+        span: Range<usize>,
+        has_invisible: bool,
+        emit: &mut dyn FnMut(Token),
+    ) {
+        let (run, mut variants) = (&text[span.clone()], Vec::new());
         if run.is_ascii() {
-            return self.word(&run.to_ascii_lowercase(), span, emit);
+            return self.word(&run.to_ascii_lowercase(), variants, span, emit);
         }
         // Normalizing can bring in separators: ½ becomes 1⁄2.
-        for word in normalize(run).split(|c| class(c) == Class::Separator) {
-            self.word(word, span.clone(), emit);
+        let is_separator = |c| class(c) == Class::Separator;
+        if has_invisible {
+            // An invisible character may also have been meant to part two words.
+            for part in normalize(run).split(is_separator) {
+                let term = self.forms.term(part, &mut variants).into_owned();
+                variants.push(term);
+            }
+        }
+        for word in normalize(&visible(run, has_invisible)).split(is_separator) {
+            self.word(word, std::mem::take(&mut variants), span.clone(), emit);
         }
     }
 
-    fn word(&mut self, word: &str, span: Range<usize>, emit: &mut dyn FnMut(Token)) {
-        let fold = self.tokenizer.fold_accents && !word.is_ascii();
-        let word = if fold { Cow::Owned(strip_accents(word)) } else { Cow::Borrowed(word) };
-        if word.is_empty() {
+    /// Emits the term of `word`, and then its own variants and those that are given.
+    fn word(
+        &mut self,
+        word: &str,
+        mut variants: Vec<String>,
+        span: Range<usize>,
+        emit: &mut dyn FnMut(Token),
+    ) {
+        let (term, position) = (self.forms.term(word, &mut variants), self.position);
+        if term.is_empty() {
             return;
         }
-        let stem = self.stemmer.as_ref().filter(|_| word.len() <= MAX_TOKEN).map(|s| s.stem(&word));
-        let term = stem.as_deref().filter(|stem| !stem.is_empty()).unwrap_or(&word);
         let kind = if term.len() > MAX_TOKEN { Kind::TooLong } else { Kind::Word };
-        emit(Token { term: Term::new(term.as_bytes()), kind, position: self.position, span });
-        self.position = self.position.saturating_add(1);
+        emit(Token { term: Term::new(&term), kind, position, span: span.clone() });
+        // A term can stand at a position only once.
+        variants.retain(|variant| *variant != term && (1..=MAX_TOKEN).contains(&variant.len()));
+        variants.sort_unstable();
+        variants.dedup();
+        for variant in &variants {
+            emit(Token {
+                term: Term::new(variant),
+                kind: Kind::Variant,
+                position,
+                span: span.clone(),
+            });
+        }
+        self.position = position.saturating_add(1);
     }
 
     /// Each character and each pair, so that any substring is a phrase of pairs.
-    fn unspaced(&mut self, run: &str, span: Range<usize>, emit: &mut dyn FnMut(Token)) {
-        let normal = normalize(run);
+    fn unspaced(
+        &mut self,
+        text: &str,
+        span: Range<usize>,
+        has_invisible: bool,
+        emit: &mut dyn FnMut(Token),
+    ) {
+        let run = &text[span.clone()];
+        let normal = normalize(&visible(run, has_invisible));
+        // Text in these scripts is wrapped anywhere, even inside a word.
+        if let (Some((last, end)), Some(first)) = (self.last_character, normal.chars().next())
+            && text[end..span.start].trim_matches(is_padding) == "\n"
+        {
+            let (pair, position) = (String::from_iter([last, first]), self.position - 1);
+            let span = text.floor_char_boundary(end - 1)..text.ceil_char_boundary(span.start + 1);
+            emit(Token { term: Term::new(&pair), kind: Kind::Pair, position, span });
+        }
+        if self.tokenizer.rules >= Rules::Second {
+            self.last_character = normal.chars().next_back().map(|last| (last, span.end));
+        }
         let paired = normal.chars().nth(1).is_some();
         let mut characters = normal.char_indices().peekable();
         while let Some((at, c)) = characters.next() {
@@ -221,10 +275,19 @@ impl Scan {
             for (kind, end) in [single].into_iter().chain(pair) {
                 // Where normalizing has moved the characters, the nearest ones must do.
                 let [from, to] = [at, end].map(|i| span.start + run.floor_char_boundary(i));
-                let term = Term::new(&normal.as_bytes()[at..end]);
+                let term = Term::new(&normal[at..end]);
                 emit(Token { term, kind, position: self.position, span: from..to });
             }
             self.position = self.position.saturating_add(1);
         }
     }
+}
+
+fn visible(run: &str, has_invisible: bool) -> Cow<'_, str> {
+    if has_invisible { run.replace(is_invisible, "").into() } else { run.into() }
+}
+
+/// What may stand at the end of a wrapped line, or indent the next.
+fn is_padding(c: char) -> bool {
+    matches!(c, ' ' | '\t' | '\r' | '\u{3000}') || is_invisible(c)
 }

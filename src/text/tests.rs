@@ -1,7 +1,7 @@
 use proptest::prelude::*;
 use proptest::test_runner::RngSeed;
 
-use super::scan::Token;
+use super::token::Token;
 use super::*;
 
 fn terms(text: &str) -> Vec<String> {
@@ -59,6 +59,7 @@ proptest! {
         let describe = |t: Token| (t.term.with_bytes(<[u8]>::to_vec), t.kind, t.position, t.span);
         let (mut scan, mut fast, mut slow) = (Scan::new(Tokenizer::new()), vec![], vec![]);
         let end = scan.run(&(text.clone() + &after), 0..text.len(), 7, |t| fast.push(describe(t)));
+        let mut scan = Scan::new(Tokenizer::new());
         prop_assert_eq!(end, scan.unicode(&text, 0..text.len(), 7, &mut |t| slow.push(describe(t))));
         prop_assert_eq!(fast, slow);
     }

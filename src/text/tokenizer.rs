@@ -3,7 +3,6 @@
 use std::fmt;
 
 use super::language::Language;
-use super::scan::{Kind, Scan};
 use crate::named::named_enum;
 
 named_enum! {
@@ -19,7 +18,25 @@ named_enum! {
     }
 }
 
+/// The version of the rules by which text becomes terms. An index records it for each document,
+/// and a released version never changes. `docs/tokenizing.md` lists the differences.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) enum Rules {
+    First = 1,
+    #[default]
+    Second = 2,
+}
+
+impl Rules {
+    pub fn from_number(number: u64) -> Option<Self> {
+        [Self::First, Self::Second].into_iter().find(|&rules| rules as u64 == number)
+    }
+}
+
 /// How text becomes terms.
+///
+/// Two tokenizers are equal if they have the same options, which is when their indexes can be
+/// merged. The one that an older index gives follows that index's version of the rules.
 ///
 /// ```
 /// use gapdex::{Language, Tokenizer};
@@ -28,12 +45,19 @@ named_enum! {
 /// let loose = Tokenizer::new().fold_accents(true).stem(Language::English);
 /// assert_eq!(loose.terms("Cafés"), ["cafe"]);
 /// ```
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, Default, Eq)]
 #[must_use]
 pub struct Tokenizer {
     pub(crate) rule: WordRule,
     pub(crate) fold_accents: bool,
     pub(crate) stem: Option<Language>,
+    pub(crate) rules: Rules,
+}
+
+impl PartialEq for Tokenizer {
+    fn eq(&self, other: &Self) -> bool {
+        (self.rule, self.fold_accents, self.stem) == (other.rule, other.fold_accents, other.stem)
+    }
 }
 
 impl Tokenizer {
@@ -57,16 +81,14 @@ impl Tokenizer {
         Self { stem: language.into(), ..self }
     }
 
-    /// The terms under which `text` is indexed, in order.
-    pub fn terms(self, text: &str) -> Vec<String> {
-        let mut terms = Vec::new();
-        Scan::new(self).run(text, 0..text.len(), 0, |token| {
-            if token.kind != Kind::TooLong {
-                terms
-                    .push(token.term.with_bytes(|term| String::from_utf8_lossy(term).into_owned()));
-            }
-        });
-        terms
+    pub(crate) fn with_rules(self, rules: Rules) -> Self {
+        Self { rules, ..self }
+    }
+
+    /// False if the first rules are sure to make the same terms of `text` as this does.
+    pub(crate) fn may_differ_from_first_rules(self, text: &str) -> bool {
+        let is_plain = text.bytes().all(|byte| (b' '..=b'~').contains(&byte));
+        self.rules != Rules::First && (!is_plain || self.fold_accents && self.stem.is_some())
     }
 }
 

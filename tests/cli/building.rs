@@ -26,6 +26,13 @@ fn the_summary_accounts_for_everything() {
 }
 
 #[test]
+fn documents_with_no_words_are_counted() {
+    let outcome =
+        Folder::new().feed(&["build", "-", "-o", "s.gdx", "--strict"], "1\tred\n2\t\n3\t...\n");
+    assert!(outcome.code == 0 && outcome.err.contains("no words: 2 (-:2, -:3)"), "{}", outcome.err);
+}
+
+#[test]
 fn only_an_index_is_replaced_without_force() {
     let folder = Folder::with_index(&[]);
     folder.ok(&["build", "f.tsv", "-o", "f.gdx"]);

@@ -4,5 +4,8 @@
 mod building;
 #[cfg(unix)]
 mod docs;
+mod hinting;
+#[cfg(unix)]
+mod output;
 mod querying;
 mod shell;

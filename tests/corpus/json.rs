@@ -90,9 +90,72 @@ fn duplicate_ids_are_found_whatever_the_memory() {
     for memory in [0, 1 << 26] {
         let (documents, account) = read_with(&Corpus::default().scratch(&dir, memory), "a", &json);
         assert_eq!(documents.len(), 20_004);
-        let places = "a:20001 repeats a:20000, a:20002 repeats a:6, a:20003 repeats a:6";
+        let places = r#"a:20001 repeats a:20000 as "19999", a:20002 repeats a:6 as "5", a:20003 repeats a:6 as "5""#;
         assert_eq!(note(&account, "duplicate"), (4, places.into()));
     }
     assert_eq!(dir.path().read_dir().unwrap().count(), 0);
     assert_mentions(&error(&strict(), "a", &json), &["a:20001", "duplicate"]);
+}
+
+#[test]
+fn one_array_of_records_is_unwrapped() {
+    let records = r#"[{"id": "a", "text": "red"},~{"id": "b", "text": "owl"}]"#.replace('~', "\n");
+    for wrapper in
+        [r#"{"data": @}"#, r#"{"title": "All", "tags": [1], "hits": {"n": 2, "hits": @}}"#]
+    {
+        assert_eq!(documents("a", wrapper.replace('@', &records)), ["a=red", "b=owl"]);
+    }
+    let nameless =
+        read("a", "{\"n\": 2, \"data\": [\n{\"text\": \"red\"},\n7,\n{\"text\": \"owl\"}]}");
+    assert_eq!(nameless.0, ["a:2=red", "a:4=owl"]);
+    assert_eq!(
+        (note(&nameless.1, "not objects").0, nameless.1.unindexed_fields()),
+        (1, &["n".to_owned()][..])
+    );
+
+    let two =
+        format!(r#"{{"old": {records}, "new": {{"items": [{{"id": "c", "text": "fox"}}]}}}}"#);
+    assert_mentions(&error(&Corpus::default(), "a", &two), &["--records", "old, new.items"]);
+    assert_eq!(read_with(&strict().records("new.items"), "a", &two).0, ["c=fox"]);
+    assert_mentions(&error(&strict().records("rows"), "a", &two), &["no array rows", "old"]);
+    let post = r#"{"id": "p", "title": "Hens", "comments": [{"id": 1, "text": "no"}]}"#;
+    assert_eq!(documents("a", post), ["p=Hens"]);
+}
+
+#[test]
+fn an_id_with_several_values_is_a_warning() {
+    let wrapped = r#"{"data": [{"id": "a", "text": "red"}, {"id": "b", "text": "owl"}]}"#;
+    let (_, account) =
+        read_with(&Corpus::default().id_field("data.id").text_field("data.text"), "a", wrapped);
+    assert_eq!(note(&account, "several values").0, 1);
+    assert_eq!(note(&read("a", r#"{"id": [1, 2], "text": "x"}"#).1, "several values").0, 1);
+}
+
+#[test]
+fn elasticsearch_files_give_a_document_for_each_record() {
+    let bulk = r#"{"index": {"_index": "i", "_id": "7"}}~{"text": "red"}~{"create": {}}~{"id": 8, "text": "fox"}~
+        {"update": {"_id": 9}}~{"doc": {"text": "hen"}}~{"_id": "10", "_source": {"text": "owl"}}~"#;
+    assert_eq!(documents("a", bulk.replace('~', "\n")), ["7=red", "8=fox", "9=hen", "10=owl"]);
+    let (documents, account) =
+        read("a", "{\"delete\": {\"_id\": 1}}\n{\"id\": 2, \"text\": \"red\"}");
+    assert_eq!((documents, note(&account, "deletions").0), (vec!["2=red".to_owned()], 1));
+}
+
+#[test]
+fn what_python_writes_for_odd_numbers_is_read() {
+    let record = r#"{"id":1,"n":[NaN,-Infinity,Infinity],"title":NaN,"text":"NaN \"x"},"#;
+    assert_eq!(record.len() % 2, 1, "an odd period ends reads everywhere");
+    assert_eq!(read("a", format!("[{}]", record.repeat(140_000))).0, vec!["1=NaN \"x"; 140_000]);
+    let lines = "{\"id\":1,\"n\":NaN,\"text\":\"a\tb\"}\n{\"n\":NaN,\"text\":\"cut\n{\"id\":3,\"n\":NaN,\"text\":\"c\",}";
+    assert_eq!(read("a", lines).0, ["1=a b", "3=c"]);
+}
+
+#[test]
+fn half_a_surrogate_and_a_second_id_are_noted() {
+    let (_, account) = read(
+        "a",
+        r#"{"docid": "d", "pid": 1, "text": "\ud83d \ufffd"}{"id": 2, "text": "\ufffd"}"#,
+    );
+    assert_eq!(note(&account, "surrogate"), (1, "a:1".into()));
+    assert_eq!(account.unindexed_fields(), ["docid"]);
 }

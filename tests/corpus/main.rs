@@ -1,5 +1,6 @@
 //! Reading corpora, through the public API.
 
+mod accounted;
 mod encodings;
 mod folders;
 mod hostile;

@@ -42,6 +42,13 @@ fn tables_as_spreadsheets_save_them() {
 #[test]
 fn csv_may_be_called_tsv() {
     assert_eq!(documents("a.tsv", "id;text\n1;red\n"), ["1=red"]);
+    assert_eq!(documents("a.tsv", "d1,\"red, old\"\nd2,fox\n"), ["d1=red, old", "d2=fox"]);
+}
+
+#[test]
+fn tsv_without_a_header_may_quote_a_line_break() {
+    let table = "1\t\"red\nfox\"\n2\t\"hen\n".repeat(20_000);
+    assert_eq!(read("a.tsv", table).0, ["1=red\nfox", "2=\"hen"].repeat(20_000));
 }
 
 #[test]
@@ -80,4 +87,52 @@ fn reads_may_end_anywhere() {
     let (documents, _) =
         read("a.csv", "text,id\n".to_owned() + &"\"a\"\"\nbc\",7\n".repeat(140_000));
     assert_eq!(documents, vec!["7=a\"\nbc"; 140_000]);
+}
+
+#[test]
+fn quotes_that_happen_to_pair_up_do_not_join_rows_in_silence() {
+    let (rows, account) = read("a.tsv", "id\ttext\n1\t\"red fox\n2\tblue owl\n3\ta 12\"\n");
+    assert_eq!(rows, ["1=\"red fox", "2=blue owl", "3=a 12\""]);
+    assert_eq!(note(&account, "plain characters"), (1, "a.tsv:2".into()));
+    assert_eq!(
+        documents("a.tsv", "id\ttext\n1\t\"red\nold\tfox\"\n2\towl\n"),
+        ["1=red\nold\tfox", "2=owl"]
+    );
+    for (name, table) in
+        [("a.tsv", "id\ttext\n1\t\"red\nfox\n2\towl\"\n"), ("a.csv", "id,text\n1,\"red\n2,owl\"\n")]
+    {
+        assert_eq!(note(&read(name, table).1, "one cell").0, 1);
+    }
+}
+
+#[test]
+fn the_fields_that_hold_the_most_text_are_listed_first() {
+    let names: String = (0..13).map(|n| format!("c{n},")).collect();
+    let table =
+        format!("id,abstract,{names}notes,fullText\n1,red,{}a longer one,fox\n", "x,".repeat(13));
+    let (documents, account) = read("a.csv", table);
+    assert_eq!((documents, account.unindexed_fields().len()), (vec!["1=red|fox".to_owned()], 14));
+    assert_mentions(&account.to_string(), &[": notes, c0, ", "and 2 more"]);
+    assert_eq!(read("a.csv", "id,notes,full_text\n1,red,fox\n").0, ["1=red|fox"]);
+    assert_eq!(read("a", r#"{"id": 1, "full_text": "fox"}"#).0, ["1=fox"]);
+}
+
+#[test]
+fn what_is_plainly_above_the_documents_is_not_one() {
+    for top in ["sep=;", "My animals;\n;", "name;comment", "Animals\nTier;Farbe"] {
+        let table = format!("{top}\nd1;red, old\nd2;owl\n");
+        assert_eq!(documents("a.csv", &table), ["d1=red, old", "d2=owl"], "{top}");
+    }
+    let (rows, account) = read("a.tsv", "name\tcomment\nann\tred fox\n");
+    assert_eq!((rows, note(&account, "taken for a header").0), (vec!["ann=red fox".to_owned()], 1));
+}
+
+#[test]
+fn a_doubtful_header_is_noted_and_can_be_settled() {
+    let table = "wer\twas\nann\tred fox\n";
+    let (rows, account) = read("a.tsv", table);
+    assert_eq!((rows.len(), note(&account, "may be headers").0), (2, 1));
+    assert_eq!(read_with(&strict().header_line(Some(1)), "a.tsv", table).0, ["ann=red fox"]);
+    assert_eq!(read_with(&strict().header_line(None), "a.tsv", "id\ttext\n").0, ["id=text"]);
+    assert_mentions(&error(&strict().header_line(Some(9)), "a.tsv", table), &["--header"]);
 }

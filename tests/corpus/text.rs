@@ -90,6 +90,7 @@ fn compressed_data_cut_short_is_an_error() {
 #[test]
 fn pisa_text_is_a_name_and_words() {
     assert_eq!(documents("a.plaintext.gz", gzip("d0  red fox\nd1\n")), ["d0= red fox", "d1="]);
+    assert_eq!(documents("a.plaintext", "d0\u{a0}red"), ["d0=red"]);
 }
 
 #[test]
@@ -113,4 +114,57 @@ fn names_parse_back() {
         assert_eq!(split.name().parse::<Split>().unwrap(), split);
     }
     assert_mentions(&"xml".parse::<Format>().unwrap_err().to_string(), &["xml", "pisa-text"]);
+}
+
+#[test]
+fn zeros_may_follow_a_gzip_member() {
+    let padded = [gzip("red\n"), vec![0; 3], gzip("fox\n"), vec![0; 200_000]].concat();
+    assert_eq!(documents("a", &padded), ["a:1=red", "a:2=fox"]);
+    assert_mentions(&error(&Corpus::default(), "a", [padded, vec![1]].concat()), &["damaged"]);
+}
+
+#[cfg(feature = "lzw")]
+#[test]
+fn the_output_of_compress_is_read() {
+    let packed = b"\x1f\x9d\x90\x31\x12\xc8\x29\x43\x06\x84\x99\x37\x78\x14\xc8\x10\x48\x10\xc4\x9b\x3b\x6c\x14\x00";
+    assert_eq!(documents("a.tsv.Z", packed), ["1=red fox", "2=red owl"]);
+}
+
+#[test]
+fn a_large_zstd_window_is_noted() {
+    let mut encoder = zstd::Encoder::new(Vec::new(), 1).unwrap();
+    encoder.window_log(27).unwrap();
+    encoder.write_all(b"red\n").unwrap();
+    let (_, account) = read("a", encoder.finish().unwrap());
+    assert_eq!(crate::note(&account, "beyond --memory"), (1, "a: up to 128 MiB".into()));
+}
+
+#[test]
+fn iso_2022_jp_is_decoded_however_late_it_shows() {
+    for blank_lines in [0, (128 << 10) - 1, 300_000] {
+        let (documents, account) = read("a", "\n".repeat(blank_lines) + "\x1b$BG-\x1b(B fox");
+        assert_eq!(documents, [format!("a:{}=猫 fox", blank_lines + 1)]);
+        assert_eq!(account.guessed_encodings()[0].reason(), "ISO-2022-JP");
+    }
+}
+
+#[test]
+fn the_strings_of_json_in_a_log_are_decoded() {
+    for (line, text) in [
+        (r#"{"log":"disk full\nretry now"}"#, "{\"log\":\"disk full\nretry now\"}"),
+        (
+            r#"12:00 a\nb { "m": "caf\u00e9", "p": "C:\\new" }"#,
+            r#"12:00 a\nb { "m": "café", "p": "C:\new" }"#,
+        ),
+        (
+            r#"{"log":"{\"m\":\"a\\tb\"}","cut":"c\td"#,
+            "{\"log\":\"{\"m\":\"a\tb\"}\",\"cut\":\"c\td\"",
+        ),
+        (r#"{"path": "C:\Users\new"}"#, r#"{"path": "C:\Users\new"}"#),
+        (r#"puts("key\": \new"); {"a\n", 1}"#, r#"puts("key\": \new"); {"a\n", 1}"#),
+    ] {
+        assert_eq!(documents("a.log", line), [format!("a.log:1={text}")]);
+        assert_eq!(split(Split::File, line), [format!("a={text}")]);
+        assert_eq!(split(Split::Paragraph, line), [format!("a:1={text}")]);
+    }
 }

@@ -43,3 +43,27 @@ fn reads_may_end_anywhere() {
     assert_eq!(record.len() % 2, 1);
     assert_eq!(read("a", record.repeat(140_000)).0, vec!["1=ab"; 140_000]);
 }
+
+#[test]
+fn less_than_and_greater_than_signs_hide_no_words() {
+    for text in [
+        "if x<y the fox runs\n\nmuch later z>0",
+        "a<b then c=1 else d>2",
+        "vector<int> x<y>z",
+        "a</b c> d<e f/> </g>",
+    ] {
+        assert_eq!(
+            documents("a", format!("<DOC id=1><TEXT>{text}</TEXT></DOC>")),
+            [format!("1={text}")]
+        );
+    }
+}
+
+#[test]
+fn markup_that_holds_words_is_noted() {
+    let page =
+        "<DOC id=1><DOCHDR>x</DOCHDR><td nowrap><font face=Times New Roman>red<br/>fox</DOC>";
+    let (documents, account) = read("a", page);
+    assert_eq!((documents, note(&account, "attributes").0), (vec!["1=red fox".to_owned()], 1));
+    assert_eq!(account.unindexed_fields(), ["DOCHDR"]);
+}

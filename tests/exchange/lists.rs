@@ -64,3 +64,22 @@ fn files_name_their_lists_and_share_their_documents() {
     let error = desk.import(Lists, &["in", "a.b.csv"]).unwrap_err();
     assert_eq!(error, "a.b.csv:1: the term \"a.b\" already has a list, in in/a.b.txt:1");
 }
+
+#[test]
+fn lists_in_brackets_stay_apart() {
+    for (text, expected) in [
+        (r#"{"fox":[1,2],"owl":[3,4]}"#, "fox 1 2; owl 3 4"),
+        ("{\n \"a\\n:\\\"\": [\n  1,\n  2\n ],\n \"none\": []\n}", r#"a\n:\" 1 2; none"#),
+        ("{'fox': [1], 7: [2]}\n{\"all\": {\"owl\": [\"3\"]}}", "7 2; fox 1; owl 3"),
+        ("[[1,2],[3,4]]", "0 1 2; 1 3 4"),
+        ("[\n [\n  1\n ],\n [],\n [3]\n]", "0 1; 1; 2 3"),
+        ("[[: 1 2\n{a: 3", "[[ 1 2; {a 3"),
+    ] {
+        assert_eq!(import(text, None).as_deref(), Ok(expected), "{text:?}");
+    }
+    for (text, problem) in
+        [("[[1],\n2]", "fox.txt:2: \"2\" is out of place"), ("[[1], [2]", "never closed")]
+    {
+        assert_has(&import(text, None).unwrap_err(), problem);
+    }
+}

@@ -117,3 +117,23 @@ fn a_line_break_changes_a_name_and_stops_a_term() {
     }
     assert_eq!(desk.read("out.terms"), b"fox\n");
 }
+
+#[test]
+fn lists_with_no_terms_come_back_in_their_own_order() {
+    let desk = Desk::new();
+    let lists = (0..12).flat_map(|id| if id == 5 { vec![0] } else { vec![1, id] });
+    let docs = numbers(&[vec![1, 12], lists.collect()].concat());
+    desk.write("a.docs", &docs);
+    desk.export(ExportFormat::Pisa, &desk.import(Pisa, &["a"]).unwrap().0, "out").unwrap();
+    assert_eq!(desk.read("out.docs"), docs);
+}
+
+#[test]
+fn a_count_that_starts_like_gzip_is_a_count() {
+    const COUNT: u32 = 559_903;
+    let (desk, ones) = (Desk::new(), [vec![COUNT], vec![1; COUNT as usize]].concat());
+    desk.write("a.docs", numbers(&[vec![1, COUNT, COUNT], (0..COUNT).collect()].concat()));
+    desk.write("a.freqs", numbers(&ones));
+    desk.write("a.sizes", numbers(&ones));
+    assert_eq!(desk.import(Pisa, &["a"]).unwrap().0.posting_count(), u64::from(COUNT));
+}

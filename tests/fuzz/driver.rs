@@ -17,7 +17,19 @@ static TARGET: LazyLock<fn(&[u8])> =
         "merge" => targets::merge,
         "packed" => targets::packed,
         "query" => targets::query,
+        "stemmers" => targets::stemmers,
+        "tokenizer" => targets::tokenizer,
         other => panic!("GAPDEX_FUZZ_TARGET: there is no target {other:?}"),
     });
 
-libfuzzer_sys::fuzz_target!(|bytes: &[u8]| TARGET(bytes));
+/// libFuzzer aborts on every panic. The library catches those of the stemmers, so they may pass.
+fn let_stemmers_panic() {
+    let abort = std::panic::take_hook();
+    std::panic::set_hook(Box::new(move |panic| {
+        if panic.location().is_none_or(|place| !place.file().contains("rust-stemmers")) {
+            abort(panic);
+        }
+    }));
+}
+
+libfuzzer_sys::fuzz_target!(init: let_stemmers_panic(), |bytes: &[u8]| TARGET(bytes));

@@ -69,8 +69,12 @@ fn blocks() {
 
 #[test]
 fn query() {
-    let seeds =
-        ["k0 AND (k1 OR -k2) NOT r1*", "“k0 k0 é” +k3-k4 f(x) 写程序", "((k5)) OR \"k6\" k*"];
+    let seeds = [
+        "k0 AND (k1 OR -k2) NOT r1*",
+        "“k0 k0 é” +k3-k4 f(x) 写程序",
+        "((k5)) OR \"k6 k*\" k*",
+        "（k0\u{ad}k1 ＯＲ －a:b[cd]） C++ 'a w/3 b?c~1'",
+    ];
     fuzz("query", targets::query, &seeds.map(Vec::from), 5000);
 }
 
@@ -80,6 +84,8 @@ fn corpus() {
         "<DOC><DOCNO> A1 </DOCNO><DOCHDR>x</DOCHDR><TEXT>red<P a='>'>fox &amp; &#233;</TEXT></DOC>\n",
         "{\"id\": 1, \"text\": \"red \\ud83d fox\"}\n[{\"_id\": \"b\", \"title\": [\"é\"]}]",
         "title\n\nid;text\r\n1;\"red\n\"\"fox\"\"\"\r\n2\tblue\n",
+        r#"{"n": NaN, "d": {"e": [{"index": {"_id": 1}}, {"_source": {"text": "a"}}]}}"#,
+        "sep=;\nname;tag\n1;\"a\n2;b\"\nx {\"k\":\"{\\\"a\\\":\\n\"} \x1b$BG-",
     ];
     fuzz("corpus", targets::corpus, &seeds.map(Vec::from), 3000);
 }
@@ -103,5 +109,47 @@ fn import() {
     gapdex::roaring::RoaringBitmap::from([1, 5, 70_000]).serialize_into(&mut bitmap).unwrap();
     let (ciff, pisa) =
         (exported(ExportFormat::Ciff, "c", "c"), exported(ExportFormat::Pisa, "p", "p.docs"));
-    fuzz("import", targets::import, &[ciff, pisa, bitmap, b"a: 1, 5 9\n2 3\n".to_vec()], 400);
+    let (lines, nested) =
+        (b"a: 1, 5 9\n2 3\n".to_vec(), br#"{"a": [1, 5], "b": [[2], []]}"#.to_vec());
+    let seeds = [(0, ciff), (1, pisa), (2, lines), (2, nested), (3, bitmap)];
+    fuzz(
+        "import",
+        targets::import,
+        &seeds.map(|(format, file)| [vec![format], file].concat()),
+        1500,
+    );
+}
+
+#[test]
+fn tokenizer() {
+    let text = "\x1b[1mÉr\x1b[Kror N\x08N写\x08写 ma\u{ad}ma cœurs ½ ｶﾞ\n 程 كتـاب e\u{200d}\u{301} \u{9b}m";
+    let seeds = [0, 1, 2, 3, 252, 254].map(|choice| [&[choice], text.as_bytes()].concat());
+    fuzz("tokenizer", targets::tokenizer, &seeds, 3000);
+}
+
+#[test]
+fn stemmers() {
+    let words = [
+        "والكتابات",
+        "undersøgelserne",
+        "mogelijkheden",
+        "generalizations",
+        "taloissammekin",
+        "continuellement",
+        "häusern",
+        "αντίθετες ανθρώπους",
+        "házaimban",
+        "abbandonandoli",
+        "mulighetene",
+        "informações",
+        "absenţelor",
+        "важнейшими",
+        "informándole",
+        "klokhetens",
+        "மரங்களிலிருந்து",
+        "kitaplarımızdan",
+    ];
+    let seeds: Vec<_> =
+        words.iter().zip(0..).map(|(word, i)| [&[i], word.as_bytes()].concat()).collect();
+    fuzz("stemmers", targets::stemmers, &seeds, 20_000);
 }

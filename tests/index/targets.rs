@@ -6,12 +6,18 @@ use std::sync::LazyLock;
 use gapdex::corpus::{Corpus, Format};
 use gapdex::exchange::{Import, ImportFormat};
 use gapdex::pack::Method;
-use gapdex::{Backend, BuildOptions, Codec, Index, PostingList, Query, Syntax};
+use gapdex::{
+    Backend, BuildOptions, Codec, Detail, Index, Language, PostingList, Query, Syntax, Tokenizer,
+    WordRule,
+};
 
 use crate::checksums;
 
 /// Forged runs can make a few bytes stand for billions of documents, which is valid but slow.
 const MOST_DOCUMENTS: u32 = 1 << 20;
+
+/// An output that needs no waiting for a disk.
+const NOWHERE: &str = if cfg!(windows) { "NUL" } else { "/dev/null" };
 
 /// An index file less its checksums, which are made to pass so that the decoders are reached.
 pub fn index(body: &[u8]) {
@@ -23,6 +29,7 @@ pub fn index(body: &[u8]) {
     if index.document_count() > MOST_DOCUMENTS {
         return;
     }
+    index = index.with_threads(1);
     let sound = index.verify().is_ok();
     let mut results = Vec::new();
     for backend in Backend::available() {
@@ -60,10 +67,10 @@ pub fn merge(body: &[u8]) {
     else {
         return;
     };
-    let dir = tempfile::tempdir().unwrap();
-    let merged = BuildOptions::new().threads(1).merge([&index, &index], dir.path().join("index"));
-    if index.document_count() <= MOST_DOCUMENTS && index.verify().is_ok() {
-        assert_eq!(merged.unwrap().postings, 2 * index.posting_count());
+    let postings = index.posting_count();
+    let merged = BuildOptions::new().threads(1).merge([&index, &index], NOWHERE);
+    if index.document_count() <= MOST_DOCUMENTS && index.with_threads(1).verify().is_ok() {
+        assert_eq!(merged.unwrap().postings, 2 * postings);
     }
 }
 
@@ -82,14 +89,24 @@ pub fn blocks(bytes: &[u8]) {
 }
 
 pub fn query(bytes: &[u8]) {
-    static INDEX: LazyLock<Index> =
-        LazyLock::new(|| Index::from_bytes(include_bytes!("../frozen/v1-auto.gdx")).unwrap());
+    static INDEX: LazyLock<Index> = LazyLock::new(|| {
+        // A released index, and then one document that the latest rules read.
+        let (dir, old) = (tempfile::tempdir().unwrap(), include_bytes!("../frozen/v1-omega.gdx"));
+        let path = dir.path().join("index");
+        let mut builder = BuildOptions::new().detail(Detail::Positions).create(&path).unwrap();
+        builder.add("new", "k0\u{ad}k1 é 写\n程").unwrap();
+        builder.finish().unwrap();
+        let open = || Index::from_bytes(std::fs::read(&path).unwrap()).unwrap();
+        BuildOptions::new().merge([&Index::from_bytes(old).unwrap(), &open()], &path).unwrap();
+        open()
+    });
     let text = String::from_utf8_lossy(bytes);
     for syntax in [Syntax::new(), Syntax::new().exact(true), Syntax::new().words(true)] {
         let found = syntax.parse(&text).and_then(|query| {
             let snippet = INDEX.highlighter(&query).snippet(&[&text], bytes.len() % 40);
             assert!(snippet.highlights.iter().all(|span| snippet.text.get(span.clone()).is_some()));
             INDEX.missing_words(&query)?;
+            assert!(INDEX.hints(&query)?.into_iter().all(|hint| text.get(hint.span).is_some()));
             Ok((INDEX.search(&query)?.to_vec()?, INDEX.search(&!query)?.count()?))
         });
         match found {
@@ -106,33 +123,72 @@ pub fn query(bytes: &[u8]) {
 pub fn corpus(bytes: &[u8]) {
     for format in Format::ALL.iter().copied().map(Some).chain([None]) {
         let (corpus, mut seen) = (format.into_iter().fold(Corpus::default(), Corpus::format), 0);
-        let account = corpus.read_from("input", bytes, |document| {
+        let account = corpus.read_from("input", bytes, |_| {
             seen += 1;
-            let terms = gapdex::Tokenizer::new().terms(&document.fields().concat());
-            assert!(terms.iter().all(|term| (1..=255).contains(&term.len())));
             Ok(())
         });
         assert!(account.ok().is_none_or(|account| account.documents() == seen));
     }
 }
 
-/// A packed file, and the bare output of each method.
-pub fn packed(bytes: &[u8]) {
-    let _ = gapdex::pack::unpack(bytes, std::io::sink());
-    for &method in Method::ALL {
-        let _ = method.decode(&bytes[..bytes.len().min(512)]);
-        assert_eq!(method.decode(&method.encode(bytes)).unwrap(), bytes);
+/// Text under the options that its first byte picks. No term stands twice at one position.
+pub fn tokenizer(bytes: &[u8]) {
+    static INDEXES: LazyLock<Vec<Index>> = LazyLock::new(|| {
+        let (dir, plain) = (tempfile::tempdir().unwrap(), Tokenizer::new());
+        let (folded, path) = (plain.fold_accents(true), dir.path().join("index"));
+        let index = |tokenizer| {
+            BuildOptions::new().tokenizer(tokenizer).create(&path).unwrap().finish().unwrap();
+            Index::from_bytes(std::fs::read(&path).unwrap()).unwrap()
+        };
+        [plain, folded, folded.stem(Language::French), folded.rule(WordRule::Whitespace)]
+            .map(index)
+            .into()
+    });
+    let Some((&choice, text)) = bytes.split_first() else { return };
+    let (index, text) = (&INDEXES[usize::from(choice) % 4], String::from_utf8_lossy(text));
+    assert!(index.tokenizer().terms(&text).iter().all(|term| (1..=255).contains(&term.len())));
+    if let Ok(query) = Syntax::new().words(true).parse(&text) {
+        let snippet = index.highlighter(&query).snippet(&[&text], usize::from(choice));
+        assert!(snippet.highlights.iter().all(|span| snippet.text.get(span.clone()).is_some()));
+    }
+    // A build costs as much as a hundred scans, so few inputs get one.
+    if choice >= 252 {
+        let dir = tempfile::tempdir().unwrap();
+        let options = BuildOptions::new().tokenizer(index.tokenizer()).detail(Detail::Positions);
+        let mut builder = options.threads(1).create(dir.path().join("index")).unwrap();
+        builder.add("text", &text).unwrap();
+        builder.finish().unwrap();
+        Index::open(dir.path().join("index")).unwrap().verify().unwrap();
     }
 }
 
-/// A file in each format that can be imported. Whatever is accepted makes a sound index.
+/// Words for the stemmer that the first byte picks. Stemming neither loses a word nor adds one.
+pub fn stemmers(bytes: &[u8]) {
+    let Some((&choice, text)) = bytes.split_first() else { return };
+    let language = Language::ALL[usize::from(choice) % Language::ALL.len()];
+    // A stem can be a little longer than its word, and so pass the limit on a term's length.
+    let text = String::from_utf8_lossy(&text[..text.len().min(60)]);
+    let words = Tokenizer::new().rule(WordRule::Whitespace);
+    assert_eq!(words.stem(language).terms(&text).len(), words.terms(&text).len());
+}
+
+/// A packed file, and the output of the method that the last byte picks.
+pub fn packed(bytes: &[u8]) {
+    let _ = gapdex::pack::unpack(bytes, std::io::sink());
+    let Some((&choice, bytes)) = bytes.split_last() else { return };
+    let method = Method::ALL[usize::from(choice) % Method::ALL.len()];
+    let _ = method.decode(&bytes[..bytes.len().min(512)]);
+    assert_eq!(method.decode(&method.encode(bytes)).unwrap(), bytes);
+}
+
+/// A file in the format that the first byte picks. Whatever is accepted makes a sound index.
 pub fn import(bytes: &[u8]) {
+    let Some((&choice, bytes)) = bytes.split_first() else { return };
+    let format = ImportFormat::ALL[usize::from(choice) % ImportFormat::ALL.len()];
     let dir = tempfile::tempdir().unwrap();
     let (input, output) = (dir.path().join("input.docs"), dir.path().join("index"));
     std::fs::write(&input, bytes).unwrap();
-    for &format in ImportFormat::ALL {
-        if BuildOptions::new().threads(1).import(&Import::new(format, [&input]), &output).is_ok() {
-            Index::open(&output).unwrap().verify().unwrap();
-        }
+    if BuildOptions::new().threads(1).import(&Import::new(format, [&input]), &output).is_ok() {
+        Index::open(&output).unwrap().with_threads(1).verify().unwrap();
     }
 }

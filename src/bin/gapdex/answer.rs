@@ -41,7 +41,10 @@ impl<'a> Answerer<'a> {
     pub fn matches(&self, query: &Query) -> Result<RoaringBitmap> {
         let search = self.search(query)?;
         Ok(match self.limit {
-            Some(limit) => search.iter().take(limit as usize).collect::<Result<_, _>>()?,
+            Some(limit) => search
+                .iter()
+                .take(usize::try_from(limit).unwrap_or(usize::MAX))
+                .collect::<Result<_, _>>()?,
             None => search.to_bitmap()?,
         })
     }

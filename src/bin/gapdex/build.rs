@@ -37,7 +37,9 @@ pub struct Args {
 pub fn run(args: Args) -> Result<ExitCode> {
     let started = Instant::now();
     let output = &args.writing.output;
-    let is_output = |input| same_file::is_same_file(input, output).unwrap_or(false);
+    let is_output = |input: &PathBuf| {
+        input.is_file() && same_file::is_same_file(input, output).unwrap_or(false)
+    };
     ensure!(
         !output.is_file() || !args.inputs.iter().any(is_output),
         "{} is an input; give -o another file",

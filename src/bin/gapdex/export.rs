@@ -9,6 +9,7 @@ use gapdex::exchange::{Export, ExportFormat};
 use indicatif::HumanBytes;
 
 use crate::flags::{choice, open_index, spare_index};
+use crate::interrupt::tidy_up_on_signal;
 use crate::terminal::{counted, escape, note, spinner};
 
 #[derive(clap::Args)]
@@ -23,7 +24,7 @@ pub struct Args {
     #[arg(long, value_name = "FORMAT", value_parser = choice(ExportFormat::ALL, ExportFormat::name))]
     to: ExportFormat,
     /// A file, which .gz or .zst compresses, or - for a pipe; for PISA a base name; for Roaring a
-    /// new folder
+    /// new or empty folder
     #[arg(short, long, value_name = "OUT")]
     output: PathBuf,
 }
@@ -45,6 +46,9 @@ impl Args {
 pub fn run(args: Args) -> Result<ExitCode> {
     let index = open_index(&args.index)?;
     spare_index(&args.output)?;
+    if args.to == ExportFormat::Roaring {
+        tidy_up_on_signal();
+    }
     let bar = spinner("exporting");
     let exported = Export::new(args.to).write(&index, args.target()?)?;
     drop(bar);

@@ -11,7 +11,18 @@ use crate::terminal::{escape, note};
 /// The characters of a query that are shown on either side of a fault.
 const CONTEXT: usize = 36;
 
+/// The library catches a stemmer's panic and indexes the word whole, so there is nothing to report.
+pub fn hide_stemmer_panics() {
+    let usual = std::panic::take_hook();
+    std::panic::set_hook(Box::new(move |panic| {
+        if panic.location().is_none_or(|place| !place.file().contains("stemmers")) {
+            usual(panic);
+        }
+    }));
+}
+
 pub fn report(error: &anyhow::Error) -> ExitCode {
+    crate::interrupt::wait_if_ending();
     if error.chain().any(is_broken_pipe) {
         return ExitCode::SUCCESS;
     }

@@ -60,6 +60,12 @@ pub struct Reading {
     /// A field or column to index; may be repeated
     #[arg(long, value_name = "NAME")]
     text_field: Vec<String>,
+    /// The array inside a JSON object that holds the records, such as data.items
+    #[arg(long, value_name = "PATH")]
+    records: Option<String>,
+    /// The line of a table's header, or none [default: by its names and its look]
+    #[arg(long, value_name = "LINE", value_parser = parse_header)]
+    header: Option<HeaderLine>,
     /// The inputs' encoding [default: detected]
     #[arg(long, value_name = "NAME")]
     encoding: Option<String>,
@@ -79,6 +85,8 @@ impl Reading {
         corpus = self.split.into_iter().fold(corpus, Corpus::split);
         corpus = self.id_field.iter().fold(corpus, Corpus::id_field);
         corpus = self.text_field.iter().fold(corpus, Corpus::text_field);
+        corpus = self.records.iter().fold(corpus, Corpus::records);
+        corpus = self.header.iter().fold(corpus, |corpus, header| corpus.header_line(header.0));
         corpus = self.encoding.iter().try_fold(corpus, |corpus, label| corpus.encoding(label))?;
         if bar.is_hidden() {
             return Ok(corpus);
@@ -171,12 +179,14 @@ fn parse_size(text: &str) -> Result<usize, String> {
     }
 }
 
-/// Sizes rayon's pool, if the user chose a size. Otherwise it starts when a query needs it.
-pub fn use_threads(threads: Option<u16>) -> Result<()> {
-    if let Some(threads @ 1..) = threads {
-        rayon::ThreadPoolBuilder::new()
-            .num_threads(usize::from(threads).min(1024))
-            .build_global()?;
+/// A line's number from 1, or `none`.
+#[derive(Clone, Copy)]
+struct HeaderLine(Option<u64>);
+
+fn parse_header(text: &str) -> Result<HeaderLine, &'static str> {
+    match text.parse() {
+        Ok(line @ 1..) => Ok(HeaderLine(Some(line))),
+        _ if text == "none" => Ok(HeaderLine(None)),
+        _ => Err("write a line's number, from 1, or none"),
     }
-    Ok(())
 }

@@ -10,7 +10,10 @@ mod encode;
 mod export;
 mod failure;
 mod flags;
+mod hints;
 mod import;
+mod interrupt;
+mod lines;
 mod manual;
 mod merge;
 mod pack;
@@ -90,6 +93,7 @@ fn run(command: Command) -> anyhow::Result<ExitCode> {
 }
 
 fn main() -> ExitCode {
+    failure::hide_stemmer_panics();
     match Command::try_parse() {
         Ok(command) => run(command).unwrap_or_else(|error| failure::report(&error)),
         Err(error) => failure::report_usage(&error),

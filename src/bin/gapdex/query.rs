@@ -10,9 +10,9 @@ use gapdex::roaring::RoaringBitmap;
 use gapdex::{AtomicFile, Index, Query, Syntax};
 
 use crate::answer::{Answerer, Form};
-use crate::batch;
-use crate::flags::{file_only, open_index, use_threads};
-use crate::terminal::{escape, note};
+use crate::batch::Batch;
+use crate::flags::{file_only, open_index};
+use crate::hints::Hints;
 
 #[derive(clap::Args)]
 #[command(after_help = r#"Examples:
@@ -33,6 +33,9 @@ pub struct Args {
     /// Answer a query a line from FILE, or - for standard input
     #[arg(long, value_name = "FILE", conflicts_with_all = ["query", "show", "roaring"])]
     batch: Option<PathBuf>,
+    /// The encoding of the batch [default: detected]
+    #[arg(long, value_name = "NAME", requires = "batch")]
+    encoding: Option<String>,
     /// Print the number of matches
     #[arg(long, group = "form")]
     count: bool,
@@ -54,6 +57,9 @@ pub struct Args {
     /// Look terms up as typed, without the tokenizer
     #[arg(long)]
     exact: bool,
+    /// Say nothing of a query that is probably not what was meant
+    #[arg(long)]
+    no_hints: bool,
     /// Threads for a batch or a heavy query [default: one per core]
     #[arg(long, value_name = "N")]
     threads: Option<u16>,
@@ -72,7 +78,7 @@ impl Args {
         chosen.filter(|&(on, _)| on).map(|(_, form)| form).next().unwrap_or(Form::Names)
     }
 
-    fn text(&self) -> Result<String> {
+    fn text(&self, hints: &Hints) -> Result<String> {
         let text = self.query.iter().chain(&self.more).cloned().collect::<Vec<_>>().join(" ");
         // A query may start with a dash, so a mistyped option would otherwise be searched for.
         if let Some(option) = self.query.as_ref().filter(|query| query.starts_with("--"))
@@ -84,19 +90,20 @@ impl Args {
             && (word.len() == 1 && !self.more.is_empty()
                 || ["count", "ids", "json", "show"].contains(&word))
         {
-            note(format_args!("hint: -{0} means NOT {0}; options have two dashes", escape(word)));
+            hints.say(format_args!("-{word} means NOT {word}; options have two dashes"));
         }
         Ok(text)
     }
 }
 
 pub fn run(args: Args) -> Result<ExitCode> {
-    use_threads(args.threads)?;
+    let (hints, threads) = (Hints::new(!args.no_hints), args.threads.unwrap_or(0).into());
     let index = open_index(&args.index).inspect_err(|_| {
         if args.query.as_ref().is_some_and(|query| Path::new(query).is_file()) {
-            note("hint: the index comes first, and then the query");
+            hints.say("the index comes first, and then the query");
         }
     })?;
+    let index = index.with_threads(threads);
     let within = args.within.as_deref().map(read_bitmap).transpose()?;
     let answerer = Answerer {
         index: &index,
@@ -104,14 +111,14 @@ pub fn run(args: Args) -> Result<ExitCode> {
         form: args.form(),
         limit: args.limit,
         within: within.as_ref(),
-        parallel: args.threads != Some(1),
+        parallel: true,
         separator: if args.batch.is_some() { "\t" } else { "\n" },
     };
     if let Some(path) = &args.batch {
-        return batch::run(&answerer, path);
+        return Batch { path, encoding: args.encoding.as_deref(), threads }.run(&answerer, hints);
     }
 
-    let text = args.text()?;
+    let text = args.text(&hints)?;
     let query = answerer.syntax.parse(&text)?;
     let mut out = BufWriter::with_capacity(1 << 16, io::stdout().lock());
     let count = match &args.roaring {
@@ -133,38 +140,27 @@ pub fn run(args: Args) -> Result<ExitCode> {
         writeln!(out)?;
     }
     out.flush()?;
+    let found = hints.find(&index, &query);
+    found.iter().for_each(|hint| hints.say(hint));
     if count > 0 || args.limit == Some(0) && answerer.search(&query)?.iter().next().is_some() {
         return Ok(ExitCode::SUCCESS);
     }
-    explain(&index, &text, &query, args.words)?;
+    if found.is_empty() && hints.enabled && io::stderr().is_terminal() {
+        name_missing_words(&index, &query, &hints);
+    }
     Ok(ExitCode::FAILURE)
 }
 
-/// Hints at why nothing matched.
-fn explain(index: &Index, text: &str, query: &Query, plain_words: bool) -> Result<()> {
-    let is_operator = |word: &str| {
-        ["AND", "OR", "NOT"].iter().any(|&op| word != op && word.eq_ignore_ascii_case(op))
-    };
-    if let Some(word) = text.split_whitespace().find(|word| is_operator(word) && !plain_words) {
-        note(format_args!("hint: operators are written in capitals; `{word}` was taken as a word"));
+/// Tells a person at a terminal why nothing matched.
+fn name_missing_words(index: &Index, query: &Query, hints: &Hints) {
+    const SHOWN: usize = 10;
+    let missing = index.missing_words(query).unwrap_or_default();
+    let shown = missing[..missing.len().min(SHOWN)].join(", ");
+    match missing.len() {
+        0 => {}
+        1..=SHOWN => hints.say(format_args!("not in the index: {shown}")),
+        all => hints.say(format_args!("not in the index: {shown} and {} more", all - SHOWN)),
     }
-    if text.contains('|') && !plain_words {
-        note("hint: | is punctuation; write OR for a union");
-    }
-    if io::stderr().is_terminal() {
-        let missing = index.missing_words(query)?;
-        if let Some(term) = missing.iter().find(|word| matches!(index.term(word), Ok(Some(_)))) {
-            note(format_args!("hint: --exact finds the term {}", escape(term)));
-            return Ok(());
-        }
-        let shown = missing[..missing.len().min(10)].join(", ");
-        match missing.len() {
-            0 => {}
-            1..=10 => note(format_args!("not in the index: {}", escape(&shown))),
-            all => note(format_args!("not in the index: {} and {} more", escape(&shown), all - 10)),
-        }
-    }
-    Ok(())
 }
 
 fn read_bitmap(path: &Path) -> Result<RoaringBitmap> {

@@ -68,11 +68,16 @@ pub fn ratio(part: u64, whole: u64) -> f64 {
     if whole == 0 { 0.0 } else { part as f64 / whole as f64 }
 }
 
+/// For crates that panic, or misbehave, where a limit on processes allows no thread.
+pub fn can_start_threads() -> bool {
+    std::thread::Builder::new().spawn(|| ()).is_ok_and(|thread| thread.join().is_ok())
+}
+
 /// A spinner on standard error, shown only on a terminal and cleared when it is dropped.
 pub fn spinner(message: &'static str) -> ProgressBar {
     let bar =
         ProgressBar::new_spinner().with_message(message).with_finish(ProgressFinish::AndClear);
-    if !bar.is_hidden() {
+    if !bar.is_hidden() && can_start_threads() {
         bar.enable_steady_tick(Duration::from_millis(100));
     }
     bar

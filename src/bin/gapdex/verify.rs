@@ -6,7 +6,7 @@ use std::process::ExitCode;
 
 use anyhow::{Context, Result};
 
-use crate::flags::{open_index, use_threads};
+use crate::flags::open_index;
 use crate::terminal::{counted, spinner};
 
 #[derive(clap::Args)]
@@ -20,8 +20,8 @@ pub struct Args {
 }
 
 pub fn run(args: Args) -> Result<ExitCode> {
-    use_threads(args.threads)?;
-    let (index, bar) = (open_index(&args.index)?, spinner("verifying"));
+    let index = open_index(&args.index)?.with_threads(args.threads.unwrap_or(0).into());
+    let bar = spinner("verifying");
     index.verify().with_context(|| args.index.display().to_string())?;
     drop(bar);
     writeln!(

@@ -3,12 +3,13 @@
 //! Only the brackets and commas between records are read here, so that an array of any size
 //! streams. `serde_json` parses each record.
 
-use serde_json::value::RawValue;
-
-use super::json_value::{Lenient, Object, children, id_text, objects_in, scalar};
+use super::json_mend::mend;
+use super::json_record::Record;
+use super::json_value::Object;
+use super::json_wrapper::{self, Action, as_object};
 use super::{Definition, Options, Sink, Window};
-use crate::corpus::account::Reason;
-use crate::corpus::fields::{Pieces, Role};
+use crate::corpus::account::{Reason, listed};
+use crate::corpus::newlines::count_lines;
 use crate::corpus::window::{REHEARSAL_BYTES, is_space};
 use crate::{Error, Result};
 
@@ -16,10 +17,12 @@ pub(super) const JSONL: Definition =
     Definition { name: "jsonl", extensions: &["jsonl", "ndjson", "json"], recognises, read };
 
 const BAD_LINE: Reason = Reason::warning("lines that are not JSON objects, skipped");
+const BAD_ITEM: Reason = Reason::warning("items among the records that are not objects, skipped");
 const NO_TEXT: Reason = Reason::warning("records with no text field (see --text-field)");
-
-/// How deep arrays and objects may nest inside an indexed field. Each level is parsed again.
-const MAX_DEPTH: usize = 16;
+const SEVERAL_IDS: Reason =
+    Reason::warning("records whose ID has several values (see --id-field and --records)");
+const DELETION: Reason = Reason::warning("deletions in a bulk file, not carried out");
+const HALF_PAIR: Reason = Reason::by_rule("records with half a surrogate pair, read as U+FFFD");
 
 /// How much may go by without a text field before the file is refused. A rehearsal gets that far.
 const PATIENCE_BYTES: usize = REHEARSAL_BYTES / 4;
@@ -27,15 +30,33 @@ const PATIENCE_BYTES: usize = REHEARSAL_BYTES / 4;
 fn recognises(head: &str, _: &Options<'_>) -> bool {
     let first = head.strip_prefix('[').unwrap_or(head).trim_start();
     first.strip_prefix('{').is_some_and(|members| members.trim_start().starts_with('"'))
-        && serde_json::Deserializer::from_str(first)
-            .into_iter::<&RawValue>()
-            .next()
-            .is_some_and(|parsed| parsed.map_or_else(|error| error.is_eof(), |_| true))
+        && first_object(first, &mut String::new()).map_or_else(|error| error.is_eof(), |_| true)
+}
+
+/// The object that starts `text`, and the text that it was parsed from. That is in `spare` if it
+/// had to be [mended](mend).
+fn first_object<'a>(
+    text: &'a str,
+    spare: &'a mut String,
+) -> serde_json::Result<(Object<'a>, &'a str)> {
+    let parse = |text: &'a str| {
+        let mut parser = serde_json::Deserializer::from_str(text).into_iter();
+        let object = parser.next().unwrap_or_else(|| serde_json::from_str(text))?;
+        Ok((object, &text[..parser.byte_offset()]))
+    };
+    match parse(text) {
+        Err(error) if serde_json::Error::is_syntax(&error) => {
+            *spare = mend(text).ok_or(error)?;
+            parse(spare)
+        }
+        outcome => outcome,
+    }
 }
 
 fn read(window: &mut Window<'_>, options: &Options<'_>, sink: &mut Sink<'_>) -> Result<()> {
-    let mut records = Records { options, record: Record::default(), text: Text::NoRecords };
-    let mut in_array = false;
+    let (record, array) = (Record::default(), options.fields.records.clone());
+    let mut records = Records { options, record, text: Text::NoRecords, array, action: None };
+    let (mut in_array, mut spare) = (false, String::new());
     // Whether the last record was on one line, so that a bad line spoils nothing after it.
     let mut by_line = false;
     while let Some(next) = window.skip(|c| is_space(c) || c == ',')? {
@@ -45,20 +66,19 @@ fn read(window: &mut Window<'_>, options: &Options<'_>, sink: &mut Sink<'_>) -> 
             continue;
         }
         let (view, line) = (window.view(), window.line());
-        let mut parser = serde_json::Deserializer::from_str(view).into_iter();
-        let error = match parser.next() {
-            Some(Ok(object)) => {
-                let length = parser.byte_offset();
-                records.take(&object, length, line, sink)?;
+        let error = match first_object(view, &mut spare) {
+            Ok((object, json)) => {
+                records.take(&object, json, line, sink)?;
+                let length = json.len();
                 window.consume(length);
                 by_line = !in_array && window.line() == line;
                 continue;
             }
-            Some(Err(error)) => error,
-            None => break,
+            Err(error) => error,
         };
-        // The parser calls a number that the view cuts short invalid, not unfinished.
-        if (error.is_eof() || view.ends_with(['-', '+', '.', 'e', 'E'])) && window.double()? {
+        // The parser calls a number or a `NaN` that the view cuts short invalid, not unfinished.
+        let may_be_cut = view.ends_with(|c| "-+.eENaInfit".contains(c));
+        if (error.is_eof() || may_be_cut) && window.double()? {
             continue;
         }
         if !by_line {
@@ -88,6 +108,10 @@ struct Records<'a> {
     options: &'a Options<'a>,
     record: Record,
     text: Text,
+    /// The path of the array of records in each object, if the objects only wrap those.
+    array: Option<String>,
+    /// The line before this one, in the bulk format.
+    action: Option<Action>,
 }
 
 /// Whether any record so far had a text field.
@@ -103,113 +127,145 @@ enum Text {
 
 impl Records<'_> {
     /// Takes the objects on a line of a file that has proved to have bad lines.
-    fn take_line(&mut self, text: &str, line: u64, sink: &mut Sink<'_>) -> Result<()> {
-        let text = text.trim_matches(|c| is_space(c) || c == ',');
-        for parsed in serde_json::Deserializer::from_str(text).into_iter() {
-            let Ok(object) = parsed else { return sink.note(BAD_LINE, line) };
-            self.take(&object, text.len(), line, sink)?;
+    fn take_line(&mut self, mut text: &str, line: u64, sink: &mut Sink<'_>) -> Result<()> {
+        let mut spare = String::new();
+        loop {
+            text = text.trim_start_matches(|c| is_space(c) || c == ',');
+            if text.is_empty() {
+                return Ok(());
+            }
+            let Ok((object, json)) = first_object(text, &mut spare) else {
+                self.action = None;
+                return sink.note(BAD_LINE, line);
+            };
+            self.take(&object, json, line, sink)?;
+            text = &text[json.len()..];
+        }
+    }
+
+    /// Takes an object of the file, which was parsed from `json`.
+    fn take(
+        &mut self,
+        object: &Object<'_>,
+        json: &str,
+        mut line: u64,
+        sink: &mut Sink<'_>,
+    ) -> Result<()> {
+        if self.array.is_none() && matches!(self.text, Text::NoRecords) && !self.options.wary {
+            self.array = self.wrapped_array(object);
+        }
+        let Some(path) = &self.array else {
+            return self.take_record(object, json.len(), line, sink);
+        };
+        let items =
+            json_wrapper::items(object, path, &mut |name, bytes| sink.note_unindexed(name, bytes));
+        let items = items.ok_or_else(|| {
+            sink.error(
+                line,
+                format!("this object has no array {path}{}", self.other_arrays(object)),
+            )
+        })?;
+        let mut counted = 0;
+        for item in items {
+            let start = item.get().as_ptr().addr() - json.as_ptr().addr();
+            line += count_lines(&json[std::mem::replace(&mut counted, start)..start]);
+            match as_object(item) {
+                Some(record) => self.take_record(&record, item.get().len(), line, sink)?,
+                None => sink.note(BAD_ITEM, line)?,
+            }
         }
         Ok(())
     }
 
-    fn take(
+    /// The one array of `object` that holds records, unless the object is plainly a record itself.
+    fn wrapped_array(&mut self, object: &Object<'_>) -> Option<String> {
+        let (fields, outer) = (self.options.fields, &mut self.record);
+        outer.read(object, fields, &mut |_, _| {}).ok()?;
+        let has_id = !outer.id.is_empty();
+        if outer.has_body || outer.has_text && has_id {
+            return None;
+        }
+        let mut arrays = json_wrapper::arrays(object, fields);
+        arrays.retain(|array| array.has_text);
+        let is_bare = !has_id && !outer.has_text;
+        arrays
+            .pop()
+            .filter(|only| arrays.is_empty() && (is_bare || only.has_ids))
+            .map(|only| only.path)
+    }
+
+    /// Advice on the arrays of objects in `object`, if it has any.
+    fn other_arrays(&self, object: &Object<'_>) -> String {
+        let arrays = json_wrapper::arrays(object, self.options.fields);
+        if arrays.is_empty() {
+            return String::new();
+        }
+        let paths = listed(arrays.iter().map(|array| &array.path));
+        format!("; if the records are in an array, name it with --records (arrays seen: {paths})")
+    }
+
+    fn take_record(
         &mut self,
         object: &Object<'_>,
         length: usize,
         line: u64,
         sink: &mut Sink<'_>,
     ) -> Result<()> {
-        let record = &mut self.record;
-        record.clear();
-        (record.gather(object, "", self.options, sink))
-            .map_err(|problem| sink.error(line, format!("cannot read this record: {problem}")))?;
-        let is_document = record.has_body || record.has_text && !self.options.wary;
-        self.text = match std::mem::replace(&mut self.text, Text::Seen) {
-            Text::NoRecords if !is_document => {
-                let names = object.0.iter().map(|(name, _)| &name.0);
-                let complaint = sink.error(line, self.options.fields.no_text(names));
-                if length > PATIENCE_BYTES || sink.ledger.strict && !record.has_text {
-                    return Err(complaint);
-                }
-                Text::Unseen { bytes: length, complaint }
-            }
-            Text::Unseen { bytes, complaint } if !is_document => {
-                if bytes + length > PATIENCE_BYTES {
-                    return Err(complaint);
-                }
-                Text::Unseen { bytes: bytes + length, complaint }
-            }
-            _ => Text::Seen,
-        };
-        if !record.has_text {
-            sink.note(NO_TEXT, line)?;
+        let fields = self.options.fields;
+        if let Some(action) = Action::of(object) {
+            self.action = Some(action).filter(|action| !action.is_deletion);
+            return if self.action.is_some() { Ok(()) } else { sink.note(DELETION, line) };
         }
-        sink.record(line, &record.id, &record.pieces.to_vec())
+        let action = self.action.take();
+        let is_update = action.as_ref().is_some_and(|action| action.is_update);
+        let changes = object.get("doc").filter(|_| is_update).and_then(as_object);
+        let object = changes.as_ref().unwrap_or(object);
+        (self.record.read(object, fields, &mut |name, bytes| sink.note_unindexed(name, bytes)))
+            .map_err(|problem| sink.error(line, format!("cannot read this record: {problem}")))?;
+        self.expect_text(object, length, line, sink)?;
+
+        let record = &self.record;
+        let flaws = [
+            (!record.has_text, NO_TEXT),
+            (record.has_several_ids, SEVERAL_IDS),
+            (record.has_half_pair, HALF_PAIR),
+        ];
+        flaws
+            .into_iter()
+            .filter(|flaw| flaw.0)
+            .try_for_each(|(_, reason)| sink.note(reason, line))?;
+        // The action's ID is the one that Elasticsearch would use, unless the user chose another.
+        let given = action.and_then(|action| action.id);
+        let given = given.filter(|_| fields.id.is_none() || record.id.is_empty());
+        sink.record(line, given.as_ref().unwrap_or(&record.id), &record.pieces.to_vec())
     }
-}
 
-/// What one object holds of interest.
-#[derive(Default)]
-struct Record {
-    id: String,
-    id_rank: Option<usize>,
-    pieces: Pieces,
-    has_text: bool,
-    has_body: bool,
-}
-
-impl Record {
-    fn clear(&mut self) {
-        self.id.clear();
-        self.pieces.clear();
-        (self.id_rank, self.has_text, self.has_body) = (None, false, false);
-    }
-
-    /// Takes the ID and the text from `object`, which lies at the dotted path `outer`.
-    fn gather(
+    /// Refuses a file in which too much has gone by without text.
+    fn expect_text(
         &mut self,
         object: &Object<'_>,
-        outer: &str,
-        options: &Options<'_>,
-        sink: &mut Sink<'_>,
-    ) -> serde_json::Result<()> {
-        let fields = options.fields;
-        for (Lenient(name), value) in &object.0 {
-            let name = if outer.is_empty() { name } else { &format!("{outer}.{name}").into() };
-            let (rank, role) = (fields.id_rank(name), fields.role(name));
-            if let Some(rank) = rank
-                && self.id_rank.is_none_or(|best| rank < best)
-                && let Some(id) = id_text(value)?
-            {
-                id.as_ref().clone_into(&mut self.id);
-                self.id_rank = Some(rank);
-            }
-            if let Some(role) = role {
-                self.has_text = true;
-                self.has_body |= role == Role::Body;
-                self.add_text(value, MAX_DEPTH)?;
-            } else if fields.leads_into(name) {
-                for inner in objects_in(value)? {
-                    self.gather(&inner, name, options, sink)?;
+        length: usize,
+        line: u64,
+        sink: &Sink<'_>,
+    ) -> Result<()> {
+        let record = &self.record;
+        let is_document = record.has_body || record.has_text && !self.options.wary;
+        let (bytes, complaint) = match std::mem::replace(&mut self.text, Text::Seen) {
+            Text::NoRecords if !is_document => {
+                let problem = self.options.fields.no_text(object.0.iter().map(|(name, _)| &name.0));
+                let complaint = sink.error(line, problem + &self.other_arrays(object));
+                if sink.ledger.strict && !record.has_text {
+                    return Err(complaint);
                 }
-            } else if rank.is_none() {
-                sink.note_unindexed(name);
+                (length, complaint)
             }
+            Text::Unseen { bytes, complaint } if !is_document => (bytes + length, complaint),
+            _ => return Ok(()),
+        };
+        if bytes > PATIENCE_BYTES {
+            return Err(complaint);
         }
-        Ok(())
-    }
-
-    /// Adds each string and number in `value` as a piece of its own.
-    fn add_text(&mut self, value: &RawValue, depth: usize) -> serde_json::Result<()> {
-        if let Some(text) = scalar(value)? {
-            self.pieces.text.push_str(&text);
-            self.pieces.end_piece();
-        }
-        for inner in children(value)? {
-            let too_deep = || format!("its text is nested more than {MAX_DEPTH} deep");
-            let depth = depth.checked_sub(1).ok_or_else(|| serde::de::Error::custom(too_deep()))?;
-            self.add_text(inner, depth)?;
-        }
+        self.text = Text::Unseen { bytes, complaint };
         Ok(())
     }
 }

@@ -20,6 +20,12 @@ pub(super) fn scalar(value: &RawValue) -> serde_json::Result<Option<Cow<'_, str>
     })
 }
 
+/// Whether `value`, which is a scalar that reads as `text`, has half a surrogate pair.
+pub(super) fn has_half_pair(value: &RawValue, text: &str) -> bool {
+    memchr::memmem::find(text.as_bytes(), "\u{FFFD}".as_bytes()).is_some()
+        && serde_json::from_str::<String>(value.get()).is_err()
+}
+
 /// A scalar, or one wrapped alone as in MongoDB's `{"$oid": "..."}`.
 pub(super) fn id_text(value: &RawValue) -> serde_json::Result<Option<Cow<'_, str>>> {
     match children(value)?[..] {
@@ -49,6 +55,12 @@ pub(super) fn objects_in(value: &RawValue) -> serde_json::Result<Vec<Object<'_>>
 
 /// An object's members, in order.
 pub(super) struct Object<'a>(pub Vec<(Lenient<'a>, &'a RawValue)>);
+
+impl<'a> Object<'a> {
+    pub fn get(&self, name: &str) -> Option<&'a RawValue> {
+        self.0.iter().find(|(own, _)| own.0 == name).map(|&(_, value)| value)
+    }
+}
 
 /// A string in which half a surrogate pair, as left by a cut-off emoji, is U+FFFD and no error.
 pub(super) struct Lenient<'a>(pub Cow<'a, str>);

@@ -12,8 +12,145 @@ pub(super) enum Token<'a> {
         attributes: &'a str,
     },
     Close(&'a str),
-    /// A comment, a declaration or an empty element.
-    Other,
+    /// An element that closes itself.
+    Empty {
+        name: &'a str,
+        attributes: &'a str,
+    },
+    /// The inside of a comment or a declaration.
+    Comment(&'a str),
+}
+
+/// The elements of HTML, old and new, that pages often leave unclosed, and TREC's own. Sorted.
+const ELEMENTS: [&str; 60] = [
+    "a",
+    "area",
+    "b",
+    "base",
+    "basefont",
+    "big",
+    "blockquote",
+    "body",
+    "br",
+    "center",
+    "code",
+    "col",
+    "dd",
+    "div",
+    "dl",
+    "doc",
+    "dochdr",
+    "docno",
+    "dt",
+    "em",
+    "embed",
+    "font",
+    "form",
+    "frame",
+    "h1",
+    "h2",
+    "h3",
+    "h4",
+    "head",
+    "hr",
+    "html",
+    "i",
+    "img",
+    "input",
+    "li",
+    "link",
+    "meta",
+    "nobr",
+    "ol",
+    "option",
+    "p",
+    "param",
+    "pre",
+    "script",
+    "small",
+    "source",
+    "span",
+    "strong",
+    "style",
+    "table",
+    "tbody",
+    "td",
+    "text",
+    "th",
+    "title",
+    "tr",
+    "tt",
+    "u",
+    "ul",
+    "wbr",
+];
+
+/// The attributes of HTML that need no value. Sorted.
+const FLAGS: [&str; 18] = [
+    "allowfullscreen",
+    "async",
+    "autoplay",
+    "border",
+    "checked",
+    "compact",
+    "controls",
+    "defer",
+    "disabled",
+    "hidden",
+    "ismap",
+    "itemscope",
+    "multiple",
+    "noresize",
+    "noshade",
+    "nowrap",
+    "required",
+    "selected",
+];
+
+fn is_among(name: &str, sorted: &[&str]) -> bool {
+    let lower = || name.bytes().map(|byte| byte.to_ascii_lowercase());
+    sorted.binary_search_by(|known| known.bytes().cmp(lower())).is_ok()
+}
+
+/// Whether an element of this name is markup even where nothing closes it.
+pub(super) fn is_known_element(name: &str) -> bool {
+    is_among(name, &ELEMENTS)
+}
+
+/// `<ann@example.org>` and `<http://example.org>` are words, not tags.
+fn is_name(name: &str) -> bool {
+    name.starts_with(|c: char| c.is_ascii_alphabetic())
+        && name.chars().all(|c| c.is_alphanumeric() || matches!(c, '-' | '_' | ':' | '.'))
+}
+
+/// Whether what follows an element's name is attributes, and not the prose between a less-than
+/// sign and a greater-than sign.
+fn are_attributes(element: &str, mut attributes: &str) -> bool {
+    // Pages leave values of several words unquoted. But `a`, `b` and `i` are variables too.
+    let mut is_lenient = false;
+    loop {
+        attributes = attributes.trim_start();
+        let end = attributes.find(|c: char| c.is_whitespace() || c == '=');
+        let (name, rest) = attributes.split_at(end.unwrap_or(attributes.len()));
+        let Some(value) = rest.trim_start().strip_prefix('=').filter(|_| is_name(name)) else {
+            if name.is_empty() || !is_among(name, &FLAGS) {
+                return attributes.is_empty() || is_lenient;
+            }
+            attributes = rest;
+            continue;
+        };
+        is_lenient = is_known_element(element) && (element.len() > 1 || name.len() > 3);
+        attributes = split_value(value).map_or("", |(_, rest)| rest);
+    }
+}
+
+/// An attribute's value, from after its `=`, and the text that follows.
+fn split_value(text: &str) -> Option<(&str, &str)> {
+    let text = text.trim_start();
+    match text.chars().next()? {
+        quote @ ('"' | '\'') => text[1..].split_once(quote),
+        _ => Some(text.split_once(char::is_whitespace).unwrap_or((text, ""))),
+    }
 }
 
 pub(super) struct Tokens<'a> {
@@ -32,7 +169,7 @@ impl<'a> Tokens<'a> {
     fn markup(&mut self) -> Option<(Token<'a>, usize)> {
         let rest = self.rest;
         if let Some(comment) = enclosed(rest, "<!--", "-->", &mut self.comments_end) {
-            return Some((Token::Other, comment.len() + "<!---->".len()));
+            return Some((Token::Comment(comment), comment.len() + "<!---->".len()));
         }
         if let Some(text) = enclosed(rest, "<![CDATA[", "]]>", &mut self.sections_end) {
             return Some((Token::Verbatim(text), text.len() + "<![CDATA[]]>".len()));
@@ -41,17 +178,18 @@ impl<'a> Tokens<'a> {
         let end = memchr2(b'<', b'>', inside.as_bytes())?;
         let tag = inside[..=end].strip_suffix('>')?;
         let token = match tag.as_bytes() {
-            [b'!' | b'?', ..] => Token::Other,
-            [b'/', first, ..] if first.is_ascii_alphabetic() => Token::Close(tag[1..].trim_end()),
-            [first, ..] if first.is_ascii_alphabetic() => {
-                let (name, attributes) = tag.split_once(char::is_whitespace).unwrap_or((tag, ""));
-                // `<ann@example.org>` and `<http://example.org>` are words, not tags.
-                if name.contains('@') || name.contains("://") {
-                    return None;
+            [b'!' | b'?', ..] => Token::Comment(&tag[1..]),
+            [b'/', ..] => Token::Close(Some(tag[1..].trim_end()).filter(|name| is_name(name))?),
+            _ => {
+                let open = tag.strip_suffix('/').unwrap_or(tag);
+                let (name, attributes) = open.split_once(char::is_whitespace).unwrap_or((open, ""));
+                (is_name(name) && are_attributes(name, attributes)).then_some(())?;
+                if open.len() < tag.len() {
+                    Token::Empty { name, attributes }
+                } else {
+                    Token::Open { name, attributes }
                 }
-                if tag.ends_with('/') { Token::Other } else { Token::Open { name, attributes } }
             }
-            _ => return None,
         };
         Some((token, tag.len() + 2))
     }
@@ -85,11 +223,7 @@ fn enclosed<'a>(text: &'a str, open: &str, close: &str, ends: &mut bool) -> Opti
 pub(super) fn attribute<'a>(mut attributes: &'a str, wanted: &str) -> Option<&'a str> {
     loop {
         let (name, rest) = attributes.split_once('=')?;
-        let rest = rest.trim_start();
-        let (value, rest) = match rest.chars().next()? {
-            quote @ ('"' | '\'') => rest[1..].split_once(quote)?,
-            _ => rest.split_once(char::is_whitespace).unwrap_or((rest, "")),
-        };
+        let (value, rest) = split_value(rest)?;
         if name.trim().eq_ignore_ascii_case(wanted) {
             return Some(value);
         }

@@ -1,7 +1,12 @@
 //! The input formats. A new one takes a file here, a variant and a line in [`FORMATS`].
 
 mod json;
+mod json_log;
+mod json_mend;
+mod json_record;
 mod json_value;
+mod json_wrapper;
+mod layout;
 mod markup;
 mod pisa;
 mod plain;
@@ -60,6 +65,8 @@ pub(super) struct Options<'a> {
     pub fields: &'a Fields,
     /// The file was met in a folder and its format is a guess, so it takes firmer evidence.
     pub wary: bool,
+    /// JSON in plain text is not decoded.
+    pub verbatim: bool,
 }
 
 impl Format {
@@ -85,11 +92,12 @@ impl Format {
         let is_in = |list: &[&str], end: &str| list.iter().any(|it| it.eq_ignore_ascii_case(end));
         let extension = (path.rsplit('.').take(path.matches('.').count()))
             // Rotated logs end in a number.
-            .find(|end| !is_in(&["gz", "zst", "zstd"], end) && end.parse::<u64>().is_err())
+            .find(|end| !is_in(&["gz", "z", "zst", "zstd"], end) && end.parse::<u64>().is_err())
             .unwrap_or_default();
         let head = head.trim_start_matches(is_space);
         // Whoever names a field expects records, even in a log.
-        let has_fields = options.fields.id.is_some() || !options.fields.text.is_empty();
+        let Fields { id, text, records, .. } = options.fields;
+        let has_fields = id.is_some() || !text.is_empty() || records.is_some();
         (FORMATS.iter().find(|(_, format)| is_in(format.extensions, extension)))
             .filter(|&&(format, _)| format != Self::Text || !has_fields)
             .or_else(|| FORMATS.iter().find(|(_, format)| (format.recognises)(head, options)))

@@ -10,7 +10,7 @@ pub(super) const PISA_TEXT: Definition =
 fn read(window: &mut Window<'_>, _: &Options<'_>, sink: &mut Sink<'_>) -> Result<()> {
     window.for_each_line(|line, record| {
         let record = record.trim_ascii_start();
-        let (name, text) = record.split_once([' ', '\t']).unwrap_or((record, ""));
+        let (name, text) = record.split_once(char::is_whitespace).unwrap_or((record, ""));
         sink.record(line, name, &[text])
     })
 }

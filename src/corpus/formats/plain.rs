@@ -3,6 +3,7 @@
 use std::fmt;
 use std::str::FromStr;
 
+use super::json_log::{self, may_hold_json};
 use super::{Definition, Options, Sink, Window};
 use crate::corpus::newlines::line_ends;
 use crate::corpus::window::is_blank;
@@ -53,27 +54,40 @@ impl FromStr for Split {
 
 fn read(window: &mut Window<'_>, options: &Options<'_>, sink: &mut Sink<'_>) -> Result<()> {
     match options.split {
-        Split::Line => window.for_each_line(|line, text| sink.text(Some(line), text)),
+        Split::Line if options.verbatim => {
+            window.for_each_line(|line, text| sink.text(Some(line), text))
+        }
+        Split::Line => window.for_each_line_with(may_hold_json, |has_json, line, text| {
+            emit(has_json, Some(line), text, sink)
+        }),
         Split::Paragraph => read_paragraphs(window, sink),
         Split::File => {
             while window.extend()? {}
-            sink.text(None, window.view())
+            emit(may_hold_json(window.view()), None, window.view(), sink)
         }
     }
+}
+
+#[inline]
+fn emit(has_json: bool, line: Option<u64>, text: &str, sink: &mut Sink<'_>) -> Result<()> {
+    if has_json { sink.text(line, &json_log::decode(text)) } else { sink.text(line, text) }
 }
 
 fn read_paragraphs(window: &mut Window<'_>, sink: &mut Sink<'_>) -> Result<()> {
     // The view starts with the open paragraph: `lines` whole lines, then the one at `line_start`,
     // which has no newline before `searched`.
-    let (mut line_start, mut searched, mut lines) = (0, 0, 0);
+    let (mut line_start, mut searched, mut lines, mut has_json) = (0, 0, 0, false);
     loop {
         let view = window.view();
+        // The search starts a byte early, in case a read ended between a key and its colon.
+        has_json =
+            has_json || may_hold_json(&view[view.floor_char_boundary(searched.max(1) - 1)..]);
         let (mut start, mut first_line) = (0, window.line());
         for end in line_ends(&view.as_bytes()[searched..]).map(|end| searched + end) {
             lines += 1;
             if is_blank(&view[line_start..end]) {
                 if start < line_start {
-                    sink.text(Some(first_line), &view[start..line_start - 1])?;
+                    emit(has_json, Some(first_line), &view[start..line_start - 1], sink)?;
                 }
                 (start, first_line, lines) = (end + 1, first_line + lines, 0);
             }
@@ -87,5 +101,5 @@ fn read_paragraphs(window: &mut Window<'_>, sink: &mut Sink<'_>) -> Result<()> {
     }
     let view = window.view();
     let end = if is_blank(&view[line_start..]) { line_start.saturating_sub(1) } else { view.len() };
-    if end == 0 { Ok(()) } else { sink.text(Some(window.line()), &view[..end]) }
+    if end == 0 { Ok(()) } else { emit(has_json, Some(window.line()), &view[..end], sink) }
 }

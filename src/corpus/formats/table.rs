@@ -1,24 +1,25 @@
-//! TSV and CSV: finds the delimiter and the header, and makes a document of each row.
+//! TSV and CSV: decides what each column is for, and makes a document of each row.
 
-use std::collections::HashSet;
-
+use super::layout::{self, Top, declared_delimiter, has_full_header, has_id_column, looks_like_id};
 use super::row::{Dialect, Row};
 use super::{Definition, Options, Sink, Window};
 use crate::Result;
-use crate::corpus::account::{Printable, Reason};
-use crate::corpus::fields::{Fields, Role};
+use crate::corpus::account::{Reason, listed};
+use crate::corpus::fields::{HeaderLine, Role};
 use crate::corpus::window::is_space;
 
 pub(super) const TSV: Definition = Definition {
     name: "tsv",
     extensions: &["tsv", "tab"],
     recognises: |head, options| {
-        !options.wary && (has_full_header(head, b"\t", options) || has_id_column(head))
+        !options.wary && (has_full_header(head, b"\t", options.fields) || has_id_column(head, '\t'))
     },
     read: |window, options, sink| {
         // A spreadsheet saves as CSV under whatever name it is given.
+        let head = window.view();
+        let has_ids = || [',', ';'].into_iter().any(|delimiter| has_id_column(head, delimiter));
         let is_csv =
-            !window.view().contains('\t') && has_full_header(window.view(), b",;", options);
+            !head.contains('\t') && (has_full_header(head, b",;", options.fields) || has_ids());
         read(if is_csv { b",;" } else { b"\t" }, window, options, sink)
     },
 };
@@ -26,134 +27,80 @@ pub(super) const TSV: Definition = Definition {
 pub(super) const CSV: Definition = Definition {
     name: "csv",
     extensions: &["csv"],
-    recognises: |head, options| !options.wary && has_full_header(head, b",;", options),
+    recognises: |head, options| {
+        !options.wary
+            && (has_full_header(head, b",;", options.fields) || declared_delimiter(head).is_some())
+    },
     read: |window, options, sink| read(b",;\t|", window, options, sink),
 };
 
-const ABOVE_HEADER: Reason = Reason::by_rule("rows above a header skipped");
+const TITLE: Reason = Reason::by_rule("rows above a table skipped as its title (see --header)");
+const GUESSED_HEADER: Reason =
+    Reason::by_rule("rows taken for a header by their look (--header none reads them)");
+const DOUBTFUL_HEADER: Reason =
+    Reason::by_rule("first rows read as documents that may be headers (see --header)");
 const NO_HEADER: Reason = Reason::by_rule(
     "tables with no known header, whose first column is names and not text (see --format text)",
 );
 const STRAY_QUOTE: Reason = Reason::warning("rows with an unmatched quote, read as written");
+const SPLIT_QUOTE: Reason =
+    Reason::warning("quotes around lines that look like rows, read as plain characters");
+const JOINED_QUOTE: Reason =
+    Reason::warning("quotes around lines that look like rows, read as one cell");
 const LONG_ROW: Reason = Reason::warning("rows longer than their header, indexed whole");
 
-/// How many rows that are not empty are examined to learn a table's layout.
-const SAMPLE_ROWS: usize = 10;
-
-fn sample(head: &str, delimiter: u8) -> impl Iterator<Item = (usize, Row<'_>)> {
-    let rows = Dialect { delimiter, multiline: true }.rows(head).enumerate();
-    rows.filter(|(_, row)| row.filled_cells() > 0).take(SAMPLE_ROWS)
-}
-
-/// Whether the first row names both an ID and text.
-fn has_full_header(head: &str, delimiters: &[u8], options: &Options<'_>) -> bool {
-    delimiters.iter().any(|&delimiter| {
-        let first = sample(head, delimiter).next();
-        first.is_some_and(|(_, row)| known_names(&row, options.fields) == (true, true))
-    })
-}
-
-/// Whether the first lines each start with a different ID, and most go on with a tab.
-fn has_id_column(head: &str) -> bool {
-    let (mut ids, mut tabbed) = (HashSet::new(), 0);
-    let mut lines = head.lines().filter(|line| !line.trim_start().is_empty()).take(100);
-    let all_have_ids = lines.all(|line| {
-        let id = line.split_once('\t').inspect(|_| tabbed += 1).map_or(line, |(id, _)| id);
-        looks_like_id(id) && !has_time(id) && ids.insert(id)
-    });
-    all_have_ids && tabbed * 2 > ids.len()
-}
-
-/// Lines that start with a time of day are a log.
-fn has_time(cell: &str) -> bool {
-    let digits = |pair: &[u8]| pair.iter().all(u8::is_ascii_digit);
-    cell.as_bytes().windows(5).any(|at| at[2] == b':' && digits(&at[..2]) && digits(&at[3..]))
-}
-
-fn looks_like_id(cell: &str) -> bool {
-    cell.contains(|c: char| c.is_ascii_digit()) && !cell.trim().contains(' ')
-}
-
-/// Whether some cell is the name of an ID field, and whether some cell is that of a text field.
-fn known_names(row: &Row<'_>, fields: &Fields) -> (bool, bool) {
-    let names = || row.cells.iter().map(|cell| cell.trim_matches(is_space));
-    (
-        names().any(|name| fields.id_rank(name).is_some()),
-        names().any(|name| fields.role(name).is_some()),
-    )
-}
-
-/// The header, and how many rows are above it.
-fn find_header<'a>(head: &'a str, delimiter: u8, fields: &Fields) -> Option<(usize, Row<'a>)> {
-    let full = sample(head, delimiter).find(|(_, row)| known_names(row, fields) == (true, true));
-    full.or_else(|| {
-        // One known name is weak evidence, as `7<TAB>text` shows. Only titles may be above it.
-        let wide = sample(head, delimiter).find(|(_, row)| row.filled_cells() > 1);
-        let (above, row) = wide.or_else(|| sample(head, delimiter).next())?;
-        let is_header = known_names(&row, fields) != (false, false)
-            && (!fields.text.is_empty() || !looks_like_id(&row.cells[0]));
-        is_header.then_some((above, row))
-    })
-}
-
-/// The delimiter under which there is a header of several cells, or else the one that splits most
-/// rows alike. The first wins a tie.
-fn choose_delimiter(head: &str, delimiters: &[u8], fields: &Fields) -> u8 {
-    let merit = |&delimiter: &u8| {
-        let header = find_header(head, delimiter, fields).map(|(_, row)| row.cells.len());
-        let widths: Vec<_> = sample(head, delimiter).map(|(_, row)| row.cells.len()).collect();
-        let alike = |width| widths.iter().filter(|&&other| other == width && width > 1).count();
-        (header, widths.iter().map(|&width| alike(width)).max())
-    };
-    delimiters.iter().copied().rev().max_by_key(merit).unwrap_or(b',')
-}
+/// How far a closing quote is looked for in TSV with no header, where most quotes have none.
+const LONGEST_BARE_CELL: usize = 64 << 10;
 
 /// What each column is for.
 struct Columns {
     id: Option<usize>,
-    /// Whether each column of the header is indexed. Empty if there is no header.
-    indexed: Vec<bool>,
+    /// The cells in the header, or zero if there is none.
+    width: usize,
+    /// The columns that are not indexed, each with its name and the bytes that it has held.
+    left_out: Vec<Option<(String, usize)>>,
 }
 
 impl Columns {
-    fn from_header(
-        header: &Row<'_>,
-        options: &Options<'_>,
-        sink: &mut Sink<'_>,
-    ) -> Result<Self, String> {
+    fn from_header(header: &Row<'_>, options: &Options<'_>) -> Result<Self, String> {
         let fields = options.fields;
         let names: Vec<_> = header.cells.iter().map(|cell| cell.trim_matches(is_space)).collect();
         let ranks =
             names.iter().enumerate().filter_map(|(at, name)| Some((fields.id_rank(name)?, at)));
         let id = ranks.min().map(|(_, at)| at);
-        let has_body = names.iter().any(|name| fields.role(name) == Some(Role::Body));
-        if !has_body && (options.wary || !fields.text.is_empty()) {
+        let has = |role| names.iter().any(|name| fields.role(name) == Some(role));
+        let has_body = has(Role::Body);
+        if !has_body && !has(Role::FullText) && (options.wary || !fields.text.is_empty()) {
             return Err(fields.no_text(names));
         }
         if let (Some(wanted), None) = (&fields.id, id) {
-            let names = names.join(", ");
-            return Err(format!("no {wanted} column for --id-field in {}", Printable(&names)));
+            return Err(format!("no {wanted} column for --id-field in {}", listed(names)));
         }
-        let mut indexed = Vec::new();
-        for (at, name) in names.into_iter().enumerate() {
-            // Without a column known to be the body, any of them may be it.
-            let is_text = fields.role(name).is_some() || !has_body && id != Some(at);
-            if !is_text && id != Some(at) {
-                sink.note_unindexed(if name.is_empty() { "(unnamed)" } else { name });
-            }
-            indexed.push(is_text);
-        }
-        Ok(Self { id, indexed })
+        // Without a column known to be the body, any of them may be it.
+        let left_out = |(at, &name): (usize, &&str)| {
+            let name = if name.is_empty() { "(unnamed)" } else { name };
+            (has_body && id != Some(at) && fields.role(name).is_none())
+                .then(|| (name.to_owned(), 0))
+        };
+        Ok(Self {
+            id,
+            width: names.len(),
+            left_out: names.iter().enumerate().map(left_out).collect(),
+        })
     }
 
-    fn without_header(head: &str, delimiter: u8, options: &Options<'_>) -> Result<Self, String> {
+    /// For a table whose header, if it has one, names no field. `rows` are its first documents.
+    fn without_names(
+        rows: &[Row<'_>],
+        is_tsv: bool,
+        width: usize,
+        options: &Options<'_>,
+    ) -> Result<Self, String> {
         let fields = options.fields;
-        let rows: Vec<_> = sample(head, delimiter).map(|(_, row)| row).collect();
         let mostly = |test: fn(&str) -> bool| {
             rows.iter().filter(|row| test(&row.cells[0])).count() * 2 > rows.len()
         };
         let has_ids = mostly(looks_like_id);
-        let is_tsv = delimiter == b'\t';
         if let Some(first) = rows.first()
             && (!fields.text.is_empty() || options.wary && !(is_tsv && has_ids))
         {
@@ -163,29 +110,139 @@ impl Columns {
             return Err(format!("no header with a {wanted} column for --id-field"));
         }
         // TSV starts with an ID by convention, but taking prose for one would lose its words.
-        let has_ids = has_ids || is_tsv && !mostly(|cell| cell.trim().contains(' '));
-        Ok(Self { id: has_ids.then_some(0), indexed: Vec::new() })
+        let has_ids =
+            width != 1 && (has_ids || is_tsv && !mostly(|cell| cell.trim().contains(' ')));
+        Ok(Self { id: has_ids.then_some(0), width, left_out: Vec::new() })
     }
 
-    fn emit(&self, row: &Row<'_>, line: u64, sink: &mut Sink<'_>) -> Result<()> {
+    /// Whether `line`, cut at every delimiter, looks like a row of the same table as `first`.
+    fn is_like_a_row(&self, line: &str, first: &str, delimiter: char) -> bool {
+        let shape = |line: &str| {
+            let id = line.split(delimiter).nth(self.id?)?;
+            Some((looks_like_id(id), id.trim().contains([' ', '"']), id.trim().is_empty()))
+        };
+        self.width != 1
+            && line.split(delimiter).count() >= self.width.max(2)
+            && shape(line) == shape(first)
+    }
+
+    /// Whether two rows' IDs seem to be of one series: they differ only in digits, or are as long
+    /// as each other, as hashes are. IDs with no digits tell nothing.
+    fn have_kindred_ids(&self, lines: [&str; 2], delimiter: char) -> bool {
+        let [a, b] =
+            lines.map(|line| self.id.and_then(|at| line.split(delimiter).nth(at)).unwrap_or(""));
+        let letters = |id: &str| id.replace(|c: char| c.is_ascii_digit(), "");
+        !looks_like_id(a) || a.len() == b.len() || letters(a) == letters(b)
+    }
+
+    /// The row that starts `text`, and any doubt about it.
+    ///
+    /// A program that quotes nothing may write a quote at the start of one cell, and another at
+    /// the end of a cell some rows later. TSV is mostly written so, and CSV seldom.
+    fn row<'t>(&self, delimiter: u8, text: &'t str) -> (Row<'t>, Option<Reason<'static>>) {
+        if delimiter == b'\t' && self.width == 0 {
+            return (self.bare_row(text), None);
+        }
+        let dialect = Dialect { delimiter, multiline: true };
+        let (row, delimiter) = (dialect.row(text), char::from(dialect.delimiter));
+        let (written, is_tsv) = (text[..row.length].trim_end_matches('\n'), delimiter == '\t');
+        let Some((first, rest)) = written.split_once('\n') else {
+            let is_short = row.cells.len() < self.width;
+            if is_tsv && is_short && written.split(delimiter).count() == self.width {
+                let cells = written.split(delimiter).map(Into::into).collect();
+                return (Row { cells, ..row }, None);
+            }
+            return (row, None);
+        };
+        let mut later = rest.split('\n').filter(|line| !line.trim().is_empty());
+        let is_row = |line| self.is_like_a_row(line, first, delimiter);
+        let is_next_row = |line| is_row(line) && self.have_kindred_ids([first, line], delimiter);
+        if is_tsv && is_row(first) && later.clone().all(is_next_row) {
+            let one_line = Dialect { multiline: false, ..dialect }.row(text);
+            return (Row { is_open: row.is_open, ..one_line }, Some(SPLIT_QUOTE));
+        }
+        let is_doubtful =
+            if is_tsv { later.any(is_row) } else { self.id.is_some() && later.all(is_row) };
+        (row, is_doubtful.then_some(JOINED_QUOTE))
+    }
+
+    /// The row that starts `text`, in TSV with no header. That comes from programs that quote
+    /// nothing, so a line is a row, unless a quote closes soon and no line until then looks like one.
+    fn bare_row<'t>(&self, text: &'t str) -> Row<'t> {
+        let line = Dialect { delimiter: b'\t', multiline: false }.row(text);
+        if !line.has_stray_quote || line.is_open {
+            return line;
+        }
+        let near = &text[..text.floor_char_boundary(LONGEST_BARE_CELL)];
+        let joined = Dialect { delimiter: b'\t', multiline: true }.row(near);
+        let (first, rest) = near[..joined.length].split_at(line.length.min(joined.length));
+        let is_cut = joined.is_open && near.len() < text.len();
+        let has_rows = rest.lines().any(|later| self.is_like_a_row(later, first, '\t'));
+        if is_cut || has_rows || joined.has_stray_quote {
+            Row { is_open: joined.is_open && !is_cut, ..line }
+        } else {
+            joined
+        }
+    }
+
+    fn emit(&mut self, row: &Row<'_>, line: u64, sink: &mut Sink<'_>) -> Result<()> {
         // A lone cell is an ID with no text if it looks like one, and else text with no ID.
         if let [only] = &row.cells[..]
-            && self.indexed.len() != 1
+            && self.width != 1
             && !looks_like_id(only)
         {
             return sink.record(line, "", &[only]);
         }
-        let width = self.indexed.len();
-        if width > 0 && row.cells.iter().skip(width).any(|cell| !cell.trim_start().is_empty()) {
+        // A delimiter in the text has moved the later cells, so any of them may be text.
+        let is_long = self.width > 0
+            && row.cells.iter().skip(self.width).any(|cell| !cell.trim_start().is_empty());
+        if is_long {
             sink.note(LONG_ROW, line)?;
         }
-        let is_indexed = |at| self.indexed.get(at).copied().unwrap_or(self.id != Some(at));
-        let texts: Vec<&str> = (row.cells.iter().enumerate())
-            .filter(|&(at, cell)| is_indexed(at) && !cell.is_empty())
-            .map(|(_, cell)| cell.as_ref())
-            .collect();
+        let mut texts = Vec::with_capacity(row.cells.len());
+        for (at, cell) in row.cells.iter().enumerate().filter(|(_, cell)| !cell.is_empty()) {
+            match self.left_out.get_mut(at) {
+                _ if is_long && at > 0 => texts.push(cell.as_ref()),
+                Some(Some((_, bytes))) => *bytes += cell.len(),
+                _ if self.id == Some(at) => {}
+                _ => texts.push(cell.as_ref()),
+            }
+        }
         sink.record(line, self.id.and_then(|at| row.cells.get(at)).map_or("", |id| id), &texts)
     }
+}
+
+/// Chooses the columns for a table that starts with `head`, and notes what had to be guessed.
+fn columns(
+    head: &str,
+    line: u64,
+    delimiter: u8,
+    top: &Top,
+    options: &Options<'_>,
+    sink: &mut Sink<'_>,
+) -> Result<Columns> {
+    let (fields, top_line) = (options.fields, line + top.title_lines);
+    let chose_fields = fields.id.is_some() || !fields.text.is_empty();
+    let is_named =
+        |header: &&Row| chose_fields || layout::known_names(header, fields) != (false, false);
+    if let Some(header) = top.header.as_ref().filter(is_named) {
+        return Columns::from_header(header, options).map_err(|problem| sink.error(line, problem));
+    }
+    let rows = layout::sample(head, delimiter).filter(|row| row.0 >= top.title_lines);
+    let rows: Vec<_> = rows.skip(top.header.iter().count()).map(|(_, row)| row).collect();
+    let width = top.header.as_ref().map_or(0, |header| header.cells.len());
+    let columns = Columns::without_names(&rows, delimiter == b'\t', width, options);
+    let columns = columns.map_err(|problem| sink.error(line, problem))?;
+    let guesses = [
+        (width > 0 && fields.header == HeaderLine::Unknown, GUESSED_HEADER),
+        (top.is_doubtful, DOUBTFUL_HEADER),
+        (columns.id.is_some(), NO_HEADER),
+    ];
+    guesses
+        .into_iter()
+        .filter(|guess| guess.0)
+        .try_for_each(|(_, reason)| sink.note(reason, top_line))?;
+    Ok(columns)
 }
 
 fn read(
@@ -194,44 +251,38 @@ fn read(
     options: &Options<'_>,
     sink: &mut Sink<'_>,
 ) -> Result<()> {
-    let head = window.view();
-    let delimiter = choose_delimiter(head, delimiters, options.fields);
-    let header = find_header(head, delimiter, options.fields);
-    let columns = match &header {
-        Some((_, row)) => Columns::from_header(row, options, sink),
-        None => Columns::without_header(head, delimiter, options),
-    };
-    let columns = columns.map_err(|problem| sink.error(window.line(), problem))?;
-    if header.is_none() && columns.id.is_some() {
-        sink.note(NO_HEADER, window.line())?;
-    }
-    let header_at = header.map(|(above, _)| above);
-    // TSV with no header comes from programs that quote nothing, so a line is always a row.
-    let dialect = Dialect { delimiter, multiline: delimiter != b'\t' || header_at.is_some() };
+    let declared = declared_delimiter(window.view());
+    window.consume(declared.map_or(0, |(_, length)| length));
+    let (head, line) = (window.view(), window.line());
+    let delimiter = declared.map_or_else(
+        || layout::choose_delimiter(head, delimiters, options.fields),
+        |found| found.0,
+    );
+    let top = Top::find(head, line, delimiter, options.fields)
+        .ok_or_else(|| sink.error(line, "no row starts on the line that --header names"))?;
+    let mut columns = columns(head, line, delimiter, &top, options, sink)?;
+    let (top_line, has_header) = (line + top.title_lines, top.header.is_some());
 
-    let mut index = 0;
     while !window.view().is_empty() || window.extend()? {
-        let mut row = dialect.row(window.view());
+        let (mut row, mut doubt) = columns.row(delimiter, window.view());
         if row.is_open {
             if window.double()? {
                 continue;
             }
-            row = dialect.row(window.view());
+            (row, doubt) = columns.row(delimiter, window.view());
         }
-        let line = window.line();
-        match header_at {
+        match window.line() {
             _ if row.filled_cells() == 0 => {}
-            Some(header) if index < header => sink.note(ABOVE_HEADER, line)?,
-            Some(header) if index == header => {}
-            _ => {
-                if row.has_stray_quote && delimiter != b'\t' {
-                    sink.note(STRAY_QUOTE, line)?;
-                }
+            line if line < top_line => sink.note(TITLE, line)?,
+            line if line == top_line && has_header => {}
+            line => {
+                let stray = (row.has_stray_quote && delimiter != b'\t').then_some(STRAY_QUOTE);
+                doubt.or(stray).map_or(Ok(()), |reason| sink.note(reason, line))?;
                 columns.emit(&row, line, sink)?;
             }
         }
         window.consume(row.length);
-        index += 1;
     }
+    columns.left_out.iter().flatten().for_each(|(name, bytes)| sink.note_unindexed(name, *bytes));
     Ok(())
 }

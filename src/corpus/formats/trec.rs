@@ -1,8 +1,10 @@
 //! TREC and TRECWEB: `<DOC>` elements, each named by its `<DOCNO>`, in either letter case.
 
-use memchr::memchr_iter;
+use std::collections::HashSet;
 
-use super::markup::{Token, Tokens, attribute, push_decoded};
+use memchr::{memchr_iter, memmem};
+
+use super::markup::{Token, Tokens, attribute, is_known_element, push_decoded};
 use super::{Definition, Options, Sink, Window};
 use crate::Result;
 use crate::corpus::account::Reason;
@@ -13,6 +15,9 @@ pub(super) const TREC: Definition =
 
 const UNCLOSED: Reason = Reason::warning("<DOC> elements that are never closed");
 const OUTSIDE: Reason = Reason::warning("stretches of text outside any <DOC>, skipped");
+const MARKUP: Reason = Reason::by_rule(
+    "documents with comments or attributes, which are not text (--format text reads them)",
+);
 
 /// Elements that hold no words of the document.
 const HIDDEN: [&str; 7] = ["docno", "docoldno", "docid", "fileid", "dochdr", "script", "style"];
@@ -67,7 +72,10 @@ fn read(window: &mut Window<'_>, options: &Options<'_>, sink: &mut Sink<'_>) -> 
                     sink.note(UNCLOSED, window.line())?;
                 }
                 let length = end.map_or(window.view().len(), |(at, _)| at);
-                record.parse(&window.view()[..length], options.fields);
+                record.parse(&window.view()[..length], options.fields, sink);
+                if record.has_markup {
+                    sink.note(MARKUP, window.line())?;
+                }
                 sink.record(window.line(), &record.id, &record.pieces.to_vec())?;
                 window.consume(length);
             }
@@ -110,38 +118,77 @@ fn find_boundary(window: &mut Window<'_>, mut from: usize) -> Result<Option<(usi
 struct Record {
     id: String,
     pieces: Pieces,
+    /// Whether any words were left out as comments or attributes.
+    has_markup: bool,
 }
 
 impl Record {
-    fn parse(&mut self, doc: &str, fields: &Fields) {
+    fn parse(&mut self, doc: &str, fields: &Fields, sink: &mut Sink<'_>) {
         self.id.clear();
         self.pieces.clear();
-        let id_name = fields.id.as_deref().unwrap_or("docno");
-        let mut id_attribute = None;
-        let mut in_id = false;
+        self.has_markup = false;
+        let (id_name, closed) = (fields.id.as_deref().unwrap_or("docno"), closed_elements(doc));
+        let is_named =
+            |name: &str| is(name, id_name) || fields.text.iter().any(|wanted| is(name, wanted));
+        let is_element = |name: &str| {
+            is_known_element(name) || is_named(name) || closed.contains(&name.to_ascii_lowercase())
+        };
+        let (mut id_attribute, mut in_id, mut last_opened) = (None, false, "DOC");
+        let mut opened = HashSet::new();
         // The open element that the user chose, and the open one that is hidden together with the
         // text held back from it. That text counts after all if the element is never closed.
         let mut chosen = None;
         let mut hidden: Option<(&str, usize)> = None;
         for token in Tokens::new(doc) {
-            let is_wanted = fields.text.is_empty() || chosen.is_some();
+            let is_wanted = in_id || fields.text.is_empty() || chosen.is_some();
             let out = if in_id { &mut self.id } else { &mut self.pieces.text };
             let name = match token {
-                Token::Text(text) if in_id || is_wanted => {
+                Token::Text(text) | Token::Verbatim(text) if !is_wanted => {
+                    if !text.trim_start().is_empty() {
+                        sink.note_unindexed(last_opened, text.len());
+                    }
+                    continue;
+                }
+                Token::Text(text) => {
                     push_decoded(text, out);
                     continue;
                 }
-                Token::Verbatim(text) if in_id || is_wanted => {
+                Token::Verbatim(text) => {
                     out.push_str(text);
                     continue;
                 }
-                Token::Text(_) | Token::Verbatim(_) => continue,
-                Token::Other => None,
+                // `vector<int>` and `x<y>z` are text, as nothing closes them.
+                Token::Open { name, attributes } if is_wanted && !in_id && !is_element(name) => {
+                    let space = if attributes.is_empty() { "" } else { " " };
+                    out.extend(["<", name, space, attributes, ">"]);
+                    continue;
+                }
+                Token::Close(name)
+                    if is_wanted
+                        && !in_id
+                        && !is_known_element(name)
+                        && !opened.contains(&name.to_ascii_lowercase()) =>
+                {
+                    out.extend(["</", name, ">"]);
+                    continue;
+                }
+                Token::Comment(text) => {
+                    self.has_markup |= text.contains(char::is_alphanumeric);
+                    None
+                }
+                Token::Empty { name, attributes } => {
+                    self.has_markup |= !attributes.is_empty() || !is_known_element(name);
+                    None
+                }
                 Token::Open { name, attributes } => {
-                    in_id = is(name, id_name) && self.id.is_empty();
+                    (in_id, last_opened) = (is(name, id_name) && self.id.is_empty(), name);
+                    opened.extend((!is_known_element(name)).then(|| name.to_ascii_lowercase()));
                     if is(name, "doc") {
                         id_attribute = attribute(attributes, fields.id.as_deref().unwrap_or("id"));
                     }
+                    let is_only_id = is(name, "doc") && attributes.matches('=').count() == 1;
+                    self.has_markup |=
+                        !attributes.is_empty() && !(is_only_id && id_attribute.is_some());
                     if fields.text.iter().any(|wanted| is(name, wanted)) {
                         chosen = chosen.or(Some(name));
                     } else if hidden.is_none() && is_one_of(name, &HIDDEN) {
@@ -154,6 +201,9 @@ impl Record {
                     in_id = false;
                     chosen.take_if(|open| is(name, open));
                     if let Some((_, start)) = hidden.take_if(|(open, _)| is(name, open)) {
+                        if !self.pieces.text[start..].trim_start().is_empty() {
+                            sink.note_unindexed(name, self.pieces.text.len() - start);
+                        }
                         self.pieces.text.truncate(start);
                     }
                     Some(name)
@@ -170,6 +220,16 @@ impl Record {
             push_decoded(id_attribute.unwrap_or_default(), &mut self.id);
         }
     }
+}
+
+/// The names, in lower case, of the elements that `doc` closes and that are not known anyway.
+fn closed_elements(doc: &str) -> HashSet<String> {
+    let name = |at: usize| {
+        let rest = &doc[at + 2..];
+        let name = &rest[..rest.find(|c: char| c.is_whitespace() || c == '<' || c == '>')?];
+        (!is_known_element(name)).then(|| name.to_ascii_lowercase())
+    };
+    memmem::find_iter(doc.as_bytes(), b"</").filter_map(name).collect()
 }
 
 fn is(name: &str, other: &str) -> bool {

@@ -19,7 +19,7 @@ const WRONG_DF: &str = "ignored a df that is not the number of the term's postin
 const CHUNK_BYTES: u64 = 64 << 10;
 
 pub(in crate::exchange) fn read(path: &Path, intake: &mut Intake) -> Result<()> {
-    let source = corpus::open(path)?;
+    let source = corpus::open(path, None)?;
     let mut file = Messages { path, source, part: Part::Header, unread: 0, buffer: Vec::new() };
     let Header { version, num_postings_lists, num_docs, .. } = file.whole()?;
     // A writer that does not set the version leaves 0.

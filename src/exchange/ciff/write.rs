@@ -8,6 +8,7 @@ use super::{DocRecord, Header, MAX_MESSAGE_BYTES, Posting, PostingsList, VERSION
 use crate::bits::varint;
 use crate::error::{Error, Result};
 use crate::exchange::counts;
+use crate::exchange::order::for_each_list;
 use crate::exchange::output::Output;
 use crate::exchange::warning::quoted;
 use crate::index::{Index, Term};
@@ -19,10 +20,7 @@ const PIECE: usize = 4 << 10;
 pub(in crate::exchange) fn write(index: &Index, path: &Path) -> Result<u64> {
     let mut out = Output::create(path)?;
     out.write(&header(index)?.encode_length_delimited_to_vec())?;
-    for entry in index.terms("")? {
-        let (term, list) = entry?;
-        write_list(index, term, list, &mut out)?;
-    }
+    for_each_list(index, |term, list| write_list(index, term, list, &mut out))?;
     let (mut names, mut id) = (index.names()?, 0);
     counts::for_each_length(index, |length| {
         let record = DocRecord {

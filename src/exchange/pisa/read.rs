@@ -7,29 +7,33 @@ use std::path::{Path, PathBuf};
 use super::beside;
 use crate::corpus;
 use crate::error::{Error, Result};
+use crate::exchange::inputs::uncompressed;
 use crate::exchange::intake::Intake;
 use crate::exchange::warning::quoted;
 
 const MAX_LINE_BYTES: u64 = 1 << 20;
 
 pub(in crate::exchange) fn read(path: &Path, intake: &mut Intake) -> Result<()> {
-    let open = |part| beside(path, part).map(Part::open).transpose();
-    let mut docs = Part::open(path.to_owned())?;
+    let open = |part, first| beside(path, part).map(|path| Part::open(path, first)).transpose();
+    let mut docs = Part::open(path.to_owned(), Some(1))?;
     let (Some(1), Some(documents)) = (docs.number()?, docs.number()?) else {
         return Err(docs.fault("not a PISA .docs file: it does not start with the document count"));
     };
     intake.begin_collection(documents)?;
-    match open("documents")? {
+    match open("documents", None)? {
         Some(names) => read_names(names, documents, intake)?,
         None => intake.add_unnamed(documents)?,
     }
+    let first_length = docs.peek()?;
     let mut freqs = None;
     if intake.keeps_frequencies() {
-        let required = |part| open(part)?.ok_or_else(|| docs.fault(format!("it has no .{part}")));
-        read_lengths(required("sizes")?, documents, intake)?;
-        freqs = Some(required("freqs")?);
+        let required = |part, first| {
+            open(part, first)?.ok_or_else(|| docs.fault(format!("it has no .{part}")))
+        };
+        read_lengths(required("sizes", Some(documents))?, documents, intake)?;
+        freqs = Some(required("freqs", first_length)?);
     }
-    read_lists(docs, freqs, open("terms")?, intake)
+    read_lists(docs, freqs, open("terms", None)?, intake)
 }
 
 fn read_names(mut names: Part, documents: u32, intake: &mut Intake) -> Result<()> {
@@ -97,8 +101,10 @@ struct Part {
 }
 
 impl Part {
-    fn open(path: PathBuf) -> Result<Self> {
-        Ok(Self { source: corpus::open(&path)?, path })
+    /// A file that starts with the number `first` is not compressed, unless its name says so.
+    fn open(path: PathBuf, first: Option<u32>) -> Result<Self> {
+        let first = first.filter(|_| uncompressed(&path) == path).map(u32::to_le_bytes);
+        Ok(Self { source: corpus::open(&path, first)?, path })
     }
 
     fn fault(&self, problem: impl Display) -> Error {
@@ -111,6 +117,12 @@ impl Part {
 
     fn expect_end(mut self) -> Result<()> {
         if self.is_done()? { Ok(()) } else { Err(self.fault("it holds more than .docs calls for")) }
+    }
+
+    /// The next number, which stays unread.
+    fn peek(&mut self) -> Result<Option<u32>> {
+        let ahead = self.source.fill_buf().map_err(Error::io(&self.path))?;
+        Ok(ahead.first_chunk().copied().map(u32::from_le_bytes))
     }
 
     /// The next number, unless the file ends before all its bytes.

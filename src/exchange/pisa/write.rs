@@ -4,7 +4,8 @@ use std::path::Path;
 
 use crate::error::{Error, Result};
 use crate::exchange::counts;
-use crate::exchange::output::{Finished, Output};
+use crate::exchange::order::for_each_list;
+use crate::exchange::output::{Output, Target};
 use crate::exchange::warning::{Warnings, quoted};
 use crate::index::Index;
 
@@ -28,7 +29,7 @@ pub(in crate::exchange) fn write(
     write_names(index, names, warnings)?;
 
     let files = files.into_iter().map(Output::finish).collect::<Result<Vec<_>>>()?;
-    files.into_iter().map(Finished::commit).sum()
+    files.into_iter().map(Target::commit).sum()
 }
 
 fn put(out: &mut Output, number: u32) -> Result<()> {
@@ -43,8 +44,7 @@ fn write_lists(
 ) -> Result<()> {
     put(docs, 1)?;
     put(docs, index.document_count())?;
-    for entry in index.terms("")? {
-        let (term, list) = entry?;
+    for_each_list(index, |term, list| {
         // Changing a term could change its place in the order, or make it another term.
         if term.contains(&b'\n') || term.ends_with(b"\r") {
             let why = "PISA has a term on each line; --to ciff can hold it";
@@ -57,9 +57,8 @@ fn write_lists(
         counts::for_each_posting(index, list, |id, frequency| {
             put(docs, id)?;
             put(freqs, frequency)
-        })?;
-    }
-    Ok(())
+        })
+    })
 }
 
 fn write_names(index: &Index, out: &mut Output, warnings: &mut Warnings) -> Result<()> {

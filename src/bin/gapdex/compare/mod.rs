@@ -16,10 +16,11 @@ use std::process::ExitCode;
 
 use anyhow::{Context, Result, bail};
 use gapdex::compare::{Comparison, Report};
-use gapdex::{AtomicFile, Index};
+use gapdex::{AtomicFile, Index, ScratchFolder};
 use indicatif::ProgressStyle;
 
 use self::input::Input;
+use crate::interrupt::tidy_up_on_signal;
 use crate::terminal::{counted, spinner};
 
 #[derive(clap::Args)]
@@ -82,7 +83,8 @@ pub fn run(args: Args) -> Result<ExitCode> {
         check_page(page, &args.input.paths)?;
     }
     let parent = args.temp_dir.clone().unwrap_or_else(std::env::temp_dir);
-    let dir = tempfile::tempdir_in(&parent).with_context(|| parent.display().to_string())?;
+    tidy_up_on_signal();
+    let dir = ScratchFolder::new_in(parent)?;
     let index = args.input.open(dir.path())?;
     let findings = Findings {
         inputs: args.input.paths.iter().map(|path| path.display().to_string()).collect(),

@@ -1,16 +1,17 @@
 //! Output files that appear whole or not at all.
 
-use std::fs::{self, File, Permissions};
+use std::fs::{self, File, Metadata};
 use std::io::{self, ErrorKind, Seek, SeekFrom, Write};
 use std::path::{Path, PathBuf, is_separator};
 
 use tempfile::NamedTempFile;
 
+use super::draft;
+use super::paths::{folder_of, follow_links};
+use super::stream::{is_stream, open_stream};
 use crate::error::{Error, Result};
 
 const DRAFT_SUFFIX: &str = ".tmp";
-/// As many as Linux follows.
-const MAX_LINKS: usize = 40;
 
 /// A file that replaces its target only on [`commit`](Self::commit).
 ///
@@ -18,8 +19,9 @@ const MAX_LINKS: usize = 40;
 /// and leaves the target as it was. A draft left by a killed process is removed when the same
 /// target is next written.
 ///
-/// A replaced file keeps its permissions, and a symbolic link is written through. A device or pipe,
-/// such as `/dev/stdout`, is never replaced: it receives the bytes on commit.
+/// A replaced file keeps its permissions, and its owner where the system allows. A symbolic link is
+/// written through. A device, a pipe or a descriptor, such as `/dev/stdout`, is never replaced: it
+/// receives the bytes on commit.
 ///
 /// ```
 /// use std::io::Write;
@@ -107,28 +109,31 @@ impl Plan {
             ));
         }
 
-        let target = follow_links(path)?;
-        if existing.as_ref().is_some_and(|metadata| !metadata.is_file()) || is_descriptor(&target) {
-            let stream = File::options().append(true).open(path)?;
-            return Ok(Self::Copy { draft: tempfile::tempfile()?, stream });
+        if is_stream(path) {
+            return Ok(Self::Copy { draft: tempfile::tempfile()?, stream: open_stream(path)? });
         }
 
+        let target = follow_links(path)?;
         let folder = folder_of(&target);
         if !folder.try_exists()? {
             let problem = format!("the folder {} does not exist", folder.display());
             return Err(io::Error::new(ErrorKind::NotFound, problem));
         }
         let prefix = draft_prefix(&target);
-        sweep(folder, &prefix);
-        let draft = locked_draft(folder, &prefix, existing.map(|metadata| metadata.permissions()))?;
+        // Failing to remove an old draft is no reason to refuse the new file.
+        draft::sweep(folder, &prefix, DRAFT_SUFFIX, |old| drop(fs::remove_file(old)));
+        let draft = draft::create_locked(folder, &prefix, DRAFT_SUFFIX)?;
+        existing.inspect(|old| inherit(draft.as_file(), old));
         Ok(Self::Rename { draft, target })
     }
 
     fn commit(self) -> io::Result<()> {
         match self {
-            Self::Rename { draft, target } => {
-                draft.as_file().sync_all()?;
-                draft.persist(&target)?;
+            Self::Rename { mut draft, target } => {
+                sync(draft.as_file())?;
+                replace(draft.path(), &target)?;
+                // The draft's name is gone, and must not be removed once another writer has it.
+                draft.disable_cleanup(true);
                 // Not every system can sync a folder, and the file is in place either way.
                 let _ = File::open(folder_of(&target)).and_then(|folder| folder.sync_all());
             }
@@ -141,28 +146,46 @@ impl Plan {
     }
 }
 
-fn folder_of(path: &Path) -> &Path {
-    path.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."))
-}
-
-/// Unlike `canonicalize`, this accepts a link whose target does not exist yet.
-fn follow_links(path: &Path) -> io::Result<PathBuf> {
-    let mut path = path.to_owned();
-    for _ in 0..MAX_LINKS {
-        if !path.is_symlink() || is_descriptor(&path) {
-            return Ok(path);
-        }
-        path = folder_of(&path).join(fs::read_link(&path)?);
+/// Gives a draft the owner and permissions of the file that it replaces, as far as it may.
+fn inherit(draft: &File, old: &Metadata) {
+    #[cfg(unix)]
+    {
+        use std::os::unix::fs::{MetadataExt, fchown};
+        // Only root may give a file away, but anyone may choose among their own groups.
+        let group = Some(old.gid());
+        let _ = fchown(draft, Some(old.uid()), group).or_else(|_| fchown(draft, None, group));
     }
-    Err(io::Error::other("too many levels of symbolic links"))
+    let _ = draft.set_permissions(old.permissions());
 }
 
-/// Whether `path` names an open descriptor. Replacing the file behind one would lose what else is
-/// written to it, as in `-o /dev/stdout >> log`.
-fn is_descriptor(path: &Path) -> bool {
-    fs::canonicalize(folder_of(path)).is_ok_and(|folder| {
-        folder.ends_with("fd") && (folder.starts_with("/proc") || folder.starts_with("/dev"))
+/// macOS asks for a full flush of the drive, which network file systems refuse.
+fn sync(draft: &File) -> io::Result<()> {
+    const NOT_SUPPORTED: [i32; 3] = [22, 25, 45]; // EINVAL, ENOTTY and ENOTSUP
+    draft.sync_all().or_else(|error| {
+        let is_refusal = error.raw_os_error().is_some_and(|code| NOT_SUPPORTED.contains(&code));
+        if cfg!(target_os = "macos") && is_refusal { Ok(()) } else { Err(error) }
     })
+}
+
+/// On Windows, the standard library's rename can replace a file that is open, which `tempfile`'s
+/// cannot. A file that is mapped may still be refused.
+fn replace(draft: &Path, target: &Path) -> io::Result<()> {
+    match fs::rename(draft, target) {
+        Err(error) if cfg!(windows) && error.kind() == ErrorKind::PermissionDenied => {
+            replace_in_two_steps(draft, target)
+        }
+        outcome => outcome,
+    }
+}
+
+/// Moves the old file aside first, which Windows allows while it is mapped. It gets a draft's name,
+/// so if it cannot be removed now, the next write to the target removes it.
+fn replace_in_two_steps(draft: &Path, target: &Path) -> io::Result<()> {
+    let aside = draft.with_extension(format!("old{DRAFT_SUFFIX}"));
+    fs::rename(target, &aside)?;
+    fs::rename(draft, target).inspect_err(|_| drop(fs::rename(&aside, target)))?;
+    let _ = fs::remove_file(aside);
+    Ok(())
 }
 
 /// Hashes the target's name, which may already be as long as a name can be.
@@ -171,42 +194,20 @@ fn draft_prefix(target: &Path) -> String {
     format!(".gapdex-{:08x}-", crc32fast::hash(name.as_encoded_bytes()))
 }
 
-/// Creates a draft and holds its lock, which tells [`sweep`] that its writer is alive.
-fn locked_draft(
-    folder: &Path,
-    prefix: &str,
-    permissions: Option<Permissions>,
-) -> io::Result<NamedTempFile> {
-    loop {
-        let draft = tempfile::Builder::new()
-            .prefix(prefix)
-            .suffix(DRAFT_SUFFIX)
-            .make_in(folder, |path| File::create_new(path))?;
-        // A file system without locks refuses the sweeper's too, and one without permissions has
-        // none to keep.
-        let _ = draft.as_file().lock();
-        if let Some(permissions) = &permissions {
-            let _ = draft.as_file().set_permissions(permissions.clone());
-        }
-        // Another writer may have swept the draft in the instant before it was locked.
-        if draft.path().try_exists()? {
-            return Ok(draft);
-        }
-    }
-}
+#[cfg(test)]
+mod tests {
+    use super::*;
 
-/// Removes the drafts that no process holds. Failing to is no reason to refuse the new file.
-fn sweep(folder: &Path, prefix: &str) {
-    for entry in fs::read_dir(folder).into_iter().flatten().flatten() {
-        let name = entry.file_name();
-        if name
-            .to_str()
-            .is_some_and(|name| name.starts_with(prefix) && name.ends_with(DRAFT_SUFFIX))
-            && entry.file_type().is_ok_and(|kind| kind.is_file())
-            && let Ok(draft) = File::open(entry.path())
-            && draft.try_lock().is_ok()
-        {
-            let _ = fs::remove_file(entry.path());
-        }
+    #[test]
+    fn replacing_in_two_steps_leaves_the_new_file_or_else_the_old() {
+        let folder = tempfile::tempdir().unwrap();
+        let [draft, target] = ["draft.tmp", "target"].map(|name| folder.path().join(name));
+        fs::write(&target, "old").unwrap();
+        assert!(replace_in_two_steps(&draft, &target).is_err());
+        assert_eq!(fs::read(&target).unwrap(), b"old");
+        fs::write(&draft, "new").unwrap();
+        replace_in_two_steps(&draft, &target).unwrap();
+        assert_eq!(fs::read(&target).unwrap(), b"new");
+        assert_eq!(folder.path().read_dir().unwrap().count(), 1);
     }
 }

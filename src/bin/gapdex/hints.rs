@@ -1,0 +1,51 @@
+//! Printing hints on standard error, without repeating them for ever.
+
+use std::collections::HashMap;
+use std::fmt::Display;
+
+use gapdex::{Hint, HintKind, Index, Query};
+
+use crate::terminal::{counted, escape, note};
+
+/// After so many hints of one kind, a batch only counts them.
+const REPEATS: u64 = 3;
+
+pub struct Hints {
+    pub enabled: bool,
+    seen: HashMap<HintKind, u64>,
+}
+
+impl Hints {
+    pub fn new(enabled: bool) -> Self {
+        Self { enabled, seen: HashMap::new() }
+    }
+
+    /// A hint must not change the outcome, so an error is left for the search itself to meet.
+    pub fn find(&self, index: &Index, query: &Query) -> Vec<Hint> {
+        if self.enabled { index.hints(query).unwrap_or_default() } else { Vec::new() }
+    }
+
+    pub fn say(&self, hint: impl Display) {
+        if self.enabled {
+            note(format_args!("hint: {}", escape(&hint.to_string())));
+        }
+    }
+
+    /// Says a hint about a line of a batch, unless enough of its kind have been said.
+    pub fn say_of_line(&mut self, line: u64, hint: &Hint) {
+        let seen = self.seen.entry(hint.kind).or_default();
+        *seen += 1;
+        if *seen <= REPEATS {
+            self.say(format_args!("line {line}: {hint}"));
+        }
+    }
+
+    /// Says how many were held back.
+    pub fn finish(&self) {
+        let more: u64 = self.seen.values().map(|seen| seen.saturating_sub(REPEATS)).sum();
+        if more > 0 {
+            let more = counted(more, "more hint");
+            self.say(format_args!("{more} of these kinds, not shown; --no-hints turns them off"));
+        }
+    }
+}

@@ -1,0 +1,116 @@
+//! Reading a batch's queries, in any encoding and with any line ends, as soon as they come.
+
+use std::fs::File;
+use std::io::{self, BufRead, BufReader, Cursor, Read};
+use std::path::Path;
+
+use anyhow::{Context, Result};
+use chardetng::{EncodingDetector, Iso2022JpDetection, Utf8Detection};
+use encoding_rs::{Encoding, UTF_8};
+use gapdex::Syntax;
+
+use crate::terminal::note;
+
+const BUFFER_BYTES: usize = 1 << 18;
+
+pub struct Lines {
+    input: BufReader<Box<dyn Read>>,
+    /// Whether more can be read without waiting for another program.
+    is_file: bool,
+    /// The encoding that a mark or the user gave.
+    known: Option<&'static Encoding>,
+    /// That of the lines which are not UTF-8, otherwise.
+    guessed: Option<&'static Encoding>,
+}
+
+impl Lines {
+    pub fn open(path: &Path, label: Option<&str>) -> Result<Self> {
+        let find = |label: &str| {
+            let encoding = Encoding::for_label_no_replacement(label.as_bytes());
+            encoding.with_context(|| {
+                format!("unknown encoding {label:?}; use a label such as windows-1252")
+            })
+        };
+        let (known, is_stdin) = (label.map(find).transpose()?, path == "-");
+        let source: Box<dyn Read> =
+            if is_stdin { Box::new(io::stdin()) } else { Box::new(File::open(path)?) };
+        let input = BufReader::with_capacity(BUFFER_BYTES, source);
+        let mut lines = Self { input, is_file: !is_stdin && path.is_file(), known, guessed: None };
+        if let Some((marked, length)) = Encoding::for_bom(lines.input.fill_buf()?) {
+            lines.input.consume(length);
+            lines.known = Some(marked);
+        }
+        // In UTF-16, a line's end cannot be found until the text is decoded.
+        if let Some(wide) = lines.known.filter(|known| !known.is_ascii_compatible()) {
+            lines
+                .rewrite(|bytes| wide.decode_without_bom_handling(&bytes).0.into_owned().into())?;
+            lines.known = Some(UTF_8);
+        }
+        let start = lines.input.fill_buf()?.trim_ascii_end();
+        if start.contains(&b'\r') && !start.contains(&b'\n') {
+            lines.rewrite(|bytes| {
+                bytes.into_iter().map(|b| if b == b'\r' { b'\n' } else { b }).collect()
+            })?;
+        }
+        Ok(lines)
+    }
+
+    fn rewrite(&mut self, change: impl FnOnce(Vec<u8>) -> Vec<u8>) -> io::Result<()> {
+        let mut bytes = Vec::new();
+        self.input.read_to_end(&mut bytes)?;
+        self.input = BufReader::with_capacity(BUFFER_BYTES, Box::new(Cursor::new(change(bytes))));
+        self.is_file = true;
+        Ok(())
+    }
+
+    /// Waits for one line, and then takes about `most` of those that have already come, so that a
+    /// program which waits for each answer gets it. A line is `None` if it cannot be decoded.
+    ///
+    /// A group ends in a blank line only if nothing else has come.
+    pub fn next_group(&mut self, most: usize) -> io::Result<Vec<Option<String>>> {
+        let mut lines: Vec<Vec<u8>> = Vec::new();
+        while lines.last().is_none_or(|last| {
+            let is_ready = self.is_file || self.input.buffer().contains(&b'\n');
+            match last.trim_ascii() {
+                [] => is_ready || !self.input.buffer().is_empty(),
+                _ => is_ready && lines.len() < most,
+            }
+        }) {
+            let mut line = Vec::new();
+            // Enough to tell that a line is over the limit.
+            let limit = Syntax::MAX_BYTES as u64 + 4;
+            if (&mut self.input).take(limit).read_until(b'\n', &mut line)? == 0 {
+                break;
+            }
+            if line.pop_if(|last| *last == b'\n').is_none() && line.len() > Syntax::MAX_BYTES {
+                self.input.skip_until(b'\n')?;
+            }
+            line.pop_if(|last| *last == b'\r');
+            lines.push(line);
+        }
+        if self.known.or(self.guessed).is_none() {
+            self.guess(&lines);
+        }
+        Ok(lines.iter().map(|line| self.decode(line)).collect())
+    }
+
+    fn guess(&mut self, lines: &[Vec<u8>]) {
+        let legacy: Vec<_> = lines.iter().filter(|line| str::from_utf8(line).is_err()).collect();
+        if legacy.is_empty() {
+            return;
+        }
+        let mut detector = EncodingDetector::new(Iso2022JpDetection::Deny);
+        for bytes in legacy.into_iter().flat_map(|line| [&line[..], b"\n"]) {
+            detector.feed(bytes, false);
+        }
+        let guess = self.guessed.insert(detector.guess(None, Utf8Detection::Deny));
+        note(format_args!("the queries are guessed to be {}; --encoding settles it", guess.name()));
+    }
+
+    fn decode(&self, line: &[u8]) -> Option<String> {
+        let strictly = |encoding: &'static Encoding| {
+            encoding.decode_without_bom_handling_and_without_replacement(line).map(String::from)
+        };
+        strictly(self.known.unwrap_or(UTF_8)).or_else(|| strictly(self.guessed?))
+    }
+}

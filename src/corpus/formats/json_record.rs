@@ -1,0 +1,118 @@
+//! Taking the ID and the text out of one JSON object.
+
+use serde_json::value::RawValue;
+
+use super::json_value::{Lenient, Object, children, has_half_pair, id_text, objects_in, scalar};
+use crate::corpus::fields::{Fields, Pieces, Role};
+
+/// How deep arrays and objects may nest inside an indexed field. Each level is parsed again.
+pub(super) const MAX_DEPTH: usize = 16;
+
+/// Is told each field that is not indexed, and its size.
+pub(super) type LeftOut<'a> = dyn FnMut(&str, usize) + 'a;
+
+/// What one object holds of interest.
+#[derive(Default)]
+pub(super) struct Record {
+    pub id: String,
+    /// The rank and the name of the field that gave the ID.
+    id_rank: Option<usize>,
+    id_name: String,
+    pub pieces: Pieces,
+    pub has_text: bool,
+    pub has_body: bool,
+    pub has_several_ids: bool,
+    pub has_half_pair: bool,
+}
+
+impl Record {
+    /// Replaces all that this holds with the contents of `object`.
+    pub fn read(
+        &mut self,
+        object: &Object<'_>,
+        fields: &Fields,
+        left_out: &mut LeftOut,
+    ) -> serde_json::Result<()> {
+        self.id.clear();
+        self.pieces.clear();
+        (self.id_rank, self.has_text, self.has_body) = (None, false, false);
+        (self.has_several_ids, self.has_half_pair) = (false, false);
+        self.gather(object, "", fields, left_out)?;
+        // Elasticsearch puts a document under `_source`, beside its `_id`.
+        if let Some(source) = object.get("_source").filter(|_| !self.has_text) {
+            for inner in objects_in(source)? {
+                self.gather(&inner, "", fields, left_out)?;
+            }
+        } else if let Some(source) = object.get("_source").filter(|_| !fields.names("_source")) {
+            left_out("_source", source.get().len());
+        }
+        Ok(())
+    }
+
+    /// Takes the ID and the text from `object`, which lies at the dotted path `outer`.
+    fn gather(
+        &mut self,
+        object: &Object<'_>,
+        outer: &str,
+        fields: &Fields,
+        left_out: &mut LeftOut,
+    ) -> serde_json::Result<()> {
+        for (Lenient(name), value) in &object.0 {
+            let name = if outer.is_empty() { name } else { &format!("{outer}.{name}").into() };
+            let is_id = self.offer_id(name, value, fields, left_out)?;
+            if let Some(role) = fields.role(name) {
+                self.has_text = true;
+                self.has_body |= role != Role::Heading;
+                self.add_text(value, MAX_DEPTH)?;
+            } else if fields.leads_into(name) {
+                for inner in objects_in(value)? {
+                    self.gather(&inner, name, fields, left_out)?;
+                }
+            } else if !is_id && name != "_source" {
+                left_out(name, value.get().len());
+            }
+        }
+        Ok(())
+    }
+
+    /// Takes the field as the ID if it is the best so far, and says whether it did.
+    fn offer_id(
+        &mut self,
+        name: &str,
+        value: &RawValue,
+        fields: &Fields,
+        left_out: &mut LeftOut,
+    ) -> serde_json::Result<bool> {
+        let Some(rank) = fields.id_rank(name) else { return Ok(false) };
+        if self.id_rank.is_some_and(|best| best <= rank) {
+            self.has_several_ids |=
+                self.id_rank == Some(rank) && id_text(value)?.is_some_and(|id| id != self.id);
+            return Ok(false);
+        }
+        let Some(id) = id_text(value)? else {
+            self.has_several_ids |= children(value)?.len() > 1;
+            return Ok(value.get() == "null");
+        };
+        if self.id_rank.replace(rank).is_some() {
+            left_out(&self.id_name, self.id.len());
+        }
+        id.as_ref().clone_into(&mut self.id);
+        name.clone_into(&mut self.id_name);
+        Ok(true)
+    }
+
+    /// Adds each string and number in `value` as a piece of its own.
+    fn add_text(&mut self, value: &RawValue, depth: usize) -> serde_json::Result<()> {
+        if let Some(text) = scalar(value)? {
+            self.has_half_pair |= has_half_pair(value, &text);
+            self.pieces.text.push_str(&text);
+            self.pieces.end_piece();
+        }
+        for inner in children(value)? {
+            let too_deep = || format!("its text is nested more than {MAX_DEPTH} deep");
+            let depth = depth.checked_sub(1).ok_or_else(|| serde::de::Error::custom(too_deep()))?;
+            self.add_text(inner, depth)?;
+        }
+        Ok(())
+    }
+}

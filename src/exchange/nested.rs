@@ -1,0 +1,121 @@
+//! Lists inside brackets, as JSON and Python write them: `{"fox": [1, 2]}` or `[[1, 2], [3]]`.
+//! Line breaks mean nothing here, and the text is read as it comes.
+
+use super::intake::Intake;
+use super::warning::quoted;
+use crate::error::{Error, Result};
+
+/// Whether a file that starts with `head` has its lists inside other brackets.
+pub(super) fn recognises(head: &str) -> bool {
+    let mut tokens = Tokens(head);
+    match (tokens.next(), tokens.next(), tokens.next(), tokens.next()) {
+        (Some("{"), Some(_), Some(":"), Some("[" | "{")) => true,
+        // A line of the plain form may have any term before its colon, `[[` too.
+        (Some("["), Some("["), ..) => !head.contains(':'),
+        (Some("["), Some("{"), Some(key), Some(":")) => key.starts_with(['"', '\'']),
+        _ => false,
+    }
+}
+
+/// Brackets, colons, quoted strings and bare words. Commas and white space only separate them.
+struct Tokens<'a>(&'a str);
+
+impl<'a> Iterator for Tokens<'a> {
+    type Item = &'a str;
+
+    fn next(&mut self) -> Option<&'a str> {
+        let separates = |c: char| c == ',' || c.is_whitespace();
+        let text = self.0.trim_start_matches(separates);
+        let length = match text.chars().next()? {
+            '[' | ']' | '{' | '}' | ':' => 1,
+            quote @ ('"' | '\'') => {
+                let mut is_escaped = true;
+                let closes = |c: char| {
+                    let closes = c == quote && !is_escaped;
+                    is_escaped = c == '\\' && !is_escaped;
+                    closes
+                };
+                text.find(closes).map_or(text.len(), |at| at + 1)
+            }
+            _ => text.find(|c| separates(c) || "[]{}:".contains(c)).unwrap_or(text.len()),
+        };
+        let (token, rest) = text.split_at(length);
+        self.0 = rest;
+        Some(token)
+    }
+}
+
+fn unquoted(token: &str) -> String {
+    serde_json::from_str(token).unwrap_or_else(|_| token.trim_matches(['"', '\'']).to_owned())
+}
+
+/// What the last bracket was.
+#[derive(Clone, Copy, Default, PartialEq)]
+enum State {
+    /// One that closes, or a brace.
+    #[default]
+    Outside,
+    /// One that opens, and nothing has followed it.
+    Opened,
+    InList,
+}
+
+#[derive(Default)]
+pub(super) struct Nested {
+    state: State,
+    depth: u64,
+    /// The key whose value comes next.
+    key: Option<String>,
+}
+
+impl Nested {
+    pub fn read_line(&mut self, line: u64, text: &str, intake: &mut Intake) -> Result<()> {
+        let mut tokens = Tokens(text).peekable();
+        while let Some(token) = tokens.next() {
+            intake.set_line(line);
+            match (token, self.state) {
+                ("[" | "{", State::InList) | (":", _) => return Err(misplaced(token, intake)),
+                ("[" | "{", _) => {
+                    // A key names a list, and not a group of lists.
+                    self.key.take_if(|_| token == "{" || self.state == State::Opened);
+                    self.depth += 1;
+                    self.state = if token == "[" { State::Opened } else { State::Outside };
+                }
+                ("]" | "}", _) => {
+                    self.depth =
+                        self.depth.checked_sub(1).ok_or_else(|| misplaced(token, intake))?;
+                    if self.state != State::Outside {
+                        self.begin(line, intake);
+                        intake.end_list()?;
+                    }
+                    self.state = State::Outside;
+                }
+                (_, State::Outside) if tokens.next_if_eq(&":").is_some() => {
+                    self.key = Some(unquoted(token))
+                }
+                (_, State::Outside) => return Err(misplaced(token, intake)),
+                _ => {
+                    self.begin(line, intake);
+                    intake.add_written(token.trim_matches(['"', '\'']))?;
+                }
+            }
+        }
+        Ok(())
+    }
+
+    fn begin(&mut self, line: u64, intake: &mut Intake) {
+        if std::mem::replace(&mut self.state, State::InList) == State::Opened {
+            intake.begin_list(self.key.take().as_deref().map(str::as_bytes));
+            intake.set_line(line);
+        }
+    }
+
+    pub fn finish(self, intake: &Intake) -> Result<()> {
+        if self.depth == 0 { Ok(()) } else { Err(intake.problem("a bracket is never closed")) }
+    }
+}
+
+fn misplaced(token: &str, intake: &Intake) -> Error {
+    let form = r#"lists in brackets look like {"fox": [3, 8]} or [[3, 8], [5]]"#;
+    intake.problem(format!("{} is out of place; {form}", quoted(token)))
+}

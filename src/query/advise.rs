@@ -1,0 +1,157 @@
+//! Finding the hints for a query, by comparing each word as it was typed with its terms.
+
+use std::ops::Range;
+
+use super::foreign;
+use super::hint::{Hint, HintKind};
+use super::lex::is_star;
+use super::tree::{Expr, Form, Leaf, Query};
+use super::words::{Readings, Slot, ends_in_prefix};
+use crate::error::Result;
+use crate::index::{Detail, Index};
+use crate::text::{MAX_TOKEN, WordRule, is_symbol, is_unspaced};
+
+/// Nobody reads more hints than this for one query.
+const MAX_HINTS: usize = 10;
+
+/// The most characters of a word that a hint quotes.
+const QUOTED: usize = 60;
+
+impl Index {
+    /// Says where `query` probably means something else than was intended. An ordinary query gets
+    /// no hints, and any query at most ten.
+    ///
+    /// ```
+    /// # let dir = tempfile::tempdir().unwrap();
+    /// # let path = dir.path().join("code.gdx");
+    /// # let mut builder = gapdex::IndexBuilder::create(&path)?;
+    /// # builder.add("a", "C and C++")?;
+    /// # builder.finish()?;
+    /// # let index = gapdex::Index::open(&path)?;
+    /// let hints = index.hints(&"C++".parse()?)?;
+    /// assert_eq!(hints[0].kind, gapdex::HintKind::Symbols);
+    /// assert!(hints[0].to_string().starts_with("`C++` was searched for as `c`"));
+    /// # Ok::<(), gapdex::Error>(())
+    /// ```
+    pub fn hints(&self, query: &Query) -> Result<Vec<Hint>> {
+        let mut leaves = Vec::new();
+        query.root.for_each_operand(false, &mut |operand, _| {
+            if let Expr::Leaf(leaf) = operand {
+                leaves.push(leaf);
+            }
+        });
+        let mut hints = Vec::from_iter(leaves.first().and_then(|leaf| topic_id(&leaf.query)));
+        for leaf in leaves.iter().filter(|leaf| !leaf.exact) {
+            for span in leaf.words() {
+                if let Some(hint) = self.hint_for(leaf, span)?
+                    && hints.iter().all(|known| known.message != hint.message)
+                {
+                    hints.push(hint);
+                }
+                if hints.len() == MAX_HINTS {
+                    return Ok(hints);
+                }
+            }
+        }
+        // `rock and roll` is an ordinary query for as long as it finds something.
+        let is_operator = |leaf: &&&Leaf| {
+            let is = |name| leaf.text().eq_ignore_ascii_case(name);
+            leaf.form == Form::Word && (is("and") || is("or") || is("not"))
+        };
+        if let Some(leaf) = leaves.iter().find(is_operator).filter(|_| leaves.len() > 1)
+            && self.search(query)?.iter().next().transpose()?.is_none()
+        {
+            let message =
+                format!("`{}` was searched for as a word; operators are in capitals", leaf.text());
+            hints.push(Hint { kind: HintKind::Operator, span: leaf.span.clone(), message });
+        }
+        Ok(hints)
+    }
+
+    fn hint_for(&self, leaf: &Leaf, span: Range<usize>) -> Result<Option<Hint>> {
+        let (word, after) = (&leaf.query[span.clone()], &leaf.query[span.end..]);
+        if word.len() <= MAX_TOKEN && word.bytes().all(|byte| byte.is_ascii_lowercase()) {
+            return Ok(None);
+        }
+        let readings = Readings::new(leaf, word, self.tokenizer());
+        let slots = readings.latest();
+        let foreign = || match leaf.form {
+            Form::Word | Form::Prefix => foreign::recognise(word, after),
+            Form::Phrase if ends_in_prefix(leaf, word) => foreign::pattern(word),
+            // Only a phrase's last word can be a prefix, so any other star counts as a wildcard.
+            Form::Phrase if word.ends_with(is_star) => foreign::pattern("a*b"),
+            Form::Phrase => foreign::pattern(word),
+            Form::Plain => None,
+        };
+        let found = if self.entry(word.as_bytes())?.is_none() {
+            foreign().or_else(|| self.lost_in_tokenizing(word, slots))
+        } else if self.is_changed(leaf, word) {
+            Some((HintKind::Exact, "the index has it as typed, and --exact finds that".into()))
+        } else {
+            foreign().filter(|_| self.tokenizer().rule == WordRule::Unicode)
+        };
+        Ok(found.map(|(kind, advice)| {
+            let terms: Vec<_> =
+                slots.iter().map(|slot| String::from_utf8_lossy(&slot.term)).collect();
+            let what = match kind {
+                HintKind::TooLong => "matches nothing".to_owned(),
+                _ if terms.is_empty() => "was left out".to_owned(),
+                _ => format!("was searched for as {}", quote(&terms.join(" "))),
+            };
+            Hint { kind, span, message: format!("{} {what}; {advice}", quote(word)) }
+        }))
+    }
+
+    /// Whether the tokenizer makes other terms of `word`. Stemming does not count, because one
+    /// word is often another's stem.
+    fn is_changed(&self, leaf: &Leaf, word: &str) -> bool {
+        let readings = Readings::new(leaf, word, self.tokenizer().stem(None));
+        !readings.iter().any(|slots| matches!(slots, [only] if only.term == word.as_bytes()))
+    }
+
+    /// What the terms of `word` fail to say of it.
+    fn lost_in_tokenizing(&self, word: &str, slots: &[Slot]) -> Option<(HintKind, String)> {
+        if slots.iter().any(|slot| slot.term.len() > MAX_TOKEN) {
+            return Some((HintKind::TooLong, format!("no word over {MAX_TOKEN} bytes is indexed")));
+        }
+        if self.tokenizer().rule != WordRule::Unicode {
+            return None;
+        }
+        // The parts of `don't`, and overlapping pairs of characters, seldom meet by chance.
+        let is_one_word = |c: char| c.is_alphabetic() || matches!(c, '\'' | '’');
+        let inside = word.trim_matches(|c: char| !c.is_alphanumeric());
+        let is_apart = !inside.chars().all(is_one_word) && !inside.chars().all(is_unspaced);
+        if slots.len() > 1 && is_apart && self.detail() < Detail::Positions {
+            let advice = "these may be anywhere in a document, in any order, unless the index is \
+                          built with --detail positions";
+            return Some((HintKind::Unordered, advice.into()));
+        }
+        // A symbol between two terms leaves them side by side, which is nearly as good.
+        let (before, after) =
+            word.split_once(inside).filter(|_| !inside.is_empty()).unwrap_or((word, ""));
+        let has_symbol = before == "." || before.contains(is_symbol) || after.contains(is_symbol);
+        let advice = "symbols are indexed only with --tokenizer whitespace";
+        has_symbol.then(|| (HintKind::Symbols, advice.into()))
+    }
+}
+
+/// A line of a file of topics, such as `101<TAB>red fox`.
+fn topic_id(query: &str) -> Option<Hint> {
+    let (id, text) = query.split_once('\t')?;
+    let is_id = id.contains(|c: char| c.is_ascii_digit()) && !id.contains(' ');
+    (is_id && !text.trim().is_empty()).then(|| Hint {
+        kind: HintKind::TopicId,
+        span: 0..id.len(),
+        message: format!(
+            "{} was searched for as a word; if it is a topic's ID, cut it off or use --topics",
+            quote(id)
+        ),
+    })
+}
+
+fn quote(text: &str) -> String {
+    match text.char_indices().nth(QUOTED) {
+        Some((end, _)) => format!("`{}…`", &text[..end]),
+        None => format!("`{text}`"),
+    }
+}
