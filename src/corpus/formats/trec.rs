@@ -186,9 +186,10 @@ impl Record {
                     if is(name, "doc") {
                         id_attribute = attribute(attributes, fields.id.as_deref().unwrap_or("id"));
                     }
-                    let is_only_id = is(name, "doc") && attributes.matches('=').count() == 1;
-                    self.has_markup |=
-                        !attributes.is_empty() && !(is_only_id && id_attribute.is_some());
+                    let is_only_id = is(name, "doc")
+                        && id_attribute.is_some()
+                        && attributes.matches('=').count() == 1;
+                    self.has_markup |= !attributes.is_empty() && !is_only_id;
                     if fields.text.iter().any(|wanted| is(name, wanted)) {
                         chosen = chosen.or(Some(name));
                     } else if hidden.is_none() && is_one_of(name, &HIDDEN) {
