@@ -10,9 +10,13 @@ pub(super) fn recognises(head: &str) -> bool {
     let mut tokens = Tokens(head);
     match (tokens.next(), tokens.next(), tokens.next(), tokens.next()) {
         (Some("{"), Some(_), Some(":"), Some("[" | "{")) => true,
+        (Some("{"), Some(key), Some(":"), _) => key.starts_with(['"', '\'']) && head.contains('['),
         // A line of the plain form may have any term before its colon, `[[` too.
         (Some("["), Some("["), ..) => !head.contains(':'),
         (Some("["), Some("{"), Some(key), Some(":")) => key.starts_with(['"', '\'']),
+        (Some("["), ..) => {
+            !head.contains(':') && head.lines().any(|line| line.matches('[').count() > 1)
+        }
         _ => false,
     }
 }

@@ -2,6 +2,7 @@
 
 use super::hint::HintKind;
 use super::lex::{is_quote, is_star};
+use crate::text::is_unspaced;
 
 /// How far a closing quote is looked for. Phrases are short, and the search must not be quadratic.
 const LONGEST_PHRASE: usize = 200;
@@ -69,7 +70,7 @@ fn without_field<'w>(word: &'w str, after: &str) -> Option<&'w str> {
         // A colon is also punctuation, and part of addresses and of names in code.
         let has_value = match value {
             "" => after.starts_with(|c| c == '(' || is_quote(c)),
-            _ => !value.starts_with([':', '/', '\\']),
+            _ => !value.starts_with([':', '/', '\\']) && !is_host_and_port(name, value),
         };
         if is_name(name) && has_value {
             return Some(value);
@@ -83,6 +84,10 @@ fn without_field<'w>(word: &'w str, after: &str) -> Option<&'w str> {
     [".ti.", ".ab.", ".tw.", ".mp.", ".ti,ab."].into_iter().find_map(|tag| word.strip_suffix(tag))
 }
 
+fn is_host_and_port(host: &str, port: &str) -> bool {
+    (host == "localhost" || host.contains('.')) && port.starts_with(|c: char| c.is_ascii_digit())
+}
+
 fn operator(word: &str, after: &str) -> Option<String> {
     let is_between = |mark: &str| {
         word.split_once(mark)
@@ -90,7 +95,13 @@ fn operator(word: &str, after: &str) -> Option<String> {
     };
     let opens_quote = word.starts_with(['\'', '‘']) && !word.ends_with(['\'', '’']);
     let nearby = &after[..after.floor_char_boundary(LONGEST_PHRASE)];
-    if is_between("|") {
+    let is_squeezed = |name| {
+        word.split_once(name)
+            .is_some_and(|(a, b)| a.ends_with(is_unspaced) && b.starts_with(is_unspaced))
+    };
+    if ["AND", "OR", "NOT"].into_iter().any(is_squeezed) {
+        Some("an operator needs a space on each side".into())
+    } else if is_between("|") {
         Some("write `a OR b` for either word".into())
     } else if is_between("&&") || matches!(word, "XOR" | "ANDNOT" | "BUTNOT") {
         Some("the operators are AND, OR and NOT".into())

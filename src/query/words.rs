@@ -50,7 +50,7 @@ impl Readings {
 }
 
 fn tokenize(text: &str, tokenizer: Tokenizer, mut emit: impl FnMut(Slot)) {
-    Scan::new(tokenizer).run(text, 0..text.len(), 0, |token| {
+    Scan::joining(tokenizer).run(text, 0..text.len(), 0, |token| {
         if !matches!(token.kind, Kind::Character { paired: true } | Kind::Variant) {
             let term = token.term.with_bytes(<[u8]>::to_vec);
             emit(Slot { term, offset: token.position, prefix: None });

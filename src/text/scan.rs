@@ -15,6 +15,10 @@ use super::{MAX_TOKEN, escapes};
 const BYTES: u64 = 0x0101_0101_0101_0101;
 const WIDE_BYTES: u128 = (BYTES as u128) << 64 | BYTES as u128;
 
+/// The invisible characters for which people often type a space: the zero-width space, and the
+/// non-joiner that Persian puts inside words.
+const WEAK_BREAKS: [char; 2] = ['\u{200B}', '\u{200C}'];
+
 impl Tokenizer {
     /// The terms that find `text`, in order.
     pub fn terms(self, text: &str) -> Vec<String> {
@@ -43,6 +47,8 @@ pub(crate) struct Scan {
     forms: Forms,
     /// False if the rules ignore terminal escapes, or the text is known to have none.
     hides_escapes: bool,
+    /// Whether a [weak break](WEAK_BREAKS) ends a word.
+    heeds_weak_breaks: bool,
     position: u32,
     /// The last character of an unspaced script, and where it ended.
     last_character: Option<(char, usize)>,
@@ -51,7 +57,19 @@ pub(crate) struct Scan {
 impl Scan {
     pub fn new(tokenizer: Tokenizer) -> Self {
         let (forms, hides_escapes) = (Forms::new(tokenizer), tokenizer.rules >= Rules::Second);
-        Self { tokenizer, forms, hides_escapes, position: 0, last_character: None }
+        Self {
+            tokenizer,
+            forms,
+            hides_escapes,
+            heeds_weak_breaks: true,
+            position: 0,
+            last_character: None,
+        }
+    }
+
+    /// A scan for a query. It joins across weak breaks, since the first rules already read the parts.
+    pub fn joining(tokenizer: Tokenizer) -> Self {
+        Self { heeds_weak_breaks: false, ..Self::new(tokenizer) }
     }
 
     /// A scan that will only be run on `text`. One search of it spares a search of each range.
@@ -199,22 +217,48 @@ impl Scan {
         has_invisible: bool,
         emit: &mut dyn FnMut(Token),
     ) {
-        let (run, mut variants) = (&text[span.clone()], Vec::new());
+        let run = &text[span.clone()];
         if run.is_ascii() {
-            return self.word(&run.to_ascii_lowercase(), variants, span, emit);
+            return self.word(&run.to_ascii_lowercase(), Vec::new(), span, emit);
         }
-        // Normalizing can bring in separators: ½ becomes 1⁄2.
-        let is_separator = |c| class(c) == Class::Separator;
+        if !(has_invisible && self.heeds_weak_breaks && run.contains(WEAK_BREAKS)) {
+            return self.whole(run, has_invisible, Vec::new(), span, emit);
+        }
+        // Each piece is a word. The joined word stands at both ends, to touch both its neighbours.
+        let joined = self.terms_of(&visible(run, true));
+        let pieces: Vec<_> = run.split(WEAK_BREAKS).filter(|piece| !piece.is_empty()).collect();
+        for (i, piece) in pieces.iter().enumerate() {
+            let variants =
+                if i == 0 || i + 1 == pieces.len() { joined.clone() } else { Vec::new() };
+            self.whole(piece, piece.contains(is_invisible), variants, span.clone(), emit);
+        }
+    }
+
+    /// Emits `run` as one word, with the parts between any invisible characters as variants.
+    fn whole(
+        &mut self,
+        run: &str,
+        has_invisible: bool,
+        mut variants: Vec<String>,
+        span: Range<usize>,
+        emit: &mut dyn FnMut(Token),
+    ) {
         if has_invisible {
-            // An invisible character may also have been meant to part two words.
-            for part in normalize(run).split(is_separator) {
-                let term = self.forms.term(part, &mut variants).into_owned();
-                variants.push(term);
-            }
+            variants.extend(self.terms_of(run));
         }
         for word in normalize(&visible(run, has_invisible)).split(is_separator) {
             self.word(word, std::mem::take(&mut variants), span.clone(), emit);
         }
+    }
+
+    /// The terms and variants of the parts of `run`.
+    fn terms_of(&self, run: &str) -> Vec<String> {
+        let mut terms = Vec::new();
+        for part in normalize(run).split(is_separator) {
+            let term = self.forms.term(part, &mut terms).into_owned();
+            terms.push(term);
+        }
+        terms
     }
 
     /// Emits the term of `word`, and then its own variants and those that are given.
@@ -281,6 +325,11 @@ impl Scan {
             self.position = self.position.saturating_add(1);
         }
     }
+}
+
+/// Normalizing can bring these into a word: ½ becomes 1⁄2.
+fn is_separator(c: char) -> bool {
+    class(c) == Class::Separator
 }
 
 fn visible(run: &str, has_invisible: bool) -> Cow<'_, str> {

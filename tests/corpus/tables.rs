@@ -129,6 +129,7 @@ fn what_is_plainly_above_the_documents_is_not_one() {
 
 #[test]
 fn a_doubtful_header_is_noted_and_can_be_settled() {
+    assert_eq!(read("a.csv", "Alice,NA\nBob,31\nCarl,25\n").0.len(), 3);
     let table = "wer\twas\nann\tred fox\n";
     let (rows, account) = read("a.tsv", table);
     assert_eq!((rows.len(), note(&account, "may be headers").0), (2, 1));

@@ -160,6 +160,9 @@ fn the_strings_of_json_in_a_log_are_decoded() {
             r#"{"log":"{\"m\":\"a\\tb\"}","cut":"c\td"#,
             "{\"log\":\"{\"m\":\"a\tb\"}\",\"cut\":\"c\td\"",
         ),
+        (r#"{"a" : "b\tc"} by="CORP\nancy""#, "{\"a\" : \"b\tc\"} by=\"CORP\\nancy\""),
+        (r#"  "key": "b\tc","#, "  \"key\": \"b\tc\","),
+        (r#"{"a": "C:\temp", "b": "\frac"}"#, r#"{"a": "C:\temp", "b": "\frac"}"#),
         (r#"{"path": "C:\Users\new"}"#, r#"{"path": "C:\Users\new"}"#),
         (r#"puts("key\": \new"); {"a\n", 1}"#, r#"puts("key\": \new"); {"a\n", 1}"#),
     ] {

@@ -72,14 +72,17 @@ fn lists_in_brackets_stay_apart() {
         ("{\n \"a\\n:\\\"\": [\n  1,\n  2\n ],\n \"none\": []\n}", r#"a\n:\" 1 2; none"#),
         ("{'fox': [1], 7: [2]}\n{\"all\": {\"owl\": [\"3\"]}}", "7 2; fox 1; owl 3"),
         ("[[1,2],[3,4]]", "0 1 2; 1 3 4"),
+        ("[1,2] [3,4]", "0 1 2; 1 3 4"),
         ("[\n [\n  1\n ],\n [],\n [3]\n]", "0 1; 1; 2 3"),
         ("[[: 1 2\n{a: 3", "[[ 1 2; {a 3"),
     ] {
         assert_eq!(import(text, None).as_deref(), Ok(expected), "{text:?}");
     }
-    for (text, problem) in
-        [("[[1],\n2]", "fox.txt:2: \"2\" is out of place"), ("[[1], [2]", "never closed")]
-    {
+    for (text, problem) in [
+        ("[[1],\n2]", "fox.txt:2: \"2\" is out of place"),
+        ("[[1], [2]", "never closed"),
+        (r#"{"a":1,"b":[2]}"#, "out of place"),
+    ] {
         assert_has(&import(text, None).unwrap_err(), problem);
     }
 }

@@ -48,7 +48,10 @@ fn each_misreading_has_its_hint() {
         (Field, &["a NOT b[tiab]", "a -title:b", "title:(a OR b)", "heart[MeSH Terms]", "fox.ti."]),
         (Proximity, &["a NEAR/3 b", "a /s b", "NEAR(a b)", "a adj3 b", "a w/5 b"]),
         (Pattern, &["*tack", "fox~1", "wom?n", "sched*er", "/colou?r/"]),
-        (Operator, &["red|fox", "fox^2", "red or owl", "'red fox'", "red —fox", "a XOR b"]),
+        (
+            Operator,
+            &["red|fox", "fox^2", "red or owl", "'red fox'", "red —fox", "a XOR b", "猫OR犬"],
+        ),
         (TopicId, &["101\tred fox"]),
         (TooLong, &[&"x".repeat(300)]),
     ] {
@@ -86,6 +89,7 @@ fn an_ordinary_query_gets_no_hint() {
         "10.0.0.1",
         "\"red fox*\"",
         "std::vec",
+        "localhost:8080",
         "http://a.example/b",
         "AT&T",
         "f(x)",

@@ -58,6 +58,11 @@ fn invisible_characters_join_a_word_and_keep_its_parts() {
             ("Gesamtplan", &["Ge\u{ad}samt\u{ad}plan", "\"Ge\u{ad}samt\u{ad}plan\""]),
             (persian, &["میخواهم", persian, "خواهم"]),
             ("می خواهم", &[persian]),
+            ("میخواهم", &[persian]),
+            (
+                "a red\u{200b}fox runs",
+                &["\"a red fox runs\"", "red-fox", "\"a redfox\"", "\"redfox runs\""],
+            ),
             (
                 "red\u{200b}fox \u{feff}o\u{2060}w\u{200e}l\u{200f} ma\u{ad}ma",
                 &["redfox", "fox", "owl", "mama"],

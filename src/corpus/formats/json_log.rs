@@ -15,7 +15,8 @@ const MAX_NESTING: usize = 3;
 /// False if `text` has no key of an object. This is far quicker than [`decode`].
 #[inline]
 pub(super) fn may_hold_json(text: &str) -> bool {
-    memmem::find(text.as_bytes(), b"\":").is_some()
+    let has = |end: &[u8]| memmem::find(text.as_bytes(), end).is_some();
+    has(b"\":") || has(b"\" :")
 }
 
 /// `text`, with the escapes in the strings of its JSON objects decoded.
@@ -28,25 +29,33 @@ pub(super) fn decode(text: &str) -> Cow<'_, str> {
     decoded.into()
 }
 
-/// JSON goes from the start of an object to the end of its line, or of all the text if that is one
-/// value that is spread over lines.
+/// JSON goes from the start of an object to its end, or to the end of its line. A line that starts
+/// with a key is part of an object that is spread over lines, and so is all of such a file.
 fn push_text(text: &str, nesting: usize, out: &mut String) {
     let is_one_value =
         opens_object(text.trim_start_matches(|c: char| c == '[' || c.is_whitespace()));
     let is_pretty = is_one_value && text.lines().next().is_some_and(|first| !first.contains('"'));
-    for line in text.split_inclusive('\n') {
-        let object =
-            || line.match_indices('{').map(|(at, _)| at).find(|&at| opens_object(&line[at..]));
-        let start = if is_pretty { 0 } else { object().unwrap_or(line.len()) };
-        out.push_str(&line[..start]);
-        push_json(&line[start..], nesting, out);
+    for mut line in text.split_inclusive('\n') {
+        if is_pretty || starts_with_key(line) {
+            line = push_json(line, usize::MAX / 2, nesting, out);
+        }
+        while let Some((at, _)) = line.match_indices('{').find(|&(at, _)| opens_object(&line[at..]))
+        {
+            out.push_str(&line[..=at]);
+            line = push_json(&line[at + 1..], 1, nesting, out);
+        }
+        out.push_str(line);
     }
 }
 
-/// Whether `text` starts with a brace, a string and a colon.
 fn opens_object(text: &str) -> bool {
-    let key = text.strip_prefix('{').unwrap_or_default().trim_start();
-    key.starts_with('"') && key[string_length(key)..].starts_with(':')
+    text.strip_prefix('{').is_some_and(starts_with_key)
+}
+
+/// Whether `text` starts with a string and a colon.
+fn starts_with_key(text: &str) -> bool {
+    let key = text.trim_start();
+    key.starts_with('"') && key[string_length(key)..].trim_start_matches(' ').starts_with(':')
 }
 
 /// The length of the string that starts `text`, with its closing quote if it has one.
@@ -61,30 +70,48 @@ fn string_length(text: &str) -> usize {
     text.trim_end().len()
 }
 
-/// A string that is not valid JSON, such as `"C:\Users\new"`, is kept as it is.
-fn push_json(mut json: &str, nesting: usize, out: &mut String) {
-    while let Some(quote) = json.find('"') {
-        out.push_str(&json[..quote]);
-        let (string, rest) = json[quote..].split_at(string_length(&json[quote..]));
+/// Copies `json` until so many braces have closed, and returns the rest.
+fn push_json<'t>(mut json: &'t str, mut depth: usize, nesting: usize, out: &mut String) -> &'t str {
+    while depth > 0
+        && let Some(at) = json.find(['"', '{', '}'])
+    {
+        out.push_str(&json[..at]);
+        let length = if json[at..].starts_with('"') { string_length(&json[at..]) } else { 1 };
+        let (token, rest) = json[at..].split_at(length);
+        depth = depth + usize::from(token == "{") - usize::from(token == "}");
+        push_token(token, nesting, out);
         json = rest;
-        if !string.contains('\\') {
-            out.push_str(string);
-            continue;
-        }
-        // A string that the line's end cuts short lacks its closing quote.
-        let closed = format!("{string}\"");
-        match serde_json::Deserializer::from_str(&closed).into_iter().next() {
-            Some(Ok(Lenient(text))) => {
-                out.push('"');
-                if nesting > 1 {
-                    push_text(&text, nesting - 1, out)
-                } else {
-                    out.push_str(&text)
-                }
-                out.push('"');
-            }
-            _ => out.push_str(string),
-        }
     }
-    out.push_str(json);
+    json
+}
+
+/// A string that is not valid JSON, such as `"\Users\new"`, is kept as it is.
+fn push_token(token: &str, nesting: usize, out: &mut String) {
+    if !token.contains('\\') || is_unescaped(token) {
+        return out.push_str(token);
+    }
+    // A string that the line's end cuts short lacks its closing quote.
+    let closed = format!("{token}\"");
+    match serde_json::Deserializer::from_str(&closed).into_iter().next() {
+        Some(Ok(Lenient(text))) => {
+            out.push('"');
+            if nesting > 1 {
+                push_text(&text, nesting - 1, out)
+            } else {
+                out.push_str(&text)
+            }
+            out.push('"');
+        }
+        _ => out.push_str(token),
+    }
+}
+
+/// Whether a string was written by hand, with backslashes that only look like escapes. The signs are
+/// a drive, as in `C:\temp`, and the form feeds and backspaces of `\frac` and `\beta`.
+fn is_unescaped(string: &str) -> bool {
+    let has_drive = string
+        .as_bytes()
+        .windows(5)
+        .any(|at| matches!(at, [b'"' | b' ' | b'=', b'A'..=b'Z', b':', b'\\', b'a'..=b'z']));
+    has_drive || string.split("\\\\").any(|part| part.contains("\\f") || part.contains("\\b"))
 }

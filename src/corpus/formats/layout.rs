@@ -24,6 +24,9 @@ const COLUMN_WORDS: [&str; 32] = [
     "type", "url", "user",
 ];
 
+/// What stands for a missing number, and is no name of a column.
+const MISSING: [&str; 8] = ["missing", "na", "nan", "nil", "none", "null", "tbd", "unknown"];
+
 /// The first rows that are not empty, each with the number of lines above it.
 pub(super) fn sample(head: &str, delimiter: u8) -> impl Iterator<Item = (u64, Row<'_>)> {
     rows(head, delimiter).take(SAMPLE_ROWS)
@@ -150,6 +153,7 @@ fn could_be_names(row: &Row<'_>) -> bool {
         // Capitals tell `Home Town` from `red fox`.
         (words == 1 || words <= NAME_WORDS && name.starts_with(char::is_uppercase))
             && name.chars().nth(1).is_some()
+            && !MISSING.iter().any(|word| word.eq_ignore_ascii_case(name))
             && name.chars().all(|c| c.is_alphabetic() || " _-#()".contains(c))
     };
     let mut names = row.cells.iter().map(|cell| cell.trim_matches(is_space));
