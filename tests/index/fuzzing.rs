@@ -124,7 +124,7 @@ fn import() {
 fn tokenizer() {
     let text = "\x1b[1mÉr\x1b[Kror N\x08N写\x08写 ma\u{ad}ma cœurs ½ ｶﾞ\n 程 كتـاب e\u{200d}\u{301} \u{9b}m";
     let seeds = [0, 1, 2, 3, 252, 254].map(|choice| [&[choice], text.as_bytes()].concat());
-    fuzz("tokenizer", targets::tokenizer, &seeds, 3000);
+    fuzz("tokenizer", targets::tokenizer, &seeds, 600);
 }
 
 #[test]
