@@ -109,9 +109,12 @@ impl From<Damage> for Error {
 }
 
 impl Error {
-    /// For `map_err`: names the file in an I/O error.
+    /// For `map_err`: names the file in an I/O error. An error of our own that had to pass through
+    /// a reader as an I/O error comes out as it was.
     pub(crate) fn io(path: &Path) -> impl Fn(io::Error) -> Self + '_ {
-        move |cause| Self::Io { path: path.to_owned(), cause }
+        move |cause| {
+            cause.downcast().unwrap_or_else(|cause| Self::Io { path: path.to_owned(), cause })
+        }
     }
 
     pub(crate) fn input(place: impl ToString, problem: impl ToString) -> Self {

@@ -30,7 +30,15 @@
 //! | Compress bytes | [`pack`] |
 //! | Measure every code on an index | [`compare`] |
 //!
-//! The default `cli` feature builds the `gapdex` command. A library user can turn it off.
+//! # Features
+//!
+//! | On by default | Adds |
+//! |---|---|
+//! | `cli` | The `gapdex` command |
+//! | `bzip2`, `lz4`, `lzw`, `xz` | Input in these compressions. gzip and zstd need no feature |
+//! | `tar`, `zip` | Archives, which are read as folders |
+//! | `html`, `mail`, `mediawiki`, `parquet`, `warc` | These [formats](corpus::Format) |
+//! | `formats` | All but `cli` |
 //!
 //! # Threads
 //!

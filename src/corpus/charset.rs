@@ -1,14 +1,16 @@
 //! Tells from a file's bytes whether it is text, and in which encoding.
 
+use std::borrow::Cow;
+
 use chardetng::{EncodingDetector, Iso2022JpDetection, Utf8Detection};
-use encoding_rs::{Encoding, KOI8_R, KOI8_U, UTF_16BE, UTF_16LE};
+use encoding_rs::{Encoding, ISO_2022_JP, KOI8_R, KOI8_U, UTF_8, UTF_16BE, UTF_16LE};
 use memchr::memchr_iter;
 
 use super::walk::Origin;
 use crate::{Error, Result};
 
 /// How much of a file's start is searched for a NUL byte.
-const HEAD_BYTES: usize = 8 << 10;
+pub(super) const HEAD_BYTES: usize = 8 << 10;
 
 /// How much text the slow statistical guess looks at.
 const SAMPLE_BYTES: usize = 64 << 10;
@@ -65,9 +67,6 @@ pub(super) fn inspect(bytes: &[u8], given: Option<&'static Encoding>, origin: Or
     if vouched_for {
         return Start::Plain;
     }
-    if let [b'B', b'Z', b'h', _, b'1', b'A', b'Y', ..] | [0xfd, b'7', b'z', b'X', b'Z', ..] = head {
-        return Start::Binary("only gzip, zstd and .Z are decompressed; unpack the file first");
-    }
     if head.is_ascii() && has_escape(head, &[b"$)C", b"$)A"]) {
         return Start::Binary(
             "ISO-2022-KR and ISO-2022-CN are not supported; save the file as UTF-8",
@@ -78,9 +77,6 @@ pub(super) fn inspect(bytes: &[u8], given: Option<&'static Encoding>, origin: Or
     }
     if let Some(encoding) = unmarked_utf16(head) {
         return Start::Wide(encoding);
-    }
-    if head.starts_with(b"PK\x03\x04") || head.get(257..262) == Some(b"ustar") {
-        return Start::Binary("this is an archive or an office file; unpack it or save it as text");
     }
     // A file that the user named may have stray NULs, as logs do.
     let controls = head.iter().filter(|&&byte| byte != 0 && is_control(byte.into())).count();
@@ -154,4 +150,54 @@ pub(super) fn guess_legacy(bytes: &[u8]) -> &'static Encoding {
     // The detector calls all KOI8 by the Ukrainian variant's name.
     let read_as = |encoding: &'static Encoding| encoding.decode_without_bom_handling(&sample).0;
     if guess == KOI8_U && read_as(KOI8_U) == read_as(KOI8_R) { KOI8_R } else { guess }
+}
+
+/// A whole page or message part as text.
+pub(super) struct Decoded<'a> {
+    pub text: Cow<'a, str>,
+    pub guess: Option<&'static Encoding>,
+    pub has_bad_bytes: bool,
+}
+
+/// Decodes a record that may declare its encoding. Declarations are often wrong, and text in any
+/// other encoding is hardly ever valid UTF-8, so valid UTF-8 is taken as that whatever is declared.
+pub(super) fn decode_record<'a>(
+    bytes: &'a [u8],
+    given: Option<&'static Encoding>,
+    declared: Option<&'static Encoding>,
+) -> Decoded<'a> {
+    let head = &bytes[..bytes.len().min(HEAD_BYTES)];
+    let is_wide = |encoding: &&Encoding| [UTF_16LE, UTF_16BE].contains(encoding);
+    let has_nul = memchr::memchr(0, head).is_some();
+    let known = given.or(declared.filter(|encoding| has_nul && is_wide(encoding)));
+    let (encoding, is_guess) = if let Some(encoding) = known {
+        (encoding, false)
+    } else if let Some(wide) = has_nul.then(|| unmarked_utf16(head)).flatten() {
+        (wide, Encoding::for_bom(head).is_none())
+    } else if is_iso_2022_jp(bytes) {
+        (ISO_2022_JP, declared != Some(ISO_2022_JP))
+    } else if let Ok(text) = simdutf8::basic::from_utf8(bytes) {
+        let text = text.strip_prefix('\u{feff}').unwrap_or(text).into();
+        return Decoded { text, guess: None, has_bad_bytes: false };
+    } else if let Some(legacy) = declared.filter(|it| it.output_encoding() != UTF_8) {
+        (legacy, false)
+    } else {
+        let (valid, bad) = utf8_evidence(bytes);
+        if valid > bad { (UTF_8, false) } else { (guess_legacy(bytes), true) }
+    };
+    // A byte-order mark overrides all of that.
+    let (text, used, has_bad_bytes) = encoding.decode(bytes);
+    Decoded { text, guess: (is_guess && used == encoding).then_some(used), has_bad_bytes }
+}
+
+/// The encoding that follows `key` and an equals sign, as in a `Content-Type` or in a tag.
+pub(super) fn declared_in(text: &[u8], key: &[u8]) -> Option<&'static Encoding> {
+    let at = text.windows(key.len()).position(|word| word.eq_ignore_ascii_case(key))?;
+    let value = text[at + key.len()..].trim_ascii_start().strip_prefix(b"=")?;
+    let is_in_label = |byte: &u8| byte.is_ascii_alphanumeric() || b"-_:.".contains(byte);
+    let label = value.split(|byte| !is_in_label(byte)).find(|word| !word.is_empty())?;
+    // The standard reads ASCII as windows-1252, but such a label says nothing of the other bytes.
+    let label =
+        str::from_utf8(label).ok().filter(|label| !label.to_lowercase().ends_with("ascii"))?;
+    for_label(label).ok()
 }

@@ -4,13 +4,12 @@
 //! sequence starts a look ahead: if the valid multi-byte sequences outnumber the bad ones, the bad
 //! ones are damage. If not, the file is in a legacy encoding, which is guessed there.
 
-use std::io::{self, Cursor, Read};
+use std::io::{self, Read};
 
 use encoding_rs::{DecoderResult, Encoding, ISO_2022_JP, UTF_8};
 
 use super::account::PLACES;
 use super::charset::{self, Start};
-use super::compression::{Compression, Patient, zstd_window};
 use super::newlines::{Newlines, count_lines};
 use super::walk::Origin;
 
@@ -26,8 +25,6 @@ pub(super) struct Findings {
     pub repairs: u64,
     /// The lines of the first few.
     pub repaired_lines: Vec<u64>,
-    /// The memory that decompressing takes, where the file decides that.
-    pub window: Option<u64>,
 }
 
 pub(super) struct Decoder<'a> {
@@ -53,12 +50,7 @@ impl<'a> Decoder<'a> {
         given: Option<&'static Encoding>,
         origin: Origin,
     ) -> io::Result<Result<Self, &'static str>> {
-        let mut raw = Raw::new(Box::new(Patient(source)), buffer)?;
-        let window = zstd_window(raw.bytes());
-        if let Some(compression) = Compression::of(raw.bytes()) {
-            let packed = Cursor::new(raw.bytes().to_vec()).chain(raw.source);
-            raw = Raw::new(compression.remove(packed)?, raw.buffer)?;
-        }
+        let mut raw = Raw::new(Box::new(source), buffer)?;
         let (fixed, guess) = match charset::inspect(raw.bytes(), given, origin) {
             Start::Marked(encoding, length) => {
                 raw.consume(length);
@@ -75,7 +67,7 @@ impl<'a> Decoder<'a> {
             newlines: Newlines::default(),
             line: 1,
             repaired_at: Vec::new(),
-            findings: Findings { guess, window, ..Findings::default() },
+            findings: Findings { guess, ..Findings::default() },
             finished: false,
         }))
     }

@@ -1,8 +1,8 @@
 //! Turns files, folders and streams into documents.
 //!
-//! A [`Corpus`] finds the files, removes their compression, decodes them to UTF-8, recognises
-//! their [`Format`] and hands over one [`Document`] at a time. It returns an [`Account`] of what
-//! it read, guessed, repaired and skipped. `docs/input.md` has the rules.
+//! A [`Corpus`] finds the files, decompresses them, opens archives, recognises each file's
+//! [`Format`] and hands over one [`Document`] at a time, as UTF-8. It returns an [`Account`] of
+//! what it read, guessed, repaired and skipped. `docs/input.md` has the rules.
 //!
 //! ```
 //! use gapdex::corpus::Corpus;
@@ -17,9 +17,12 @@
 //! # Ok::<(), gapdex::Error>(())
 //! ```
 
+// Some helpers serve only formats that can be turned off.
+#![cfg_attr(not(feature = "formats"), allow(unused))]
+
 mod account;
 mod charset;
-mod compression;
+mod containers;
 mod decode;
 mod document;
 mod duplicates;
@@ -28,6 +31,7 @@ mod formats;
 mod newlines;
 mod reader;
 mod sink;
+mod source;
 mod unindexed;
 mod walk;
 mod window;
@@ -40,7 +44,7 @@ use std::sync::Arc;
 use encoding_rs::Encoding;
 
 pub use account::{Account, Note, Tally};
-pub(crate) use compression::open;
+pub(crate) use containers::open;
 pub use document::{Document, Name};
 pub use formats::{Format, Split};
 
@@ -63,6 +67,7 @@ pub struct Corpus {
     encoding: Option<&'static Encoding>,
     pub(crate) strict: bool,
     all_files: bool,
+    follow: bool,
     verbatim: bool,
     excluded: Vec<PathBuf>,
     scratch: Option<(PathBuf, usize)>,
@@ -138,6 +143,12 @@ impl Corpus {
         self
     }
 
+    /// Follows the symbolic links in folders. No folder is entered twice, so loops do no harm.
+    pub fn follow(mut self, follow: bool) -> Self {
+        self.follow = follow;
+        self
+    }
+
     /// Skips this file when it is met in a folder. It is meant for the index being written.
     pub fn exclude(mut self, path: impl AsRef<Path>) -> Self {
         self.excluded.push(path.as_ref().to_owned());
@@ -145,7 +156,8 @@ impl Corpus {
     }
 
     /// Lets the check for duplicate IDs use `memory_bytes` before it spills to nameless files in
-    /// `dir`. The default is 64 MiB and the system's temporary folder.
+    /// `dir`. A zip or Parquet file that comes as a stream is copied there too. The default is
+    /// 64 MiB and the system's temporary folder.
     pub fn scratch(mut self, dir: impl AsRef<Path>, memory_bytes: usize) -> Self {
         self.scratch = Some((dir.as_ref().to_owned(), memory_bytes));
         self
@@ -184,11 +196,11 @@ impl Corpus {
         mut sink: impl FnMut(Document<'_>) -> Result<()>,
     ) -> Result<Account> {
         let mut reader = Reader::new(self, &mut sink)?;
-        reader.read_stream(name, source, walk::Origin::Named)?;
+        reader.read_stream(name, source)?;
         reader.finish()
     }
 
-    /// Leaves JSON that stands in plain text as it is written.
+    /// Leaves JSON that stands in plain text as it is written, and opens no archives.
     pub(crate) fn verbatim(self) -> Self {
         Self { verbatim: true, ..self }
     }

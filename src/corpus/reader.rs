@@ -1,15 +1,18 @@
-//! One pass over a corpus: takes each file through decoding and its format, and keeps the account.
+//! One pass over a corpus: takes each file through its containers and its format, and keeps the
+//! account.
 
-use std::cell::Cell;
 use std::fs::File;
-use std::io::{self, Read};
-use std::path::Path;
+use std::io::{self, ErrorKind, Read};
+use std::path::{Path, PathBuf};
 
 use super::account::{Account, Reason};
+use super::charset::HEAD_BYTES;
+use super::containers::{Archive, Compression, Member, zstd_window};
 use super::decode::Decoder;
 use super::duplicates::Duplicates;
-use super::formats::Options;
-use super::sink::{Consumer, Ledger, Sink};
+use super::formats::{Options, looks_like_html, needs_feature};
+use super::sink::{BAD_BYTES, BINARY, Consumer, Ledger, Sink};
+use super::source::{Meter, Source};
 use super::walk::{self, Entry, Origin};
 use super::window::Window;
 use super::{Corpus, Format, Name, Split};
@@ -17,9 +20,15 @@ use crate::{Error, Result};
 
 const DEFAULT_SCRATCH_BYTES: usize = 64 << 20;
 
-const BINARY: Reason = Reason::by_rule("binary files skipped (name one as an input to learn why)");
+/// The most layers of compression and archives around one file. A `.tar.gz` in a zip file has three.
+const MAX_LAYERS: u64 = 16;
+
+const ARCHIVE: Reason =
+    Reason::by_rule("archives and office files skipped (name an archive as an input to read it)");
+const NO_FEATURE: Reason = Reason::by_rule("files in a format whose feature is off");
+const RAW_HTML: Reason =
+    Reason::by_rule("HTML files read with their markup (--format html reads the visible text)");
 const UNREADABLE: Reason = Reason::warning("unreadable files and folders, skipped");
-const BAD_BYTES: Reason = Reason::warning("invalid byte sequences, replaced (see --encoding)");
 const MISFIT: Reason = Reason::warning("files that only look like records, read as text");
 const DUPLICATE: Reason = Reason::warning("duplicate IDs");
 const LARGE_WINDOW: Reason =
@@ -28,12 +37,23 @@ const LARGE_WINDOW: Reason =
 /// zstd's usual levels need no larger window than this.
 const USUAL_WINDOW: u64 = 8 << 20;
 
+/// Where a source was found.
+#[derive(Clone, Copy)]
+struct Place<'a> {
+    path: &'a str,
+    origin: Origin,
+    /// The layers of compression and archives that are around it.
+    layers: u64,
+    is_member: bool,
+}
+
 pub(super) struct Reader<'a> {
     corpus: &'a Corpus,
     consumer: &'a mut Consumer<'a>,
     ledger: Ledger,
     duplicates: Duplicates,
-    bytes_read: Cell<u64>,
+    scratch: PathBuf,
+    bytes_read: u64,
     total_bytes: Option<u64>,
     // Buffers that all the files share.
     raw: Vec<u8>,
@@ -53,8 +73,9 @@ impl<'a> Reader<'a> {
             corpus,
             consumer,
             ledger: Ledger { strict: corpus.strict, ..Ledger::default() },
-            duplicates: Duplicates::new(dir, memory_bytes),
-            bytes_read: Cell::new(0),
+            duplicates: Duplicates::new(dir.clone(), memory_bytes),
+            scratch: dir,
+            bytes_read: 0,
             total_bytes: None,
             raw: Vec::new(),
             text: String::new(),
@@ -77,7 +98,7 @@ impl<'a> Reader<'a> {
         })?;
         if let (Some(report), Some(total)) = (&corpus.on_progress, self.total_bytes) {
             // Binary files were not read to their ends.
-            report.0(total.max(self.bytes_read.get()), Some(total));
+            report.0(total.max(self.bytes_read), Some(total));
         }
         Ok(())
     }
@@ -85,53 +106,144 @@ impl<'a> Reader<'a> {
     fn read_file(&mut self, path: &Path, origin: Origin) -> Result<()> {
         let name = walk::path_text(path);
         if walk::is_stdin(path) {
-            return self.read_stream(&name, io::stdin().lock(), origin);
+            return self.read_stream(&name, io::stdin().lock());
         }
+        let place = Place { path: &name, origin, layers: 0, is_member: false };
         match File::open(path) {
-            Ok(file) => self.read_stream(&name, file, origin),
+            Ok(file) => {
+                self.metered(&name, |this, meter| this.unwrap(Source::of_file(&file, meter), place))
+            }
             Err(cause) if origin == Origin::Folder => self.note_unreadable(path, &cause),
             Err(cause) => Err(Error::io(path)(cause)),
         }
+    }
+
+    pub fn read_stream(&mut self, path: &str, stream: impl Read) -> Result<()> {
+        let place = Place { path, origin: Origin::Named, layers: 0, is_member: false };
+        self.metered(path, |this, meter| {
+            this.unwrap(Source::new(meter.reading(stream), meter), place)
+        })
+    }
+
+    /// Reads one input, with a meter that reports the progress of the whole corpus.
+    fn metered(
+        &mut self,
+        path: &str,
+        read: impl FnOnce(&mut Self, &Meter<'_>) -> Result<()>,
+    ) -> Result<()> {
+        let (corpus, before, total) = (self.corpus, self.bytes_read, self.total_bytes);
+        let report = |bytes: u64| {
+            if let Some(report) = &corpus.on_progress {
+                // The first bytes of a zip or Parquet file are read twice.
+                report.0(before.saturating_add(bytes).min(total.unwrap_or(u64::MAX)), total);
+            }
+        };
+        let meter = Meter::new(path, &report);
+        read(self, &meter)?;
+        self.bytes_read = before.saturating_add(meter.packed());
+        Ok(())
     }
 
     fn note_unreadable(&mut self, path: &Path, cause: &io::Error) -> Result<()> {
         self.ledger.note(UNREADABLE, 1, [format!("{}: {cause}", walk::path_text(path))])
     }
 
-    pub fn read_stream(&mut self, path: &str, source: impl Read, origin: Origin) -> Result<()> {
-        let Self { corpus, ledger, bytes_read, total_bytes, .. } = self;
-        let source = Watched(source, |bytes| {
-            bytes_read.set(bytes_read.get() + bytes as u64);
-            if let Some(report) = &corpus.on_progress {
-                report.0(bytes_read.get(), *total_bytes);
+    /// Takes off the outermost layer of `source`, or reads its documents if it has none.
+    fn unwrap(&mut self, mut source: Source<'_>, place: Place<'_>) -> Result<()> {
+        let (path, meter) = (place.path, source.meter);
+        let inner = Place { layers: place.layers + 1, ..place };
+        if place.layers > MAX_LAYERS {
+            let what = format!("{path}: the depth of archives and compression");
+            return Err(Error::limit(what, MAX_LAYERS));
+        }
+        let head = source.head(HEAD_BYTES).map_err(Error::io(Path::new(path)))?;
+        // A tar file starts with a member's name, which can look like anything else.
+        if let Some(archive) = Archive::of(head) {
+            return self.read_archive(archive, source, inner);
+        }
+        let Some(compression) = Compression::of(head) else {
+            return self.read_documents(source, place);
+        };
+        if let Some(window) = zstd_window(head).filter(|&window| window > USUAL_WINDOW) {
+            self.ledger.note(LARGE_WINDOW, 1, [format!("{path}: up to {} MiB", window >> 20)])?;
+        }
+        match compression.decoder(source) {
+            Ok(decoder) => self.unwrap(Source::new(meter.unpacking(decoder), meter), inner),
+            Err(cause)
+                if cause.kind() == ErrorKind::Unsupported && place.origin == Origin::Folder =>
+            {
+                self.ledger.note(NO_FEATURE, 1, [format!("{path}: {cause}")])
             }
-        });
-        let decoder = Decoder::new(source, &mut self.raw, corpus.encoding, origin);
-        let mut window = match decoder.map_err(Error::io(Path::new(path)))? {
-            Ok(decoder) => Window::new(decoder, path, &mut self.text)?,
-            Err(_) if origin == Origin::Folder => return ledger.note(BINARY, 1, [path]),
-            Err(why) => return Err(Error::input(path, why)),
+            Err(cause) => Err(Error::io(Path::new(path))(cause)),
+        }
+    }
+
+    fn read_archive(
+        &mut self,
+        archive: Archive,
+        mut source: Source<'_>,
+        place: Place<'_>,
+    ) -> Result<()> {
+        if self.corpus.verbatim {
+            return Err(Error::input(place.path, "this is an archive; unpack it first"));
+        }
+        // A source tree's archives are mostly test data and copies of itself.
+        if place.origin == Origin::Folder
+            && !(place.is_member && Archive::is_usual_name(place.path))
+        {
+            return self.ledger.note(ARCHIVE, 1, [place.path]);
+        }
+        let (corpus, scratch, meter) = (self.corpus, self.scratch.clone(), source.meter);
+        archive.read(&mut source, place.path, corpus, &scratch, &mut |path, member| match member {
+            Member::File(content) => {
+                let place = Place { path, origin: Origin::Folder, is_member: true, ..place };
+                self.unwrap(Source::new(content, meter), place)
+            }
+            Member::Skipped(reason) => self.ledger.note(reason, 1, [path]),
+        })
+    }
+
+    fn read_documents(&mut self, mut source: Source<'_>, place: Place<'_>) -> Result<()> {
+        let Place { path, origin, .. } = place;
+        let (corpus, ledger, scratch) = (self.corpus, &mut self.ledger, &self.scratch);
+        let options = options(corpus, origin, scratch);
+        let given = corpus.format.or(corpus.split.map(|_| Format::Text));
+        let head = source.head(HEAD_BYTES).map_err(Error::io(Path::new(path)))?;
+        let format = given.or_else(|| Format::detect_in_bytes(path, head, &options));
+        let byte_format = match format.zip(format.and_then(Format::byte_reader)) {
+            Some((format, Ok(read))) => Some((format, read)),
+            Some((_, Err(feature))) if options.wary => {
+                ledger.note(NO_FEATURE, 1, [needs_feature(path, feature)]).map(|()| None)?
+            }
+            Some((_, Err(feature))) => return Err(needs_feature(path, feature)),
+            None => None,
         };
 
-        let format = choose_format(corpus, path, origin, &mut window, ledger)?;
-        let options = options(corpus, origin);
         self.duplicates.start_file();
         let duplicates = Some(&mut self.duplicates);
         let mut sink = Sink { path, consumer: self.consumer, ledger, duplicates, documents: 0 };
-        format.read(&mut window, &options, &mut sink)?;
-        let documents = sink.documents;
-
+        let format = match byte_format {
+            Some((format, read)) => read(&mut source, &options, &mut sink).map(|()| format)?,
+            None => {
+                let decoder = Decoder::new(source, &mut self.raw, corpus.encoding, origin);
+                match decoder.map_err(Error::io(Path::new(path)))? {
+                    Ok(decoder) => {
+                        let window = Window::new(decoder, path, &mut self.text)?;
+                        read_text(window, given, &options, &mut sink)?
+                    }
+                    Err(_) if origin == Origin::Folder => {
+                        return sink.ledger.note(BINARY, 1, [path]);
+                    }
+                    Err(why) => return Err(Error::input(path, why)),
+                }
+            }
+        };
         let split = (format == Format::Text).then_some(options.split);
-        ledger.account.add_file(format, split, documents);
-        let findings = window.into_findings();
-        if let Some(encoding) = findings.guess {
-            ledger.account.note_encoding(encoding.name(), path);
+        // A file that its format passed over is in the notes.
+        if sink.documents > 0 || byte_format.is_none() || origin == Origin::Named {
+            sink.ledger.account.add_file(format, split, sink.documents);
         }
-        if let Some(window) = findings.window.filter(|&window| window > USUAL_WINDOW) {
-            ledger.note(LARGE_WINDOW, 1, [format!("{path}: up to {} MiB", window >> 20)])?;
-        }
-        let places = findings.repaired_lines.iter().map(|&line| Name::Line { path, line });
-        ledger.note(BAD_BYTES, findings.repairs, places)
+        Ok(())
     }
 
     pub fn finish(mut self) -> Result<Account> {
@@ -146,37 +258,55 @@ impl<'a> Reader<'a> {
     }
 }
 
-fn options(corpus: &Corpus, origin: Origin) -> Options<'_> {
+fn options<'a>(corpus: &'a Corpus, origin: Origin, scratch: &'a Path) -> Options<'a> {
     let usual_split = if origin == Origin::Named { Split::Line } else { Split::File };
     Options {
         split: corpus.split.unwrap_or(usual_split),
         fields: &corpus.fields,
+        encoding: corpus.encoding,
+        origin,
         wary: origin == Origin::Folder && corpus.format.is_none(),
         verbatim: corpus.verbatim,
+        scratch,
     }
 }
 
-/// A guess about a file in a folder stands only if the start of the file reads well that way.
-fn choose_format(
-    corpus: &Corpus,
-    path: &str,
-    origin: Origin,
-    window: &mut Window<'_>,
-    ledger: &mut Ledger,
+/// Reads a file of text in the format `given` or in the one that it shows, and returns the format.
+fn read_text(
+    mut window: Window<'_>,
+    given: Option<Format>,
+    options: &Options<'_>,
+    sink: &mut Sink<'_>,
 ) -> Result<Format> {
-    if let Some(given) = corpus.format.or(corpus.split.map(|_| Format::Text)) {
-        return Ok(given);
+    let path = sink.path;
+    let format = given.map_or_else(|| guess_format(&mut window, options, sink), Ok)?;
+    if given.is_none() && format == Format::Text && looks_like_html(path, window.view()) {
+        sink.ledger.note(RAW_HTML, 1, [path])?;
     }
-    let options = options(corpus, origin);
-    let guess = Format::detect(path, window.view(), &options);
-    if guess == Format::Text || origin == Origin::Named {
+    format.read_text(&mut window, options, sink)?;
+    let findings = window.into_findings();
+    if let Some(encoding) = findings.guess {
+        sink.ledger.account.note_encoding(encoding.name(), path);
+    }
+    let places = findings.repaired_lines.iter().map(|&line| Name::Line { path, line });
+    sink.ledger.note(BAD_BYTES, findings.repairs, places).map(|()| format)
+}
+
+/// A guess about a file in a folder stands only if the start of the file reads well that way.
+fn guess_format(
+    window: &mut Window<'_>,
+    options: &Options<'_>,
+    sink: &mut Sink<'_>,
+) -> Result<Format> {
+    let guess = Format::detect_in_text(sink.path, window.view(), options);
+    if guess == Format::Text || !options.wary {
         return Ok(guess);
     }
-    let (consumer, unkept) = (&mut |_: super::Document<'_>| Ok(()), &mut Ledger::default());
-    let mut sink = Sink { path, consumer, ledger: unkept, duplicates: None, documents: 0 };
-    match window.rehearse(|window| guess.read(window, &options, &mut sink))? {
+    let (consumer, ledger) = (&mut |_: super::Document<'_>| Ok(()), &mut Ledger::default());
+    let mut trial = Sink { path: sink.path, consumer, ledger, duplicates: None, documents: 0 };
+    match window.rehearse(|window| guess.read_text(window, options, &mut trial))? {
         Ok(()) => Ok(guess),
-        Err(objection) => ledger.note(MISFIT, 1, [objection]).map(|()| Format::Text),
+        Err(objection) => sink.ledger.note(MISFIT, 1, [objection]).map(|()| Format::Text),
     }
 }
 
@@ -209,17 +339,4 @@ fn why_empty(account: &Account) -> String {
         reasons.push("there are no files in the input".to_owned());
     }
     reasons.join("; ")
-}
-
-/// A source that reports the size of each read.
-struct Watched<R, F>(R, F);
-
-impl<R: Read, F: FnMut(usize)> Read for Watched<R, F> {
-    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
-        let bytes = self.0.read(buffer)?;
-        if bytes > 0 {
-            self.1(bytes);
-        }
-        Ok(bytes)
-    }
 }

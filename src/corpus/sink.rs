@@ -1,14 +1,22 @@
 //! Where a format puts the documents and the flaws that it finds in one file.
 
+use std::borrow::Cow;
 use std::fmt::Display;
+use std::io;
+use std::path::Path;
 
 use super::account::{Account, Printable, Reason};
+use super::charset::Decoded;
 use super::duplicates::Duplicates;
 use super::unindexed::Unindexed;
 use super::window::is_space;
 use super::{Document, Name};
 use crate::{Error, Result};
 
+pub(super) const BINARY: Reason =
+    Reason::by_rule("binary files skipped (name one as an input to learn why)");
+pub(super) const BAD_BYTES: Reason =
+    Reason::warning("invalid byte sequences, replaced (see --encoding)");
 const NO_ID: Reason = Reason::warning("records with no ID, named PATH:LINE (see --id-field)");
 
 pub(super) type Consumer<'a> = dyn FnMut(Document<'_>) -> Result<()> + 'a;
@@ -59,6 +67,12 @@ impl Sink<'_> {
         (self.consumer)(Document { id: None, path: self.path, line, fields: &[text] })
     }
 
+    /// A whole file that has several fields.
+    pub fn file(&mut self, fields: &[&str]) -> Result<()> {
+        self.documents += 1;
+        (self.consumer)(Document { id: None, path: self.path, line: None, fields })
+    }
+
     /// A record that starts on `line`. A blank `id` is none.
     pub fn record(&mut self, line: u64, id: &str, fields: &[&str]) -> Result<()> {
         let id = Some(id.trim_matches(is_space)).filter(|id| !id.is_empty());
@@ -77,6 +91,23 @@ impl Sink<'_> {
 
     pub fn error(&self, line: u64, problem: impl ToString) -> Error {
         Error::input(Name::Line { path: self.path, line }, problem)
+    }
+
+    /// Says in which record a file could not be read. `record` is a phrase such as `message 3`.
+    pub fn read_error(&self, record: impl Display, cause: io::Error) -> Error {
+        Error::io(Path::new(&format!("{}, {record}", self.path)))(cause)
+    }
+
+    /// The text of the record on `line`, once what decoding it came to is noted.
+    pub fn decoded<'t>(&mut self, decoded: Decoded<'t>, line: u64) -> Result<Cow<'t, str>> {
+        if let Some(encoding) = decoded.guess {
+            let place = Name::Line { path: self.path, line }.to_string();
+            self.ledger.account.note_encoding(encoding.name(), &place);
+        }
+        if decoded.has_bad_bytes {
+            self.note(BAD_BYTES, line)?;
+        }
+        Ok(decoded.text)
     }
 
     pub fn note_unindexed(&mut self, field: &str, bytes: usize) {

@@ -4,6 +4,7 @@
 //! does not report what it skips.
 
 use std::borrow::Cow;
+use std::collections::HashSet;
 use std::fmt::Write;
 use std::fs::{self, FileType};
 use std::io;
@@ -15,13 +16,18 @@ use super::Corpus;
 use super::account::Reason;
 use crate::Result;
 
-const HIDDEN: Reason = Reason::by_rule("hidden files and folders skipped (--all-files takes them)");
+pub(super) const HIDDEN: Reason =
+    Reason::by_rule("hidden files and folders skipped (--all-files takes them)");
 const IGNORED: Reason =
     Reason::by_rule("files and folders skipped by an ignore file (--all-files takes them)");
 const GLOBALLY_IGNORED: Reason = Reason::by_rule(
     "files and folders skipped by your global Git ignore file (--all-files takes them)",
 );
-const LINK: Reason = Reason::by_rule("symbolic links skipped (name one as an input to read it)");
+const LINK: Reason = Reason::by_rule("symbolic links skipped (--follow follows them)");
+const SEEN: Reason =
+    Reason::by_rule("links skipped because they lead to a folder that is read anyway");
+const UNDELIVERED: Reason =
+    Reason::by_rule("tmp folders of a Maildir skipped (--all-files takes them)");
 const SPECIAL: Reason =
     Reason::by_rule("pipes, sockets and devices skipped (name one as an input to read it)");
 const EXCLUDED: Reason = Reason::by_rule("output index skipped");
@@ -30,6 +36,7 @@ const EXCLUDED: Reason = Reason::by_rule("output index skipped");
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum Origin {
     Named,
+    /// In a folder or an archive.
     Folder,
 }
 
@@ -44,13 +51,17 @@ pub(super) fn is_stdin(path: &Path) -> bool {
     path.as_os_str() == "-"
 }
 
-/// The path as text, with each byte that is not UTF-8 as `\xNN`, so that names stay distinct.
 pub(super) fn path_text(path: &Path) -> Cow<'_, str> {
-    if let Some(text) = path.to_str() {
+    escaped_text(path.as_os_str().as_encoded_bytes())
+}
+
+/// A name as text, with each byte that is not UTF-8 as `\xNN`, so that names stay distinct.
+pub(super) fn escaped_text(bytes: &[u8]) -> Cow<'_, str> {
+    if let Ok(text) = str::from_utf8(bytes) {
         return text.into();
     }
     let mut text = String::new();
-    for chunk in path.as_os_str().as_encoded_bytes().utf8_chunks() {
+    for chunk in bytes.utf8_chunks() {
         text.push_str(chunk.valid());
         let _infallible = write!(text, "{}", chunk.invalid().escape_ascii());
     }
@@ -73,35 +84,88 @@ fn walk_folder(
     visit: &mut dyn FnMut(Entry<'_>) -> Result<()>,
 ) -> Result<()> {
     let mut rules = if corpus.all_files { None } else { IgnoreRules::of(root) };
-    let mut pending = list(root, Path::new("")).map_err(crate::Error::io(root))?;
+    let mut pending = list(corpus, root, Path::new("")).map_err(crate::Error::io(root))?;
+    let mut links = Links::from(root);
     while let Some((relative, kind)) = pending.pop() {
         let path = root.join(&relative);
-        if let Some(reason) = ruled_out(rules.as_mut(), &relative, kind) {
-            visit(Entry::Skipped(&path, reason))?;
-        } else if kind.is_dir() {
-            match list(&path, &relative) {
+        let rules = rules.as_mut().filter(|_| !is_in_mail_folder(root, &relative));
+        let skipped = ruled_out(rules, &relative, kind)
+            .or_else(|| (!corpus.all_files && is_undelivered(&path)).then_some(UNDELIVERED))
+            .or_else(|| (corpus.follow && kind.is_dir() && links.repeats(&path)).then_some(SEEN));
+        match skipped {
+            // With `--follow`, a link is still one only if it leads nowhere.
+            Some(reason) if corpus.follow && reason.text == LINK.text => {
+                let cause = fs::metadata(&path).err().unwrap_or(io::ErrorKind::NotFound.into());
+                visit(Entry::Unreadable(&path, cause))?;
+            }
+            Some(reason) => visit(Entry::Skipped(&path, reason))?,
+            None if kind.is_dir() => match list(corpus, &path, &relative) {
                 Ok(children) => pending.extend(children),
                 Err(cause) => visit(Entry::Unreadable(&path, cause))?,
+            },
+            None if corpus.excluded.iter().any(|excluded| is_same_file(excluded, &path)) => {
+                visit(Entry::Skipped(&path, EXCLUDED))?;
             }
-        } else if corpus.excluded.iter().any(|excluded| is_same_file(excluded, &path)) {
-            visit(Entry::Skipped(&path, EXCLUDED))?;
-        } else {
-            visit(Entry::File(&path, Origin::Folder))?;
+            None => visit(Entry::File(&path, Origin::Folder))?,
         }
     }
     Ok(())
 }
 
+/// The folders that a walk has entered while it follows links. Entering each only once ends loops,
+/// and also the doubling that pairs of links to one folder would cause at every level.
+struct Links {
+    root: Option<PathBuf>,
+    entered: HashSet<PathBuf>,
+}
+
+impl Links {
+    fn from(root: &Path) -> Self {
+        let root = root.canonicalize().ok();
+        Self { entered: root.iter().cloned().collect(), root }
+    }
+
+    fn repeats(&mut self, folder: &Path) -> bool {
+        let Ok(real) = folder.canonicalize() else { return false };
+        // A link up and out of the root is a loop too, and what lies there was not asked for.
+        let is_above = self.root.as_ref().is_some_and(|root| root.starts_with(&real));
+        // A folder inside the root is read under its own name, even if a link to it comes first.
+        let is_inside = self.root.as_ref().is_some_and(|root| real.starts_with(root));
+        is_above || is_inside && folder.is_symlink() || !self.entered.insert(real)
+    }
+}
+
+fn is_maildir(folder: &Path) -> bool {
+    folder.join("cur").is_dir() && folder.join("new").is_dir()
+}
+
+/// A Maildir keeps its other folders under names such as `.Sent`, which are not meant as hidden.
+fn is_in_mail_folder(root: &Path, relative: &Path) -> bool {
+    let is_hidden = |path: &&Path| {
+        path.file_name().is_some_and(|name| name.as_encoded_bytes().starts_with(b"."))
+    };
+    relative.ancestors().find(is_hidden).is_some_and(|hidden| is_maildir(&root.join(hidden)))
+}
+
+/// A Maildir's `tmp` holds messages that are still being written.
+fn is_undelivered(path: &Path) -> bool {
+    path.ends_with("tmp") && path.parent().is_some_and(is_maildir)
+}
+
 /// A folder's entries, last first. A folder sorts as if a slash followed its name, which puts the
 /// whole walk in byte order of full paths.
-fn list(folder: &Path, relative: &Path) -> io::Result<Vec<(PathBuf, FileType)>> {
+fn list(corpus: &Corpus, folder: &Path, relative: &Path) -> io::Result<Vec<(PathBuf, FileType)>> {
     fn key((path, kind): &(PathBuf, FileType)) -> impl Iterator<Item = &u8> {
         path.as_os_str().as_encoded_bytes().iter().chain(kind.is_dir().then_some(&b'/'))
     }
     let mut entries = Vec::new();
     for entry in fs::read_dir(folder)? {
         let entry = entry?;
-        entries.push((PathBuf::from(entry.file_name()), entry.file_type()?));
+        let mut kind = entry.file_type()?;
+        if corpus.follow && kind.is_symlink() {
+            kind = fs::metadata(entry.path()).map_or(kind, |target| target.file_type());
+        }
+        entries.push((PathBuf::from(entry.file_name()), kind));
     }
     entries.sort_unstable_by(|a, b| key(b).cmp(key(a)));
     Ok(entries.into_iter().map(|(name, kind)| (relative.join(name), kind)).collect())

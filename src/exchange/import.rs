@@ -49,7 +49,7 @@ pub struct Imported {
 }
 
 impl Import {
-    /// An import of files, folders and `-` (standard input). gzip and zstd are removed.
+    /// An import of files, folders and `-` (standard input). Compression is removed.
     pub fn new(format: ImportFormat, inputs: impl IntoIterator<Item = impl AsRef<Path>>) -> Self {
         let inputs = inputs.into_iter().map(|path| path.as_ref().to_owned()).collect();
         Self { format, inputs, frequencies: true, split: None }

@@ -117,3 +117,34 @@ fn progress_ends_at_the_total() {
     let reports = reports.lock().unwrap();
     assert_eq!((reports[0], reports[reports.len() - 1]), ((3, Some(10)), (10, Some(10))));
 }
+
+#[cfg(unix)]
+#[test]
+fn following_links_reads_each_folder_once() {
+    use std::os::unix::fs::symlink;
+    let dir = tempfile::tempdir().unwrap();
+    let (root, outside) = (dir.path().join("root"), dir.path().join("outside"));
+    for (folder, file) in [(root.join("z"), "inner"), (outside.clone(), "outer")] {
+        std::fs::create_dir_all(&folder).unwrap();
+        std::fs::write(folder.join(file), file).unwrap();
+    }
+    let links = [
+        ("a", "z"),
+        ("b", "../outside"),
+        ("c", "../outside"),
+        ("d", "nowhere"),
+        ("e", "z/inner"),
+        ("z/up", "../.."),
+    ];
+    links.iter().for_each(|(link, target)| symlink(target, root.join(link)).unwrap());
+    symlink(&root, outside.join("back")).unwrap();
+
+    let mut names = Vec::new();
+    let account = Corpus::new([&root]).follow(true).read(|document| {
+        names.push(document.name().to_string()[root.as_os_str().len()..].to_owned());
+        Ok(())
+    });
+    let account = account.unwrap();
+    assert_eq!(names, ["/b/outer", "/e", "/z/inner"]);
+    assert_eq!((note(&account, "read anyway").0, note(&account, "unreadable").0), (4, 1));
+}

@@ -1,13 +1,27 @@
 //! Reading corpora, through the public API.
 
 mod accounted;
+#[cfg(feature = "formats")]
+#[cfg(feature = "formats")]
+mod archives;
 mod encodings;
 mod folders;
 mod hostile;
 mod json;
+#[cfg(feature = "formats")]
+#[cfg(feature = "formats")]
+mod mail;
+#[cfg(feature = "formats")]
+#[cfg(feature = "formats")]
+mod pages;
+#[cfg(feature = "formats")]
+#[cfg(feature = "formats")]
+mod parquet;
 mod tables;
 mod text;
 mod trec;
+#[cfg(feature = "formats")]
+mod writers;
 
 use gapdex::corpus::{Account, Corpus};
 

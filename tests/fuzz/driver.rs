@@ -22,14 +22,18 @@ static TARGET: LazyLock<fn(&[u8])> =
         other => panic!("GAPDEX_FUZZ_TARGET: there is no target {other:?}"),
     });
 
-/// libFuzzer aborts on every panic. The library catches those of the stemmers, so they may pass.
-fn let_stemmers_panic() {
+/// The crates whose panics the library catches. Parquet's come from `bytes` too.
+const CAUGHT: [&str; 3] = ["/rust-stemmers-", "/parquet-", "/bytes-"];
+
+/// libFuzzer aborts on every panic, even one that would be caught.
+fn let_caught_panics_pass() {
     let abort = std::panic::take_hook();
     std::panic::set_hook(Box::new(move |panic| {
-        if panic.location().is_none_or(|place| !place.file().contains("rust-stemmers")) {
+        let file = panic.location().map_or("", |place| place.file());
+        if !CAUGHT.iter().any(|name| file.contains(name)) {
             abort(panic);
         }
     }));
 }
 
-libfuzzer_sys::fuzz_target!(init: let_stemmers_panic(), |bytes: &[u8]| TARGET(bytes));
+libfuzzer_sys::fuzz_target!(init: let_caught_panics_pass(), |bytes: &[u8]| TARGET(bytes));

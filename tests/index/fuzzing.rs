@@ -1,6 +1,7 @@
 //! The fuzz targets on seeded mutations of valid input: a quick stand-in for the real fuzzers.
 
 use fastrand::Rng;
+use gapdex::corpus::Format;
 use gapdex::exchange::{Export, ExportFormat};
 use gapdex::{BuildOptions, Codec, Detail, PostingList};
 
@@ -86,8 +87,26 @@ fn corpus() {
         "title\n\nid;text\r\n1;\"red\n\"\"fox\"\"\"\r\n2\tblue\n",
         r#"{"n": NaN, "d": {"e": [{"index": {"_id": 1}}, {"_source": {"text": "a"}}]}}"#,
         "sep=;\nname;tag\n1;\"a\n2;b\"\nx {\"k\":\"{\\\"a\\\":\\n\"} \x1b$BG-",
+        "From a Mon Jan  1 00:00:00 2001\nMessage-ID: <a@b>\nSubject: =?utf-8?q?f=C3=B6x?=\n\
+         Content-Type: multipart/alternative; boundary=b\n\n--b\n\
+         Content-Transfer-Encoding: base64\n\ncmVk\n--b\nContent-Type: text/html\n\n<p>hen\n--b--\n",
+        "WARC/1.0\r\nWARC-Type: response\r\nContent-Length: 90\r\n\r\nHTTP/1.1 200 OK\r\n\
+         Transfer-Encoding: chunked\r\nContent-Encoding: br\r\n\r\n9\r\n<html>fox\r\n0\r\n\r\n\r\n\r\n",
+        "<mediawiki><page><title>é</title><revision><text>[[a|b]] {{c|d=é}} &lt;ref&gt;''e''\n\
+         {|\n| f=g | h\n|}</text></revision></page></mediawiki>",
+        "<html><meta charset=gbk><title>a</title><pre>é</pre><p hidden>b</p><script>c</script>",
     ];
-    fuzz("corpus", targets::corpus, &seeds.map(Vec::from), 3000);
+    let files = seeds.map(Vec::from).into_iter();
+    #[cfg(feature = "formats")]
+    let files = {
+        use crate::writers::{bzip2, lz4, parquet, tar, xz, zip};
+        let columns = parquet("required binary id; required binary text;", &["a", "b", "a"]);
+        let archives = [tar(&[("a", b"red"), ("b", b"fox")]), zip(&[(b"\x82", b"red fox")])];
+        files.chain([bzip2, lz4, xz].map(|pack| pack(b"red fox"))).chain(archives).chain([columns])
+    };
+    let choices = || 0..=Format::ALL.len() as u8;
+    let seeds = files.flat_map(|file| choices().map(move |choice| [&[choice], &file[..]].concat()));
+    fuzz("corpus", targets::corpus, &Vec::from_iter(seeds), 20_000);
 }
 
 #[test]

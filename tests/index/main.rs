@@ -14,3 +14,6 @@ mod queries;
 mod sample;
 mod targets;
 mod words;
+#[cfg(feature = "formats")]
+#[path = "../corpus/writers.rs"]
+mod writers;

@@ -121,14 +121,15 @@ pub fn query(bytes: &[u8]) {
 
 /// A corpus file in each format, TREC among them, and in whichever it seems to be.
 pub fn corpus(bytes: &[u8]) {
-    for format in Format::ALL.iter().copied().map(Some).chain([None]) {
-        let (corpus, mut seen) = (format.into_iter().fold(Corpus::default(), Corpus::format), 0);
-        let account = corpus.read_from("input", bytes, |_| {
-            seen += 1;
-            Ok(())
-        });
-        assert!(account.ok().is_none_or(|account| account.documents() == seen));
-    }
+    let Some((&choice, bytes)) = bytes.split_first() else { return };
+    // Most values of the first byte leave the format to be detected.
+    let format = Format::ALL.get(usize::from(choice)).copied();
+    let (corpus, mut seen) = (format.into_iter().fold(Corpus::default(), Corpus::format), 0);
+    let account = corpus.read_from("input", bytes, |_| {
+        seen += 1;
+        Ok(())
+    });
+    assert!(account.ok().is_none_or(|account| account.documents() == seen));
 }
 
 /// Text under the options that its first byte picks. No term stands twice at one position.

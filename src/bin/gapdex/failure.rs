@@ -11,11 +11,14 @@ use crate::terminal::{escape, note};
 /// The characters of a query that are shown on either side of a fault.
 const CONTEXT: usize = 36;
 
-/// The library catches a stemmer's panic and indexes the word whole, so there is nothing to report.
-pub fn hide_stemmer_panics() {
+/// The library catches the panics of these crates. A word is then indexed whole, and a damaged
+/// Parquet file gets an error of its own, so there is nothing to report.
+pub fn hide_caught_panics() {
     let usual = std::panic::take_hook();
     std::panic::set_hook(Box::new(move |panic| {
-        if panic.location().is_none_or(|place| !place.file().contains("stemmers")) {
+        let is_caught =
+            |file: &str| ["stemmers", "parquet-", "bytes-"].iter().any(|it| file.contains(it));
+        if panic.location().is_none_or(|place| !is_caught(place.file())) {
             usual(panic);
         }
     }));

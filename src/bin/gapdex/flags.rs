@@ -72,6 +72,9 @@ pub struct Reading {
     /// Take a folder's hidden and ignored files too
     #[arg(long)]
     all_files: bool,
+    /// Follow the symbolic links in folders
+    #[arg(long)]
+    follow: bool,
     /// Fail on anything that would be a warning
     #[arg(long)]
     strict: bool,
@@ -80,7 +83,8 @@ pub struct Reading {
 impl Reading {
     /// The corpus, which shows its progress on `bar`.
     pub fn corpus(&self, inputs: &[PathBuf], bar: &ProgressBar) -> Result<Corpus> {
-        let mut corpus = Corpus::new(inputs).strict(self.strict).all_files(self.all_files);
+        let mut corpus =
+            Corpus::new(inputs).strict(self.strict).all_files(self.all_files).follow(self.follow);
         corpus = self.format.into_iter().fold(corpus, Corpus::format);
         corpus = self.split.into_iter().fold(corpus, Corpus::split);
         corpus = self.id_field.iter().fold(corpus, Corpus::id_field);

@@ -93,7 +93,7 @@ fn run(command: Command) -> anyhow::Result<ExitCode> {
 }
 
 fn main() -> ExitCode {
-    failure::hide_stemmer_panics();
+    failure::hide_caught_panics();
     match Command::try_parse() {
         Ok(command) => run(command).unwrap_or_else(|error| failure::report(&error)),
         Err(error) => failure::report_usage(&error),

@@ -14,7 +14,7 @@ use crate::corpus::window::{REHEARSAL_BYTES, is_space};
 use crate::{Error, Result};
 
 pub(super) const JSONL: Definition =
-    Definition { name: "jsonl", extensions: &["jsonl", "ndjson", "json"], recognises, read };
+    Definition { extensions: &["jsonl", "ndjson", "json"], recognises, read: Ok(read) };
 
 const BAD_LINE: Reason = Reason::warning("lines that are not JSON objects, skipped");
 const BAD_ITEM: Reason = Reason::warning("items among the records that are not objects, skipped");

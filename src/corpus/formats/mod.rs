@@ -1,5 +1,12 @@
 //! The input formats. A new one takes a file here, a variant and a line in [`FORMATS`].
+//!
+//! Most formats read a [`Window`] of decoded text. Binary ones, and those whose records each have
+//! an encoding of their own, read the bytes of a [`Source`].
 
+#[cfg(feature = "html")]
+mod html;
+#[cfg(feature = "warc")]
+mod http;
 mod json;
 mod json_log;
 mod json_mend;
@@ -7,20 +14,41 @@ mod json_record;
 mod json_value;
 mod json_wrapper;
 mod layout;
+#[cfg(feature = "mail")]
+mod mail;
 mod markup;
+#[cfg(feature = "mediawiki")]
+mod mediawiki;
+#[cfg(feature = "mail")]
+mod mime;
+#[cfg(feature = "parquet")]
+mod parquet;
 mod pisa;
 mod plain;
+mod record;
 mod row;
+mod signatures;
 mod table;
 mod trec;
+#[cfg(feature = "warc")]
+mod warc;
+#[cfg(feature = "mediawiki")]
+mod wikitext;
 
 use std::fmt;
+use std::path::Path;
 use std::str::FromStr;
 
-pub use plain::Split;
+use encoding_rs::Encoding;
 
+pub use plain::Split;
+pub(super) use signatures::looks_like_html;
+
+use super::containers::Compression;
 use super::fields::Fields;
 use super::sink::Sink;
+use super::source::Source;
+use super::walk::Origin;
 use super::window::{Window, is_space};
 use crate::{Error, Result};
 
@@ -40,33 +68,92 @@ pub enum Format {
     Trec,
     /// PISA's plain text: a name, a space and the text on each line.
     PisaText,
+    /// Apache Parquet, where a document is a row.
+    Parquet,
+    /// Web archives, WARC and WET, where a document is a page.
+    Warc,
+    /// MediaWiki's XML dumps, where a document is a page in its latest revision.
+    Mediawiki,
+    /// A mailbox of many messages.
+    Mbox,
+    /// One mail message, as in an `.eml` file or a Maildir.
+    Eml,
+    /// A page, of which only the visible text counts. It is never guessed.
+    Html,
+}
+
+/// The function `$read`, or the name of the feature that it needs if that is off.
+macro_rules! needs {
+    ($feature:literal, $read:path) => {{
+        #[cfg(feature = $feature)]
+        let read = Ok($read as _);
+        #[cfg(not(feature = $feature))]
+        let read = Err($feature);
+        read
+    }};
 }
 
 /// The formats, in the order of their variants.
-const FORMATS: [(Format, Definition); 6] = [
-    (Format::Text, plain::TEXT),
-    (Format::Jsonl, json::JSONL),
-    (Format::Tsv, table::TSV),
-    (Format::Csv, table::CSV),
-    (Format::Trec, trec::TREC),
-    (Format::PisaText, pisa::PISA_TEXT),
+#[rustfmt::skip]
+const FORMATS: [(Format, &str, Reader); 12] = [
+    (Format::Text, "text", Reader::Text(plain::TEXT)),
+    (Format::Jsonl, "jsonl", Reader::Text(json::JSONL)),
+    (Format::Tsv, "tsv", Reader::Text(table::TSV)),
+    (Format::Csv, "csv", Reader::Text(table::CSV)),
+    (Format::Trec, "trec", Reader::Text(trec::TREC)),
+    (Format::PisaText, "pisa-text", Reader::Text(pisa::PISA_TEXT)),
+    (Format::Parquet, "parquet", Reader::Bytes(signatures::parquet, needs!("parquet", parquet::read))),
+    (Format::Warc, "warc", Reader::Bytes(signatures::warc, needs!("warc", warc::read))),
+    (Format::Mediawiki, "mediawiki", Reader::Text(Definition { extensions: &[], recognises: signatures::mediawiki, read: needs!("mediawiki", mediawiki::read) })),
+    (Format::Mbox, "mbox", Reader::Bytes(signatures::mbox, needs!("mail", mail::read_mailbox))),
+    (Format::Eml, "eml", Reader::Bytes(signatures::eml, needs!("mail", mail::read_message))),
+    (Format::Html, "html", Reader::Bytes(|_, _, _| false, needs!("html", html::read))),
 ];
 
+enum Reader {
+    Text(Definition),
+    /// The test takes the file's path and its first bytes.
+    Bytes(fn(&str, &[u8], &Options<'_>) -> bool, Optional<ReadBytes>),
+}
+
+/// A format that reads decoded text.
 struct Definition {
-    name: &'static str,
     extensions: &'static [&'static str],
     /// Whether a file that starts with this text is in the format, whatever its name.
     recognises: fn(&str, &Options<'_>) -> bool,
-    read: fn(&mut Window<'_>, &Options<'_>, &mut Sink<'_>) -> Result<()>,
+    read: Optional<ReadText>,
 }
+
+/// The error is the name of a feature that is off.
+type Optional<T> = Result<T, &'static str>;
+type ReadText = fn(&mut Window<'_>, &Options<'_>, &mut Sink<'_>) -> Result<()>;
+type ReadBytes = fn(&mut Source<'_>, &Options<'_>, &mut Sink<'_>) -> Result<()>;
 
 pub(super) struct Options<'a> {
     pub split: Split,
     pub fields: &'a Fields,
+    /// The encoding that the user gave.
+    pub encoding: Option<&'static Encoding>,
+    pub origin: Origin,
     /// The file was met in a folder and its format is a guess, so it takes firmer evidence.
     pub wary: bool,
     /// JSON in plain text is not decoded.
     pub verbatim: bool,
+    /// The folder for temporary files.
+    pub scratch: &'a Path,
+}
+
+/// Whether the file's extension is among `extensions`, ignoring those of compression, and the
+/// numbers that rotated logs end in.
+fn has_extension(path: &str, extensions: &[&str]) -> bool {
+    let is_in = |list: &[&str], end: &str| list.iter().any(|it| it.eq_ignore_ascii_case(end));
+    (path.rsplit('.').take(path.matches('.').count()))
+        .find(|end| !is_in(&Compression::EXTENSIONS, end) && end.parse::<u64>().is_err())
+        .is_some_and(|end| is_in(extensions, end))
+}
+
+pub(super) fn needs_feature(path: &str, feature: &str) -> Error {
+    Error::input(path, format_args!("reading this needs gapdex's `{feature}` feature"))
 }
 
 impl Format {
@@ -84,33 +171,54 @@ impl Format {
 
     /// The name that `--format` takes.
     pub const fn name(self) -> &'static str {
-        FORMATS[self as usize].1.name
+        FORMATS[self as usize].1
+    }
+
+    /// The format that reads bytes, if any, of a file that starts with `head`.
+    pub(super) fn detect_in_bytes(path: &str, head: &[u8], options: &Options<'_>) -> Option<Self> {
+        FORMATS.iter().find_map(|(format, _, reader)| match reader {
+            Reader::Bytes(recognises, _) => recognises(path, head, options).then_some(*format),
+            Reader::Text(_) => None,
+        })
     }
 
     /// Guesses from the file's extension, or failing that from `head`, the start of its text.
-    pub(super) fn detect(path: &str, head: &str, options: &Options<'_>) -> Self {
-        let is_in = |list: &[&str], end: &str| list.iter().any(|it| it.eq_ignore_ascii_case(end));
-        let extension = (path.rsplit('.').take(path.matches('.').count()))
-            // Rotated logs end in a number.
-            .find(|end| !is_in(&["gz", "z", "zst", "zstd"], end) && end.parse::<u64>().is_err())
-            .unwrap_or_default();
+    pub(super) fn detect_in_text(path: &str, head: &str, options: &Options<'_>) -> Self {
         let head = head.trim_start_matches(is_space);
         // Whoever names a field expects records, even in a log.
         let Fields { id, text, records, .. } = options.fields;
         let has_fields = id.is_some() || !text.is_empty() || records.is_some();
-        (FORMATS.iter().find(|(_, format)| is_in(format.extensions, extension)))
-            .filter(|&&(format, _)| format != Self::Text || !has_fields)
-            .or_else(|| FORMATS.iter().find(|(_, format)| (format.recognises)(head, options)))
-            .map_or(Self::Text, |&(format, _)| format)
+        let formats = || {
+            FORMATS.iter().filter_map(|(format, _, reader)| match reader {
+                Reader::Text(definition) => Some((*format, definition)),
+                Reader::Bytes(..) => None,
+            })
+        };
+        (formats().find(|(_, format)| has_extension(path, format.extensions)))
+            .filter(|&(format, _)| format != Self::Text || !has_fields)
+            .or_else(|| formats().find(|(_, format)| (format.recognises)(head, options)))
+            .map_or(Self::Text, |(format, _)| format)
     }
 
-    pub(super) fn read(
+    /// How to read the format, if it reads bytes.
+    pub(super) fn byte_reader(self) -> Option<Optional<ReadBytes>> {
+        match FORMATS[self as usize].2 {
+            Reader::Bytes(_, read) => Some(read),
+            Reader::Text(_) => None,
+        }
+    }
+
+    /// Reads a format that has no [`Self::byte_reader`].
+    pub(super) fn read_text(
         self,
         window: &mut Window<'_>,
         options: &Options<'_>,
         sink: &mut Sink<'_>,
     ) -> Result<()> {
-        (FORMATS[self as usize].1.read)(window, options, sink)
+        let Reader::Text(Definition { read, .. }) = FORMATS[self as usize].2 else {
+            return Err(Error::Invalid(format!("{self} is not a format of text")));
+        };
+        read.map_err(|feature| needs_feature(sink.path, feature))?(window, options, sink)
     }
 }
 

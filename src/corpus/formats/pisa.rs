@@ -5,7 +5,7 @@ use crate::Result;
 
 /// Any prose fits this format, so its content is no evidence.
 pub(super) const PISA_TEXT: Definition =
-    Definition { name: "pisa-text", extensions: &["plaintext"], recognises: |_, _| false, read };
+    Definition { extensions: &["plaintext"], recognises: |_, _| false, read: Ok(read) };
 
 fn read(window: &mut Window<'_>, _: &Options<'_>, sink: &mut Sink<'_>) -> Result<()> {
     window.for_each_line(|line, record| {

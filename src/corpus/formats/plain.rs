@@ -10,7 +10,7 @@ use crate::corpus::window::is_blank;
 use crate::{Error, Result};
 
 pub(super) const TEXT: Definition =
-    Definition { name: "text", extensions: &["log"], recognises: |_, _| false, read };
+    Definition { extensions: &["log"], recognises: |_, _| false, read: Ok(read) };
 
 /// What a document is in plain text.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]

@@ -9,29 +9,27 @@ use crate::corpus::fields::{HeaderLine, Role};
 use crate::corpus::window::is_space;
 
 pub(super) const TSV: Definition = Definition {
-    name: "tsv",
     extensions: &["tsv", "tab"],
     recognises: |head, options| {
         !options.wary && (has_full_header(head, b"\t", options.fields) || has_id_column(head, '\t'))
     },
-    read: |window, options, sink| {
+    read: Ok(|window, options, sink| {
         // A spreadsheet saves as CSV under whatever name it is given.
         let head = window.view();
         let has_ids = || [',', ';'].into_iter().any(|delimiter| has_id_column(head, delimiter));
         let is_csv =
             !head.contains('\t') && (has_full_header(head, b",;", options.fields) || has_ids());
         read(if is_csv { b",;" } else { b"\t" }, window, options, sink)
-    },
+    }),
 };
 
 pub(super) const CSV: Definition = Definition {
-    name: "csv",
     extensions: &["csv"],
     recognises: |head, options| {
         !options.wary
             && (has_full_header(head, b",;", options.fields) || declared_delimiter(head).is_some())
     },
-    read: |window, options, sink| read(b",;\t|", window, options, sink),
+    read: Ok(|window, options, sink| read(b",;\t|", window, options, sink)),
 };
 
 const TITLE: Reason = Reason::by_rule("rows above a table skipped as its title (see --header)");

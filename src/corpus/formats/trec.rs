@@ -11,7 +11,7 @@ use crate::corpus::account::Reason;
 use crate::corpus::fields::{Fields, Pieces};
 
 pub(super) const TREC: Definition =
-    Definition { name: "trec", extensions: &["trec", "trecweb", "trectext"], recognises, read };
+    Definition { extensions: &["trec", "trecweb", "trectext"], recognises, read: Ok(read) };
 
 const UNCLOSED: Reason = Reason::warning("<DOC> elements that are never closed");
 const OUTSIDE: Reason = Reason::warning("stretches of text outside any <DOC>, skipped");

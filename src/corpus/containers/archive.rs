@@ -1,0 +1,130 @@
+//! Recognises archives, and says which of their members are read.
+
+use std::io::Read;
+use std::path::Path;
+
+use encoding_rs::Encoding;
+
+use super::Compression;
+use crate::Result;
+use crate::corpus::account::Reason;
+use crate::corpus::source::Source;
+use crate::corpus::walk::HIDDEN;
+
+pub(super) const LINK: Reason = Reason::by_rule("links and devices in archives skipped");
+const MAC_EXTRA: Reason = Reason::by_rule("macOS's extra files in archives skipped");
+
+/// The size of a tar header, and the unit that a tar file is padded to.
+pub(super) const TAR_BLOCK: usize = 512;
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(in crate::corpus) enum Archive {
+    Tar,
+    Zip,
+}
+
+/// What an archive holds under one name.
+pub(in crate::corpus) enum Member<'a> {
+    File(&'a mut dyn Read),
+    Skipped(Reason<'static>),
+}
+
+/// Is given each member's name, as `ARCHIVE/PATH`, and the member.
+pub(super) type Visitor<'a> = dyn FnMut(&str, Member<'_>) -> Result<()> + 'a;
+
+/// An archive that is being read.
+pub(super) struct Reading<'a> {
+    pub path: &'a str,
+    /// The encoding that the user gave, which also serves for names that are not UTF-8.
+    pub encoding: Option<&'static Encoding>,
+    pub scratch: &'a Path,
+    all_files: bool,
+    visit: &'a mut Visitor<'a>,
+}
+
+impl Archive {
+    pub fn of(head: &[u8]) -> Option<Self> {
+        // An empty zip file has only its end record.
+        if head.starts_with(b"PK\x03\x04") || head.starts_with(b"PK\x05\x06") {
+            return Some(Self::Zip);
+        }
+        head.first_chunk().is_some_and(is_tar_header).then_some(Self::Tar)
+    }
+
+    /// Whether `path` is named as archives are. Office files, Java's jars and many others are zip
+    /// files inside, but are not meant as folders.
+    pub fn is_usual_name(path: &str) -> bool {
+        let is_in = |list: &[&str], end: &str| list.iter().any(|it| it.eq_ignore_ascii_case(end));
+        let extension = path.rsplit('.').find(|end| !is_in(&Compression::EXTENSIONS, end));
+        extension
+            .is_some_and(|end| is_in(&["tar", "tbz", "tbz2", "tgz", "txz", "tzst", "zip"], end))
+    }
+
+    /// Passes the members to `visit` in the archive's own order. Nothing is written to disk under
+    /// a member's name, so that name is only ever text.
+    pub fn read<'a>(
+        self,
+        source: &mut Source<'_>,
+        path: &'a str,
+        corpus: &'a crate::corpus::Corpus,
+        scratch: &'a Path,
+        visit: &'a mut Visitor<'a>,
+    ) -> Result<()> {
+        let (encoding, all_files) = (corpus.encoding, corpus.all_files);
+        let reading = Reading { path, encoding, scratch, all_files, visit };
+        match self {
+            #[cfg(feature = "tar")]
+            Self::Tar => super::tar::read(source, reading),
+            #[cfg(feature = "zip")]
+            Self::Zip => super::zip::read(source, reading),
+            #[cfg(not(all(feature = "tar", feature = "zip")))]
+            _ => {
+                let _unused = (source, reading);
+                let feature = if self == Self::Tar { "tar" } else { "zip" };
+                Err(crate::Error::input(path, super::compression::missing_feature(feature)))
+            }
+        }
+    }
+}
+
+/// The oldest tar files have no signature, but every header has a checksum: the sum of its bytes,
+/// in octal, with the checksum's own eight counted as spaces.
+fn is_tar_header(header: &[u8; TAR_BLOCK]) -> bool {
+    let field = &header[148..156];
+    let sum = |bytes: &[u8]| bytes.iter().map(|&byte| u32::from(byte)).sum::<u32>();
+    let stated = str::from_utf8(field)
+        .ok()
+        .and_then(|octal| u32::from_str_radix(octal.trim_matches(['\0', ' ']), 8).ok());
+    let has_signature = matches!(&header[257..264], b"ustar\x000" | b"ustar  ");
+    header.contains(&0)
+        && (has_signature || stated == Some(sum(header) - sum(field) + sum(&[b' '; 8])))
+}
+
+impl Reading<'_> {
+    /// The full name of the member that the archive calls `name`.
+    pub fn path_of(&self, name: &str) -> String {
+        let parts = name.split('/').filter(|&part| !part.is_empty() && part != ".");
+        std::iter::once(self.path).chain(parts).collect::<Vec<_>>().join("/")
+    }
+
+    /// Why the member `name` is not read, whatever it holds.
+    pub fn rules_out(&self, name: &str) -> Option<Reason<'static>> {
+        let parts: Vec<_> = name.split('/').collect();
+        let is_extra =
+            |part: &&str| *part == "__MACOSX" || *part == ".DS_Store" || part.starts_with("._");
+        // A Maildir keeps its other folders under names such as `.Sent`.
+        let is_hidden = |at: usize| {
+            parts[at].starts_with('.')
+                && !matches!(parts[at], "." | "..")
+                && !matches!(parts[at + 1..], ["cur" | "new", _])
+        };
+        if parts.iter().any(is_extra) {
+            return Some(MAC_EXTRA);
+        }
+        (!self.all_files && (0..parts.len()).any(is_hidden)).then_some(HIDDEN)
+    }
+
+    pub fn visit(&mut self, path: &str, member: Member<'_>) -> Result<()> {
+        (self.visit)(path, member)
+    }
+}

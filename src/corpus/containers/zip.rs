@@ -1,0 +1,177 @@
+//! Reads a zip file from its directory, which alone has the members' true sizes and kinds.
+//!
+//! Section numbers are those of PKWARE's APPNOTE.TXT.
+
+use std::borrow::Cow;
+use std::io::{self, BufReader, Read};
+use std::path::Path;
+
+use encoding_rs::Encoding;
+use rawzip::extra_fields::ExtraFieldId;
+use rawzip::{
+    CompressionMethod, FileReader, RECOMMENDED_BUFFER_SIZE, ZipArchive, ZipFileHeaderRecord,
+};
+
+use super::archive::{LINK, Member, Reading};
+use super::compression::{Compression, Explained, damaged};
+use crate::corpus::account::Reason;
+use crate::corpus::charset::guess_legacy;
+use crate::corpus::source::{Counted, Source};
+use crate::{Error, Result};
+
+const ENCRYPTED: Reason = Reason::warning("encrypted members of archives, skipped");
+const UNKNOWN_METHOD: Reason =
+    Reason::warning("members of archives in a compression that gapdex lacks, skipped");
+
+/// The upper half of code page 437, in which names are unless something says otherwise (appendix D).
+const CP437: &str = "\
+    ÇüéâäàåçêëèïîìÄÅÉæÆôöòûùÿÖÜ¢£¥₧ƒáíóúñÑªº¿⌐¬½¼¡«»░▒▓│┤╡╢╖╕╣║╗╝╜╛┐\
+    └┴┬├─┼╞╟╚╔╩╦╠═╬╧╨╤╥╙╘╒╓╫╪┘┌█▄▌▐▀αßΓπΣσµτΦΘΩδ∞φε∩≡±≥≤⌠⌡÷≈°∙·√ⁿ²■\u{a0}";
+
+/// Western names have an accent here and there. So many high bytes in a row show another script.
+const FOREIGN_RUN: usize = 4;
+
+/// How many bytes of names their encoding is guessed from.
+const NAME_SAMPLE_BYTES: usize = 64 << 10;
+
+pub(super) fn read(source: &mut Source<'_>, mut reading: Reading<'_>) -> Result<()> {
+    let (archive_path, meter) = (Path::new(reading.path), source.meter);
+    let seekable = source.seekable(reading.scratch).map_err(Error::io(archive_path))?;
+    let mut buffer = vec![0; RECOMMENDED_BUFFER_SIZE];
+    let archive = ZipArchive::from_file(seekable.file, &mut buffer).map_err(fault(archive_path))?;
+    let guess = survey(&archive, &mut buffer, archive_path)?;
+    let encoding = reading.encoding.filter(|given| given.output_encoding() != encoding_rs::UTF_8);
+
+    let mut records = archive.entries(&mut buffer);
+    while let Some(record) = records.next_entry().map_err(fault(archive_path))? {
+        // Some Windows programs write their own separator.
+        let name = name(&record, encoding.or(guess)).replace('\\', "/");
+        if name.ends_with('/') {
+            continue;
+        }
+        let path = reading.path_of(&name);
+        let skipped = (reading.rules_out(&name))
+            .or(record.mode().is_symlink().then_some(LINK))
+            .or(record.flags().is_encrypted().then_some(ENCRYPTED));
+        if let Some(reason) = skipped {
+            reading.visit(&path, Member::Skipped(reason))?;
+            continue;
+        }
+        let entry = archive.get_entry(record.wayfinder()).map_err(fault(Path::new(&path)))?;
+        let packed = Counted(entry.reader(), |bytes| {
+            seekable.unread.inspect(|meter| meter.add_packed(bytes));
+            Ok(())
+        });
+        let content = decoder(&record, packed).map_err(|cause| damaged("zip", cause));
+        match content.map_err(Error::io(Path::new(&path)))? {
+            Some(content) => {
+                let mut content =
+                    meter.unpacking(Explained("zip", entry.verifying_reader(content)));
+                reading.visit(&path, Member::File(&mut content))?;
+            }
+            None => reading.visit(&path, Member::Skipped(UNKNOWN_METHOD))?,
+        }
+    }
+    Ok(())
+}
+
+fn fault(path: &Path) -> impl Fn(rawzip::Error) -> Error {
+    move |cause| Error::io(path)(damaged("zip", io::Error::other(cause)))
+}
+
+/// Checks the directory as a whole, and guesses the encoding of its names unless that is CP437.
+fn survey(
+    archive: &ZipArchive<FileReader>,
+    buffer: &mut [u8],
+    path: &Path,
+) -> Result<Option<&'static Encoding>> {
+    let (mut records, mut legacy_names) = (archive.entries(buffer), Vec::new());
+    let (mut members, mut packed, mut office_marks) = (0, 0u64, 0);
+    while let Some(record) = records.next_entry().map_err(fault(path))? {
+        let name = record.file_path().as_bytes();
+        members += 1;
+        packed = packed.saturating_add(record.compressed_size_hint());
+        // Microsoft's formats have the first, and OpenDocument both of the others.
+        office_marks |= match name {
+            b"[Content_Types].xml" => 0b11,
+            b"mimetype" => 0b01,
+            b"content.xml" => 0b10,
+            _ => 0,
+        };
+        if str::from_utf8(name).is_err() && legacy_names.len() < NAME_SAMPLE_BYTES {
+            legacy_names.extend([name, b"\n"].concat());
+        }
+    }
+    let problem = if office_marks == 0b11 {
+        "this is an office file; save it as text or CSV"
+    } else if packed > archive.directory_offset() {
+        "the zip data is damaged (its members overlap)"
+    } else if members < archive.entries_hint() {
+        "the zip data is damaged (its directory lacks some members)"
+    } else {
+        let is_foreign = legacy_names.split(u8::is_ascii).any(|run| run.len() >= FOREIGN_RUN);
+        return Ok(is_foreign.then(|| guess_legacy(&legacy_names)));
+    };
+    Err(Error::input(path.display(), problem))
+}
+
+/// Many programs write UTF-8 without setting the flag for it, so a name is that if it can be.
+fn name<'a>(
+    record: &'a ZipFileHeaderRecord<'_>,
+    legacy: Option<&'static Encoding>,
+) -> Cow<'a, str> {
+    let bytes = record.file_path().as_bytes();
+    // This field is a version, the checksum of the name that it stands for, and UTF-8 (4.6.9).
+    let unicode = record.extra_fields().find_map(|(id, field)| {
+        let is_current = field.get(1..5)? == crc32fast::hash(bytes).to_le_bytes();
+        (id == ExtraFieldId::INFO_ZIP_UNICODE_PATH && is_current).then(|| &field[5..])
+    });
+    let from_cp437 = |&byte: &u8| match byte.checked_sub(0x80) {
+        Some(high) => CP437.chars().nth(high.into()).unwrap_or(char::REPLACEMENT_CHARACTER),
+        None => byte.into(),
+    };
+    match (str::from_utf8(unicode.unwrap_or(bytes)), legacy) {
+        (Ok(name), _) => name.into(),
+        (_, Some(encoding)) => encoding.decode_without_bom_handling(bytes).0,
+        (_, None) => bytes.iter().map(from_cp437).collect::<String>().into(),
+    }
+}
+
+/// The member's content, or `None` if its method of compression is not one that we read.
+fn decoder<'a>(
+    record: &ZipFileHeaderRecord<'_>,
+    packed: impl Read + 'a,
+) -> io::Result<Option<Box<dyn Read + 'a>>> {
+    let compression = match record.compression_method() {
+        CompressionMethod::STORE => return Ok(Some(Box::new(packed))),
+        CompressionMethod::DEFLATE => {
+            return Ok(Some(Box::new(flate2::read::DeflateDecoder::new(packed))));
+        }
+        // Windows' own zip writer turns to this for large files.
+        CompressionMethod::DEFLATE64 => {
+            let decoder = compcol::deflate64::Decoder::new();
+            return Ok(Some(Box::new(compcol::io::DecoderReader::new(
+                BufReader::new(packed),
+                decoder,
+            ))));
+        }
+        #[cfg(feature = "xz")]
+        CompressionMethod::LZMA => return lzma(packed, record.uncompressed_size_hint()).map(Some),
+        CompressionMethod::BZIP2 if cfg!(feature = "bzip2") => Compression::Bzip2,
+        CompressionMethod::XZ if cfg!(feature = "xz") => Compression::Xz,
+        CompressionMethod::ZSTD => Compression::Zstd,
+        _ => return Ok(None),
+    };
+    compression.decoder(packed).map(Some)
+}
+
+/// Such a member starts with a version, a length and five bytes of settings (5.8.8). An `.lzma`
+/// file, which the decoder expects, starts with those settings and the unpacked size.
+#[cfg(feature = "xz")]
+fn lzma<'a>(mut packed: impl Read + 'a, size: u64) -> io::Result<Box<dyn Read + 'a>> {
+    let mut header = [0; 9];
+    packed.read_exact(&mut header)?;
+    let file = io::Cursor::new([&header[4..], &size.to_le_bytes()].concat()).chain(packed);
+    let stream = liblzma::stream::Stream::new_lzma_decoder(super::compression::MAX_XZ_MEMORY)?;
+    Ok(Box::new(liblzma::read::XzDecoder::new_stream(file, stream)))
+}

@@ -1,0 +1,84 @@
+//! Mail: a mailbox of many messages (RFC 4155), or a file of one.
+
+use std::io;
+use std::path::Path;
+
+use super::mime::Message;
+use super::record::Record;
+use super::signatures::starts_a_message;
+use super::{Options, Origin, Sink, Source};
+use crate::corpus::charset::{self, Start};
+use crate::corpus::sink::BINARY;
+use crate::{Error, Result};
+
+/// Enough for the line above a message, which RFC 5322 holds to 998 bytes, and a header's name.
+const SEPARATOR_BYTES: usize = 1200;
+
+pub(super) fn read_message(
+    source: &mut Source<'_>,
+    options: &Options<'_>,
+    sink: &mut Sink<'_>,
+) -> Result<()> {
+    let path = sink.path;
+    // A message can have a binary part, so only a file that starts with no header is suspect.
+    let first_line = source.peeked().split(|&byte| byte == b'\n').next().unwrap_or_default();
+    if let Start::Binary(why) = charset::inspect(first_line, None, options.origin) {
+        return match options.origin {
+            Origin::Named => Err(Error::input(path, why)),
+            Origin::Folder => sink.ledger.note(BINARY, 1, [path]),
+        };
+    }
+    let bytes = source.peek_all(path).map_err(Error::io(Path::new(path)))?;
+    let bytes = bytes.strip_prefix(b"\xef\xbb\xbf").unwrap_or(bytes);
+    let mut record = Record::new(options.fields);
+    Message { record: &mut record, line: 1, options, sink }.read(bytes)?;
+    record.emit(Some(1), sink)
+}
+
+pub(super) fn read_mailbox(
+    source: &mut Source<'_>,
+    options: &Options<'_>,
+    sink: &mut Sink<'_>,
+) -> Result<()> {
+    let head = source.peeked();
+    let first = head.strip_prefix(b"\xef\xbb\xbf").unwrap_or(head).trim_ascii_start();
+    if !first.starts_with(b"From ") && !head.is_empty() {
+        return read_message(source, options, sink);
+    }
+    let blank = head.len() - first.len();
+    let mut line = 1 + memchr::memchr_iter(b'\n', &head[..blank]).count() as u64;
+    source.consume(blank);
+    let (mut record, mut bytes) = (Record::new(options.fields), Vec::new());
+    for number in 1u64.. {
+        let lines = next_message(source, sink.path, &mut bytes)
+            .map_err(|cause| sink.read_error(format_args!("message {number}"), cause))?;
+        if lines == 0 {
+            break;
+        }
+        Message { record: &mut record, line, options, sink }.read(&bytes)?;
+        record.emit(Some(line), sink)?;
+        line += lines;
+    }
+    Ok(())
+}
+
+/// Puts the next message in `out`, without the line above it, and returns how many lines it took.
+fn next_message(source: &mut Source<'_>, path: &str, out: &mut Vec<u8>) -> io::Result<u64> {
+    out.clear();
+    let mut start = source.line_end(0, path)?;
+    let mut lines = u64::from(start > 0);
+    loop {
+        let ahead = &source.peek(start + SEPARATOR_BYTES)?[start..];
+        if ahead.is_empty() || starts_a_message(&ahead[..ahead.len().min(SEPARATOR_BYTES)]) {
+            source.consume(start);
+            return Ok(lines);
+        }
+        let end = source.line_end(start, path)?;
+        Source::check_size(end, path)?;
+        let text = &source.peeked()[start..end];
+        // A mailbox puts a `>` before a line that would otherwise start a message.
+        let quotes = text.iter().take_while(|&&byte| byte == b'>').count();
+        out.extend(&text[usize::from(quotes > 0 && text[quotes..].starts_with(b"From "))..]);
+        (start, lines) = (end, lines + 1);
+    }
+}

@@ -1,0 +1,203 @@
+//! MediaWiki's XML dumps, as Wikipedia publishes them. A document is a page in its latest revision.
+
+use std::io::{self, BufRead, Read};
+
+use quick_xml::events::Event;
+
+use super::record::Record;
+use super::{Options, Sink, Source, Window, markup, wikitext};
+use crate::corpus::account::Reason;
+use crate::{Error, Result};
+
+const MARKUP: Reason = Reason::by_rule(
+    "pages with link targets, templates' names and other markup left out (--format text reads them)",
+);
+const UNCLOSED: Reason = Reason::warning("<page> elements that are never closed");
+
+/// The elements whose text is kept. `title`, `ns` and `id` belong to the page, and the others to
+/// a revision.
+const KEPT: [&str; 8] = ["title", "ns", "id", "timestamp", "username", "comment", "model", "text"];
+const PAGE_ELEMENTS: usize = 3;
+
+/// The text of each of [`KEPT`].
+type Elements = [String; KEPT.len()];
+
+#[derive(Default)]
+struct Page {
+    /// The line that it starts on.
+    line: u64,
+    /// What has been read of the page and its current revision, and the latest whole revision.
+    current: Elements,
+    latest: Elements,
+    in_revision: bool,
+    has_revision: bool,
+}
+
+pub(super) fn read(
+    window: &mut Window<'_>,
+    options: &Options<'_>,
+    sink: &mut Sink<'_>,
+) -> Result<()> {
+    let mut xml =
+        quick_xml::Reader::from_reader(Stream { window, event_bytes: 0, path: sink.path });
+    // Dumps that were cut down or edited by hand have elements that are never closed.
+    let config = xml.config_mut();
+    (config.check_end_names, config.allow_unmatched_ends, config.allow_dangling_amp) =
+        (false, true, true);
+    let (mut record, mut buffer) = (Record::new(options.fields), Vec::new());
+    let (mut page, mut element) = (None::<Page>, None);
+    let (mut is_open, mut has_root) = (false, false);
+    loop {
+        buffer.clear();
+        xml.get_mut().event_bytes = 0;
+        let event = xml.read_event_into(&mut buffer);
+        let line = xml.get_ref().window.line();
+        let event = event.map_err(|cause| fault(cause, page.as_ref(), line, sink))?;
+        let is_in_page = page.is_some();
+        let out = page.as_mut().zip(element).map(|(page, at): (_, usize)| &mut page.current[at]);
+        match (event, out) {
+            (Event::Text(text), Some(out)) => out.push_str(&text),
+            (Event::CData(text), Some(out)) => out.push_str(&text),
+            (Event::GeneralRef(name), Some(out)) => {
+                markup::push_decoded(&format!("&{};", &*name), out)
+            }
+            (Event::Start(tag), _) => {
+                let name = tag.local_name().into_inner();
+                is_open |= name == "mediawiki";
+                has_root |= is_open || name == "page";
+                if name == "page"
+                    && let Some(unclosed) = page.replace(Page { line, ..Page::default() })
+                {
+                    sink.note(UNCLOSED, unclosed.line)?;
+                    unclosed.emit(&mut record, sink)?;
+                }
+                element = page.as_mut().and_then(|page| page.open(name));
+            }
+            (Event::End(tag), _) => {
+                element = None;
+                match (tag.local_name().into_inner(), &mut page) {
+                    ("revision", Some(page)) => page.close_revision(),
+                    ("page", _) => {
+                        page.take().map_or(Ok(()), |page| page.emit(&mut record, sink))?
+                    }
+                    ("mediawiki", None) => is_open = false,
+                    _ => {}
+                }
+            }
+            (Event::Eof, _) if !has_root => {
+                return Err(sink.error(1, "there is no <mediawiki> element"));
+            }
+            (Event::Eof, _) if is_open || is_in_page => {
+                return Err(
+                    sink.error(line, format!("the dump is cut short{}", inside(page.as_ref())))
+                );
+            }
+            (Event::Eof, _) => return Ok(()),
+            _ => {}
+        }
+        let held = page.as_ref().zip(element).map_or(0, |(page, at)| page.current[at].len());
+        Source::check_size(held, sink.path).map_err(|cause| sink.read_error(line, cause))?;
+    }
+}
+
+fn inside(page: Option<&Page>) -> String {
+    page.map_or(String::new(), |page| format!(" in the page {:?}", page.current[0]))
+}
+
+fn fault(cause: quick_xml::Error, page: Option<&Page>, line: u64, sink: &Sink<'_>) -> Error {
+    let quick_xml::Error::Io(cause) = cause else {
+        return sink
+            .error(line, format!("the XML is cut short or damaged{} ({cause})", inside(page)));
+    };
+    let cause = std::sync::Arc::try_unwrap(cause).unwrap_or_else(io::Error::other);
+    match cause.downcast() {
+        Ok(Error::Io { cause, .. }) | Err(cause) => {
+            sink.read_error(format_args!("line {line}{}", inside(page)), cause)
+        }
+        Ok(other) => other,
+    }
+}
+
+impl Page {
+    /// Starts an element, and returns its place in [`KEPT`] if its text is wanted.
+    fn open(&mut self, name: &str) -> Option<usize> {
+        if name == "revision" {
+            self.close_revision();
+            self.in_revision = true;
+        }
+        // Revisions and their authors have an `<id>` too.
+        let at = KEPT.iter().position(|&kept| kept == name)?;
+        (self.in_revision == (at >= PAGE_ELEMENTS)).then_some(at)
+    }
+
+    /// Exports can list revisions in either order. Their time stamps sort as text.
+    fn close_revision(&mut self) {
+        const TIMESTAMP: usize = PAGE_ELEMENTS;
+        if std::mem::take(&mut self.in_revision) {
+            if !self.has_revision || self.current[TIMESTAMP] >= self.latest[TIMESTAMP] {
+                self.latest[PAGE_ELEMENTS..].swap_with_slice(&mut self.current[PAGE_ELEMENTS..]);
+            }
+            self.current[PAGE_ELEMENTS..].iter_mut().for_each(String::clear);
+            self.has_revision = true;
+        }
+    }
+
+    fn emit(mut self, record: &mut Record<'_>, sink: &mut Sink<'_>) -> Result<()> {
+        self.close_revision();
+        let ([title, namespace, id, ..], [.., timestamp, username, comment, model, text]) =
+            (&self.current, &self.latest);
+        record.usual_id(title);
+        record.text("title", title, sink);
+        // Modules, scripts and style sheets are pages too, in other models.
+        if matches!(model.trim(), "" | "wikitext") {
+            let (text, has_markup) = wikitext::visible(text);
+            record.text("text", &text, sink);
+            if has_markup {
+                sink.note(MARKUP, self.line)?;
+            }
+        } else {
+            record.text("text", text, sink);
+        }
+        let details = [
+            ("ns", namespace),
+            ("id", id),
+            ("timestamp", timestamp),
+            ("username", username),
+            ("comment", comment),
+        ];
+        details.into_iter().for_each(|(name, text)| record.detail(name, text, sink));
+        record.emit(Some(self.line), sink)
+    }
+}
+
+/// A window's text as the buffered reader that the XML parser wants.
+struct Stream<'w, 'a> {
+    window: &'w mut Window<'a>,
+    /// The bytes of the current tag or text, which the parser holds whole.
+    event_bytes: usize,
+    path: &'w str,
+}
+
+impl BufRead for Stream<'_, '_> {
+    fn fill_buf(&mut self) -> io::Result<&[u8]> {
+        Source::check_size(self.event_bytes, self.path)?;
+        while self.window.view().is_empty() && self.window.extend().map_err(io::Error::other)? {}
+        Ok(self.window.view().as_bytes())
+    }
+
+    fn consume(&mut self, bytes: usize) {
+        self.event_bytes += bytes;
+        self.window.consume(self.window.view().ceil_char_boundary(bytes));
+    }
+}
+
+impl Read for Stream<'_, '_> {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        self.fill_buf()?;
+        let view = self.window.view();
+        let read = view.floor_char_boundary(buffer.len());
+        buffer[..read].copy_from_slice(&view.as_bytes()[..read]);
+        self.consume(read);
+        Ok(read)
+    }
+}

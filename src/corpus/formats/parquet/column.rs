@@ -1,0 +1,110 @@
+//! Reads one column of a row group, a batch of rows at a time.
+//!
+//! Nesting is recorded as two levels beside each slot (Melnik et al., "Dremel", 2010). The
+//! repetition level says which list gains an item there, and is 0 where a row starts. The definition
+//! level is at its highest unless the value, or something around it, is null or empty.
+
+use ::parquet::column::reader::{ColumnReader, ColumnReaderImpl};
+use ::parquet::data_type::DataType;
+use ::parquet::errors::{ParquetError, Result};
+use ::parquet::file::reader::RowGroupReader;
+use ::parquet::schema::types::ColumnDescPtr;
+
+use super::value::Value;
+
+pub(super) struct Column {
+    description: ColumnDescPtr,
+    batch: Box<dyn Batch>,
+    definitions: Vec<i16>,
+    repetitions: Vec<i16>,
+    /// The next slot, and the next of the values, which only the defined slots have.
+    slot: usize,
+    value: usize,
+    /// Which item the current slot is in each list around it, from the outermost.
+    items: Vec<u32>,
+}
+
+/// A column's reader and its decoded values, whatever their type.
+trait Batch {
+    /// Returns how many rows there were.
+    fn read(
+        &mut self,
+        rows: usize,
+        definitions: &mut Vec<i16>,
+        repetitions: &mut Vec<i16>,
+    ) -> Result<usize>;
+    fn get(&self, index: usize) -> Option<&dyn Value>;
+}
+
+impl<T: DataType<T: Value>> Batch for (ColumnReaderImpl<T>, Vec<T::T>) {
+    fn read(
+        &mut self,
+        rows: usize,
+        definitions: &mut Vec<i16>,
+        repetitions: &mut Vec<i16>,
+    ) -> Result<usize> {
+        self.1.clear();
+        let (rows, ..) =
+            self.0.read_records(rows, Some(definitions), Some(repetitions), &mut self.1)?;
+        Ok(rows)
+    }
+
+    fn get(&self, index: usize) -> Option<&dyn Value> {
+        self.1.get(index).map(|value| value as _)
+    }
+}
+
+impl Column {
+    pub fn open(group: &dyn RowGroupReader, index: usize) -> Result<Self> {
+        let batch: Box<dyn Batch> = match group.get_column_reader(index)? {
+            ColumnReader::BoolColumnReader(reader) => Box::new((reader, Vec::new())),
+            ColumnReader::Int32ColumnReader(reader) => Box::new((reader, Vec::new())),
+            ColumnReader::Int64ColumnReader(reader) => Box::new((reader, Vec::new())),
+            ColumnReader::Int96ColumnReader(reader) => Box::new((reader, Vec::new())),
+            ColumnReader::FloatColumnReader(reader) => Box::new((reader, Vec::new())),
+            ColumnReader::DoubleColumnReader(reader) => Box::new((reader, Vec::new())),
+            ColumnReader::ByteArrayColumnReader(reader) => Box::new((reader, Vec::new())),
+            ColumnReader::FixedLenByteArrayColumnReader(reader) => Box::new((reader, Vec::new())),
+        };
+        let description = group.metadata().schema_descr().column(index);
+        let items = vec![0; description.max_rep_level() as usize];
+        let (definitions, repetitions) = (Vec::new(), Vec::new());
+        Ok(Self { description, batch, definitions, repetitions, slot: 0, value: 0, items })
+    }
+
+    /// Decodes the next `rows` rows in place of the last batch.
+    pub fn read(&mut self, rows: usize) -> Result<()> {
+        self.definitions.clear();
+        self.repetitions.clear();
+        (self.slot, self.value) = (0, 0);
+        if self.batch.read(rows, &mut self.definitions, &mut self.repetitions)? < rows {
+            let problem = format!("the column {} ends early", self.description.path());
+            return Err(ParquetError::EOF(problem));
+        }
+        Ok(())
+    }
+
+    /// Passes each value of the next row to `visit`: its index, and its item in each list.
+    pub fn next_row(&mut self, mut visit: impl FnMut(usize, &[u32])) {
+        self.items.fill(0);
+        loop {
+            // A column that cannot be null or repeat has no levels.
+            let definition = self.definitions.get(self.slot);
+            if definition.is_none_or(|&level| level == self.description.max_def_level()) {
+                visit(self.value, &self.items);
+                self.value += 1;
+            }
+            self.slot += 1;
+            let Some(&level @ 1..) = self.repetitions.get(self.slot) else { return };
+            if let Some([item, inner @ ..]) = self.items.get_mut(level as usize - 1..) {
+                *item = item.saturating_add(1);
+                inner.fill(0);
+            }
+        }
+    }
+
+    /// Appends a value of this batch as text. False if that took replacing bad bytes.
+    pub fn write(&self, index: usize, out: &mut String) -> bool {
+        self.batch.get(index).is_some_and(|value| value.write(&self.description, out))
+    }
+}

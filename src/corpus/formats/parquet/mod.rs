@@ -1,0 +1,160 @@
+//! Apache Parquet. A document is a row, and its fields are chosen as a JSON record's are.
+//!
+//! Only the columns that are needed are read, each a page at a time, so memory does not follow the
+//! size of a row group.
+
+mod column;
+mod footer;
+mod schema;
+mod value;
+
+use std::panic::{AssertUnwindSafe, catch_unwind};
+use std::path::Path;
+
+use ::parquet::errors::ParquetError;
+use ::parquet::file::reader::{FileReader, RowGroupReader, SerializedFileReader};
+
+use self::column::Column;
+use self::schema::{Leaf, Plan};
+use super::{Options, Sink, Source};
+use crate::corpus::account::Reason;
+use crate::corpus::fields::Pieces;
+use crate::corpus::source::Meter;
+use crate::{Error, Result};
+
+const NO_TEXT: Reason = Reason::warning("Parquet files with no text field, skipped");
+const BAD_VALUE: Reason =
+    Reason::warning("values that are not UTF-8, with their bad bytes replaced");
+
+/// The rows that are decoded at once. Their values keep the pages that they lie in alive.
+const BATCH_ROWS: usize = 64;
+
+pub(super) fn read(
+    source: &mut Source<'_>,
+    options: &Options<'_>,
+    sink: &mut Sink<'_>,
+) -> Result<()> {
+    let path = sink.path;
+    let seekable = source.seekable(options.scratch).map_err(Error::io(Path::new(path)))?;
+    let size = footer::check(&seekable.file, path)?;
+    let file = guarded(|| SerializedFileReader::new(seekable.file))
+        .map_err(|problem| Error::input(path, problem))?;
+    let plan = match Plan::new(file.metadata().file_metadata().schema_descr(), options.fields) {
+        Ok(plan) => plan,
+        Err(problem) if options.wary => {
+            return sink.ledger.note(NO_TEXT, 1, [format!("{path}: {problem}")]);
+        }
+        Err(problem) => return Err(Error::input(path, problem)),
+    };
+    let mut rows = Rows {
+        plan: &plan,
+        meter: source.meter,
+        number: 1,
+        id: String::new(),
+        pieces: Pieces::default(),
+        order: Order::default(),
+    };
+    for index in 0..file.num_row_groups() {
+        let group = guarded(|| file.get_row_group(index))
+            .map_err(|problem| sink.error(rows.number, problem))?;
+        let chunks = group.metadata().columns();
+        for (name, chunk) in plan.left_out.iter().zip(chunks) {
+            let Some(name) = name else { continue };
+            sink.note_unindexed(name, chunk.uncompressed_size().clamp(0, u32::MAX.into()) as usize);
+        }
+        // A forged size must not raise the limit on expansion, so the file's own is the bound.
+        let share = size / file.num_row_groups() as u64;
+        seekable.unread.inspect(|meter| meter.add_packed(share));
+        rows.read_group(&*group, sink)?;
+    }
+    Ok(())
+}
+
+/// Runs a step of the `parquet` crate, which panics on some damaged files.
+fn guarded<T>(step: impl FnOnce() -> Result<T, ParquetError>) -> Result<T, String> {
+    let cause = match catch_unwind(AssertUnwindSafe(step)) {
+        Ok(Ok(value)) => return Ok(value),
+        Ok(Err(cause)) => cause.to_string(),
+        Err(_) => "it contradicts itself".to_owned(),
+    };
+    Err(format!("the Parquet data is cut short, damaged or encrypted ({cause})"))
+}
+
+/// Turns the rows of a file into documents.
+struct Rows<'a> {
+    plan: &'a Plan,
+    meter: &'a Meter<'a>,
+    /// The next row's, from 1. It stands where other formats have a line.
+    number: u64,
+    id: String,
+    pieces: Pieces,
+    order: Order,
+}
+
+/// A row's values in the order that they would have as JSON. Columns hold them in another order
+/// if a list's items have several fields.
+#[derive(Default)]
+struct Order {
+    /// Each value's place in the tree of the row, as a range of `steps`; its column; and its index.
+    values: Vec<(std::ops::Range<usize>, usize, usize)>,
+    steps: Vec<u32>,
+}
+
+impl Rows<'_> {
+    fn read_group(&mut self, group: &dyn RowGroupReader, sink: &mut Sink<'_>) -> Result<()> {
+        let open = |leaf: &Leaf| Column::open(group, leaf.index);
+        let mut columns: Vec<_> = guarded(|| self.plan.leaves.iter().map(open).collect())
+            .map_err(|problem| sink.error(self.number, problem))?;
+        let mut left = usize::try_from(group.metadata().num_rows()).unwrap_or(0);
+        while left > 0 {
+            let rows = left.min(BATCH_ROWS);
+            guarded(|| columns.iter_mut().try_for_each(|column| column.read(rows)))
+                .map_err(|problem| sink.error(self.number, problem))?;
+            (0..rows).try_for_each(|_| self.read_row(&mut columns, sink))?;
+            left -= rows;
+        }
+        Ok(())
+    }
+
+    fn read_row(&mut self, columns: &mut [Column], sink: &mut Sink<'_>) -> Result<()> {
+        let Order { values, steps } = &mut self.order;
+        values.clear();
+        steps.clear();
+        for (at, (column, leaf)) in columns.iter_mut().zip(&self.plan.leaves).enumerate() {
+            column.next_row(|value, items| {
+                let start = steps.len();
+                steps.extend(leaf.place(items));
+                values.push((start..steps.len(), at, value));
+            });
+        }
+        values.sort_by(|a, b| steps[a.0.clone()].cmp(&steps[b.0.clone()]));
+
+        self.id.clear();
+        self.pieces.clear();
+        let (mut id_rank, mut is_valid) = (None, true);
+        for &(_, at, value) in values.iter() {
+            let (column, leaf) = (&columns[at], &self.plan.leaves[at]);
+            if leaf.is_text {
+                is_valid &= column.write(value, &mut self.pieces.text);
+                self.pieces.end_piece();
+                Source::check_size(self.pieces.text.len(), sink.path)
+                    .map_err(|cause| sink.read_error(self.number, cause))?;
+            }
+            if leaf.id_rank.is_some_and(|rank| id_rank.is_none_or(|best| rank < best)) {
+                self.id.clear();
+                is_valid &= column.write(value, &mut self.id);
+                id_rank = leaf.id_rank;
+            }
+        }
+        // A dictionary and runs let a few bytes stand for any amount of text, or for any number of
+        // empty rows.
+        self.meter
+            .add_unpacked((self.pieces.text.len() + self.id.len() + size_of::<u64>()) as u64)?;
+        if !is_valid {
+            sink.note(BAD_VALUE, self.number)?;
+        }
+        sink.record(self.number, &self.id, &self.pieces.to_vec())?;
+        self.number += 1;
+        Ok(())
+    }
+}

@@ -1,0 +1,103 @@
+//! Decides what each column of a Parquet file is for.
+//!
+//! A schema is a tree, and each leaf is stored as a column. A leaf is named by its path, as in JSON,
+//! without the levels that only spell out a list or a map.
+
+use ::parquet::basic::{ConvertedType, Repetition};
+use ::parquet::schema::types::{SchemaDescriptor, Type};
+
+use crate::corpus::fields::Fields;
+
+/// A step from the root of a row towards a value.
+#[derive(Clone, Copy)]
+enum Step {
+    /// To this field of a group.
+    Field(u32),
+    /// To an item of a list.
+    Item,
+}
+
+/// A column that is read.
+pub(super) struct Leaf {
+    /// Its place among all the columns.
+    pub index: usize,
+    pub is_text: bool,
+    pub id_rank: Option<usize>,
+    steps: Vec<Step>,
+}
+
+impl Leaf {
+    /// The place of a value in its row, given which item it is in each list, from the outermost.
+    pub fn place<'a>(&'a self, items: &'a [u32]) -> impl Iterator<Item = u32> + 'a {
+        let mut items = items.iter();
+        self.steps.iter().map(move |step| match step {
+            Step::Field(field) => *field,
+            Step::Item => items.next().copied().unwrap_or(0),
+        })
+    }
+}
+
+#[derive(Default)]
+pub(super) struct Plan {
+    pub leaves: Vec<Leaf>,
+    /// For every column, its name if it is not read.
+    pub left_out: Vec<Option<String>>,
+}
+
+impl Plan {
+    /// The error is a complaint that no column is text.
+    pub fn new(schema: &SchemaDescriptor, fields: &Fields) -> Result<Self, String> {
+        let mut plan = Self::default();
+        plan.add_group(schema.root_schema(), &Path::default(), false, fields);
+        if plan.leaves.iter().any(|leaf| leaf.is_text) {
+            return Ok(plan);
+        }
+        let names = plan.left_out.iter().flatten();
+        let complaint = fields.no_text(names);
+        // Reading it as plain text is no remedy for a binary format.
+        Err(complaint.split(", or index").next().unwrap_or_default().to_owned())
+    }
+
+    /// `is_wrapper` says that the group's fields are levels of a list or a map, and have no names
+    /// of their own.
+    fn add_group(&mut self, group: &Type, outer: &Path, is_wrapper: bool, fields: &Fields) {
+        for (field, number) in group.get_fields().iter().zip(0..) {
+            let (info, mut path) = (field.get_basic_info(), outer.clone());
+            let is_repeated = info.has_repetition() && info.repetition() == Repetition::REPEATED;
+            path.steps.push(Step::Field(number));
+            path.steps.extend(is_repeated.then_some(Step::Item));
+            if !is_wrapper {
+                let dot = if path.name.is_empty() { "" } else { "." };
+                path.name = format!("{}{dot}{}", path.name, field.name());
+                path.is_text |= fields.role(&path.name).is_some();
+            }
+            if field.is_primitive() {
+                self.add_leaf(path, fields);
+                continue;
+            }
+            let is_collection =
+                matches!(info.converted_type(), ConvertedType::LIST | ConvertedType::MAP);
+            // A list's repeated group has the item as its one field. Older writers let the group
+            // be the item, and then name it in one of these ways.
+            let is_item = field.name() == "array" || field.name().ends_with("_tuple");
+            let holds_item = is_wrapper && is_repeated && field.get_fields().len() == 1 && !is_item;
+            self.add_group(field, &path, is_collection || holds_item, fields);
+        }
+    }
+
+    fn add_leaf(&mut self, Path { name, steps, is_text }: Path, fields: &Fields) {
+        let (index, id_rank) = (self.left_out.len(), fields.id_rank(&name));
+        let is_read = is_text || id_rank.is_some();
+        self.left_out.push((!is_read).then_some(name));
+        self.leaves.extend(is_read.then_some(Leaf { index, is_text, id_rank, steps }));
+    }
+}
+
+/// The way to a node of the schema.
+#[derive(Clone, Default)]
+struct Path {
+    name: String,
+    steps: Vec<Step>,
+    /// Whether the node or one above it is a text field.
+    is_text: bool,
+}

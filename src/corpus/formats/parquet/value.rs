@@ -1,0 +1,128 @@
+//! Parquet's values as text, spelt as they would be in JSON. Dates and times follow ISO 8601.
+
+use ::parquet::basic::{ConvertedType, LogicalType, TimeUnit};
+use ::parquet::data_type::{ByteArray, FixedLenByteArray, Int96};
+use ::parquet::schema::types::ColumnDescriptor;
+use chrono::{DateTime, Utc};
+
+const SECONDS_PER_DAY: i64 = 86_400;
+
+pub(super) trait Value {
+    /// Appends the value. False if it is bytes that are not UTF-8, and some were replaced.
+    fn write(&self, column: &ColumnDescriptor, out: &mut String) -> bool;
+}
+
+fn push(text: impl ToString, out: &mut String) -> bool {
+    out.push_str(&text.to_string());
+    true
+}
+
+impl Value for bool {
+    fn write(&self, _: &ColumnDescriptor, out: &mut String) -> bool {
+        push(self, out)
+    }
+}
+
+impl Value for f32 {
+    fn write(&self, _: &ColumnDescriptor, out: &mut String) -> bool {
+        push(format_args!("{self:?}"), out)
+    }
+}
+
+impl Value for f64 {
+    fn write(&self, _: &ColumnDescriptor, out: &mut String) -> bool {
+        push(format_args!("{self:?}"), out)
+    }
+}
+
+impl Value for i32 {
+    fn write(&self, column: &ColumnDescriptor, out: &mut String) -> bool {
+        let day = DateTime::from_timestamp(i64::from(*self) * SECONDS_PER_DAY, 0);
+        match (column.converted_type(), day) {
+            (ConvertedType::UINT_32, _) => push(self.cast_unsigned(), out),
+            (ConvertedType::DATE, Some(day)) => push(day.date_naive(), out),
+            _ => i64::from(*self).write(column, out),
+        }
+    }
+}
+
+impl Value for i64 {
+    fn write(&self, column: &ColumnDescriptor, out: &mut String) -> bool {
+        let time = match (column.logical_type_ref(), column.converted_type()) {
+            (_, ConvertedType::UINT_64) => return push(self.cast_unsigned(), out),
+            (_, ConvertedType::DECIMAL) => return push_decimal((*self).into(), column, out),
+            (Some(LogicalType::Timestamp(stamp)), _) => match stamp.unit {
+                TimeUnit::MILLIS => DateTime::from_timestamp_millis(*self),
+                TimeUnit::MICROS => DateTime::from_timestamp_micros(*self),
+                TimeUnit::NANOS => Some(DateTime::from_timestamp_nanos(*self)),
+            },
+            (_, ConvertedType::TIMESTAMP_MILLIS) => DateTime::from_timestamp_millis(*self),
+            (_, ConvertedType::TIMESTAMP_MICROS) => DateTime::from_timestamp_micros(*self),
+            _ => None,
+        };
+        match time {
+            Some(time) => push_time(time, out),
+            None => push(self, out),
+        }
+    }
+}
+
+/// Spark's old kind of time stamp.
+impl Value for Int96 {
+    fn write(&self, _: &ColumnDescriptor, out: &mut String) -> bool {
+        DateTime::from_timestamp_micros(self.to_micros()).is_some_and(|time| push_time(time, out))
+    }
+}
+
+impl Value for ByteArray {
+    fn write(&self, column: &ColumnDescriptor, out: &mut String) -> bool {
+        let bytes = self.data();
+        if column.converted_type() == ConvertedType::DECIMAL && (1..=16).contains(&bytes.len()) {
+            // The bytes are big-endian, and the first one has the sign.
+            let first = i128::from(bytes[0].cast_signed());
+            let units = bytes[1..].iter().fold(first, |high, &byte| high << 8 | i128::from(byte));
+            return push_decimal(units, column, out);
+        }
+        let valid = simdutf8::basic::from_utf8(bytes);
+        match valid {
+            Ok(text) => out.push_str(text),
+            Err(_) => out.push_str(&String::from_utf8_lossy(bytes)),
+        }
+        valid.is_ok()
+    }
+}
+
+impl Value for FixedLenByteArray {
+    fn write(&self, column: &ColumnDescriptor, out: &mut String) -> bool {
+        match (column.logical_type_ref(), self.data().try_into().map(u128::from_be_bytes)) {
+            (Some(LogicalType::Uuid), Ok(uuid)) => {
+                let hex = format!("{uuid:032x}");
+                push(
+                    [0..8, 8..12, 12..16, 16..20, 20..32].map(|digits| &hex[digits]).join("-"),
+                    out,
+                )
+            }
+            _ => ByteArray::write(self, column, out),
+        }
+    }
+}
+
+fn push_time(time: DateTime<Utc>, out: &mut String) -> bool {
+    push(format_args!("{:?}", time.naive_utc()), out)
+}
+
+/// A decimal is a whole number of units, and the column says where its point goes.
+fn push_decimal(units: i128, column: &ColumnDescriptor, out: &mut String) -> bool {
+    /// The most digits that 128 bits hold.
+    const MAX_SCALE: i32 = 38;
+    let scale = column.type_scale().clamp(0, MAX_SCALE) as usize;
+    let digits = format!("{:01$}", units.unsigned_abs(), scale + 1);
+    let (whole, fraction) = digits.split_at(digits.len() - scale);
+    out.extend([
+        if units < 0 { "-" } else { "" },
+        whole,
+        if scale > 0 { "." } else { "" },
+        fraction,
+    ]);
+    true
+}

@@ -1,0 +1,58 @@
+//! Gathers a document from named parts, for the formats whose fields are known beforehand.
+
+use super::Sink;
+use crate::Result;
+use crate::corpus::fields::{Fields, Pieces};
+
+pub(super) struct Record<'a> {
+    fields: &'a Fields,
+    id: String,
+    pieces: Pieces,
+}
+
+impl<'a> Record<'a> {
+    pub fn new(fields: &'a Fields) -> Self {
+        Self { fields, id: String::new(), pieces: Pieces::default() }
+    }
+
+    /// Gives the record the format's own kind of name, unless the user chose a field for that.
+    pub fn usual_id(&mut self, id: &str) {
+        if self.fields.id.is_none() {
+            id.clone_into(&mut self.id);
+        }
+    }
+
+    /// Adds a field that is indexed unless the user chose others.
+    pub fn text(&mut self, name: &str, text: &str, sink: &mut Sink<'_>) {
+        self.add(name, text, true, sink);
+    }
+
+    /// Adds a field that is indexed only if the user chose it.
+    pub fn detail(&mut self, name: &str, text: &str, sink: &mut Sink<'_>) {
+        self.add(name, text, false, sink);
+    }
+
+    fn add(&mut self, name: &str, text: &str, is_usual: bool, sink: &mut Sink<'_>) {
+        let is_id = self.fields.id.is_some() && self.fields.id_rank(name).is_some();
+        if is_id && self.id.is_empty() {
+            self.id.push_str(text);
+        }
+        if if self.fields.text.is_empty() { is_usual } else { self.fields.role(name).is_some() } {
+            self.pieces.text.push_str(text);
+            self.pieces.end_piece();
+        } else if text != self.id && !text.trim_start().is_empty() {
+            sink.note_unindexed(name, text.len());
+        }
+    }
+
+    /// Hands over the record, which starts on `line` or is the whole file, and starts the next.
+    pub fn emit(&mut self, line: Option<u64>, sink: &mut Sink<'_>) -> Result<()> {
+        match line.or((!self.id.is_empty()).then_some(1)) {
+            Some(line) => sink.record(line, &self.id, &self.pieces.to_vec())?,
+            None => sink.file(&self.pieces.to_vec())?,
+        }
+        self.id.clear();
+        self.pieces.clear();
+        Ok(())
+    }
+}

@@ -1,0 +1,97 @@
+//! How the formats that a feature can turn off are recognised.
+//!
+//! These tests are always built, so that a file in such a format is told which feature it needs,
+//! and is not read as something else.
+
+use super::{Options, has_extension};
+
+/// Files that are known to hold something else, even if they start as mail does.
+const NOT_MAIL: [&str; 6] = ["diff", "patch", "log", "csv", "tsv", "tab"];
+
+/// The date that `git format-patch` always writes. Its files are mailboxes, but are kept as patches.
+const PATCH_DATE: &[u8] = b"Mon Sep 17 00:00:00 2001";
+
+pub(super) fn parquet(path: &str, head: &[u8], options: &Options<'_>) -> bool {
+    // `PARE` starts a file whose footer is encrypted. Either could start a line of text too.
+    let is_binary = || head.iter().take(64).any(|&byte| byte < b'\t' || byte == 0x15);
+    (head.starts_with(b"PAR1") || head.starts_with(b"PARE"))
+        && (is_binary() || head[3] == b'E' && str::from_utf8(head).is_err())
+        || !options.wary && has_extension(path, &["parquet"])
+}
+
+pub(super) fn warc(_: &str, head: &[u8], _: &Options<'_>) -> bool {
+    starts_a_warc_record(head.strip_prefix(b"\xef\xbb\xbf").unwrap_or(head).trim_ascii_start())
+}
+
+/// Whether `bytes` start with a line such as `WARC/1.0`, and then a header.
+pub(super) fn starts_a_warc_record(bytes: &[u8]) -> bool {
+    let Some(version) = bytes.strip_prefix(b"WARC/") else { return false };
+    let digits = version.iter().take_while(|&&byte| byte.is_ascii_digit() || byte == b'.').count();
+    let next =
+        version[digits..].strip_prefix(b"\r").unwrap_or(&version[digits..]).strip_prefix(b"\n");
+    digits > 0 && next.and_then(header_name).is_some()
+}
+
+pub(super) fn mediawiki(head: &str, _: &Options<'_>) -> bool {
+    let declaration = head.strip_prefix("<?xml").and_then(|rest| rest.split_once("?>"));
+    let root = declaration.map_or(head, |(_, rest)| rest.trim_start());
+    root.strip_prefix("<mediawiki").is_some_and(|rest| rest.starts_with([' ', '>', '\n']))
+}
+
+pub(super) fn mbox(path: &str, head: &[u8], _: &Options<'_>) -> bool {
+    let head = head.strip_prefix(b"\xef\xbb\xbf").unwrap_or(head).trim_ascii_start();
+    let first_line = head.split(|&byte| byte == b'\n').next().unwrap_or_default();
+    let is_patch = first_line.trim_ascii_end().ends_with(PATCH_DATE);
+    starts_a_message(head)
+        && (has_extension(path, &["mbox", "mbx"]) || !is_patch && !has_extension(path, &NOT_MAIL))
+}
+
+/// Whether `bytes` start with the line that a mailbox has above each message. Not every program
+/// escapes the lines of a message that start with `From`, so the rest of the line must fit too.
+pub(super) fn starts_a_message(bytes: &[u8]) -> bool {
+    let Some(rest) = bytes.strip_prefix(b"From ") else { return false };
+    let Some(end) = memchr::memchr(b'\n', rest) else { return false };
+    let words = || rest[..end].split(u8::is_ascii_whitespace).filter(|word| !word.is_empty());
+    let is_time = |word: &[u8]| matches!(word, [b'0'..=b'2', _, b':', b'0'..=b'5', ..]);
+    let is_day = |word: &[u8]| {
+        [b"Mon", b"Tue", b"Wed", b"Thu", b"Fri", b"Sat", b"Sun"]
+            .iter()
+            .any(|day| word.strip_suffix(b",").unwrap_or(word) == *day)
+    };
+    let has_header = header_name(&rest[end + 1..]).is_some();
+    words().any(is_time) && (has_header || words().any(is_day)) || has_header && words().count() < 2
+}
+
+pub(super) fn eml(path: &str, head: &[u8], _: &Options<'_>) -> bool {
+    let head = head.strip_prefix(b"\xef\xbb\xbf").unwrap_or(head);
+    if header_name(head).is_none() || has_extension(path, &NOT_MAIL) {
+        return false;
+    }
+    let lines = head.split(|&byte| byte == b'\n').take_while(|line| !line.trim_ascii().is_empty());
+    let names: Vec<_> = lines.filter_map(header_name).collect();
+    let has = |wanted: &str| names.iter().any(|name| name.eq_ignore_ascii_case(wanted.as_bytes()));
+    let is_in_maildir = matches!(path.rsplit(['/', '\\']).nth(1), Some("cur" | "new"));
+    // Delivered mail can have more than a head's worth of the first two before any other.
+    let usual = ["received", "return-path", "from", "message-id", "subject"];
+    has_extension(path, &["eml", "mbox", "mbx"])
+        || is_in_maildir && usual.into_iter().any(has)
+        || has("message-id") && has("from")
+}
+
+/// The name of the header that `line` starts with, as mail, HTTP and WARC write them.
+pub(super) fn header_name(line: &[u8]) -> Option<&[u8]> {
+    let length =
+        line.iter().position(|&byte| !byte.is_ascii_alphanumeric() && !b"-_.".contains(&byte))?;
+    (line[0].is_ascii_alphabetic() && line[length] == b':').then(|| &line[..length])
+}
+
+pub(in crate::corpus) fn looks_like_html(path: &str, head: &str) -> bool {
+    has_extension(path, &["htm", "html", "xhtml"]) || starts_like_html(head.as_bytes())
+}
+
+pub(super) fn starts_like_html(head: &[u8]) -> bool {
+    let head = head.trim_ascii_start();
+    [&b"<!doctype html"[..], b"<html", b"<head>", b"<body"]
+        .iter()
+        .any(|tag| head.get(..tag.len()).is_some_and(|start| start.eq_ignore_ascii_case(tag)))
+}
