@@ -215,11 +215,15 @@ def test_mbox():
 
 
 def test_maildir_and_eml():
-    box, records = mailbox.Maildir("mail").add_folder("Sent"), {}
+    box, records, saved = mailbox.Maildir("mail").add_folder("Sent"), {}, []
     Path("saved").mkdir()
     for i, (message, record) in enumerate(messages()):
         records[box.add(message)] = record
-        Path(f"saved/{i:02}.eml").write_bytes(message.as_bytes(policy=email.policy.SMTP))
+        data = message.as_bytes(policy=email.policy.SMTP)
+        Path(f"saved/{i:02}.eml").write_bytes(data)
+        # Python can lose a space as it folds a header, so its own parser says what it wrote.
+        subject = email.message_from_bytes(data, policy=email.policy.SMTP)["Subject"]
+        saved.append({**record, "text": [subject, *record["text"][1:]]})
     Path("mail/.Sent/maildirfolder").unlink()
-    assert index_of("saved") == index_of_records(records.values())
+    assert index_of("saved") == index_of_records(saved)
     assert index_of("mail") == index_of_records(record for _, record in sorted(records.items()))

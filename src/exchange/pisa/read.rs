@@ -98,13 +98,15 @@ fn read_lists(
 struct Part {
     path: PathBuf,
     source: Box<dyn BufRead>,
+    /// A number that was peeked at, and so has left the source.
+    ahead: Option<u32>,
 }
 
 impl Part {
     /// A file that starts with the number `first` is not compressed, unless its name says so.
     fn open(path: PathBuf, first: Option<u32>) -> Result<Self> {
         let first = first.filter(|_| uncompressed(&path) == path).map(u32::to_le_bytes);
-        Ok(Self { source: corpus::open(&path, first)?, path })
+        Ok(Self { source: corpus::open(&path, first)?, path, ahead: None })
     }
 
     fn fault(&self, problem: impl Display) -> Error {
@@ -112,7 +114,8 @@ impl Part {
     }
 
     fn is_done(&mut self) -> Result<bool> {
-        Ok(self.source.fill_buf().map_err(Error::io(&self.path))?.is_empty())
+        let buffered = self.source.fill_buf().map_err(Error::io(&self.path))?;
+        Ok(buffered.is_empty() && self.ahead.is_none())
     }
 
     fn expect_end(mut self) -> Result<()> {
@@ -121,12 +124,17 @@ impl Part {
 
     /// The next number, which stays unread.
     fn peek(&mut self) -> Result<Option<u32>> {
-        let ahead = self.source.fill_buf().map_err(Error::io(&self.path))?;
-        Ok(ahead.first_chunk().copied().map(u32::from_le_bytes))
+        if !self.is_done()? {
+            self.ahead = Some(self.number()?.ok_or_else(|| self.fault("it is cut short"))?);
+        }
+        Ok(self.ahead)
     }
 
     /// The next number, unless the file ends before all its bytes.
     fn number(&mut self) -> Result<Option<u32>> {
+        if self.ahead.is_some() {
+            return Ok(self.ahead.take());
+        }
         let mut bytes = [0; 4];
         match self.source.read_exact(&mut bytes) {
             Ok(()) => Ok(Some(u32::from_le_bytes(bytes))),
