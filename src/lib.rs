@@ -75,6 +75,7 @@ mod named;
 pub mod pack;
 mod postings;
 mod query;
+mod reorder;
 mod rle;
 mod scratch;
 mod simd;
@@ -84,7 +85,7 @@ mod threads;
 pub use atomic::{AtomicFile, ScratchFolder};
 pub use build::{BuildOptions, IndexBuilder};
 pub use error::{Error, Result};
-pub use index::{BlockStats, Detail, Index, Names, Stats, Summary, Term, Terms, Texts};
+pub use index::{BlockStats, Detail, Index, Names, Reordering, Stats, Summary, Term, Terms, Texts};
 pub use postings::{Codec, Cursor, MAX_ID, PostingList};
 pub use query::{Highlighter, Hint, HintKind, Matches, Query, Search, Snippet, Syntax};
 /// The version of `roaring` whose bitmaps [`Search`] gives and takes.

@@ -6,7 +6,7 @@ use std::sync::mpsc;
 
 use gapdex::compare::{Comparison, Report, Row, Size};
 use gapdex::exchange::{Import, ImportFormat};
-use gapdex::{BuildOptions, Codec, Detail, Error, Index, MAX_ID};
+use gapdex::{BuildOptions, Codec, Detail, Error, Index, MAX_ID, Syntax};
 use tempfile::tempdir;
 
 /// Document `n` has a word for each divisor of `n` below 200, and the largest of them twice.
@@ -54,6 +54,10 @@ fn sizes_match_known_answers() {
         ("huffman", 2 + 3 + 4 + 5),
         ("interpolative", 4 + 3 + 1 + 4),
         ("elias-fano", 4 * 2 + 4 + 4),
+        ("partitioned-elias-fano", 5 + 1 + (4 + 2) + (2 * 3 + 2)),
+        ("fibonacci", 2 + 3 + 5 + 6),
+        ("simple-8b", 64),
+        ("opt-pfor", 4 * 8),
         ("vbyte", 4 * 8),
         ("roaring", 8 * (16 + 4 * 2)),
         ("rle-pcx", 3 * 8),
@@ -91,6 +95,38 @@ fn index_codes_agree_with_the_stats_of_real_builds() {
     }
     // A frequency in unary takes a bit for each occurrence.
     assert_eq!(bits(&frequencies.unwrap().codes, "unary"), positions.unwrap().distribution.count);
+}
+
+#[test]
+fn reordered_sizes_are_those_of_a_reordered_build() {
+    let dir = tempdir().unwrap();
+    let build = |name: &str, options| divisors(&dir.path().join(name), options);
+    let report = Comparison::new().reorder(true).run(&build("plain", BuildOptions::new())).unwrap();
+    let other = Comparison::new().run(&build("other", BuildOptions::new().reorder(true))).unwrap();
+    for expected in &other.codes {
+        let found = row(&report, expected.name).reordered.unwrap();
+        assert_eq!((found.bits, found.index_bytes), (expected.bits, expected.index_bytes));
+        assert!(expected.reordered.is_none() && found.query_us.is_none());
+    }
+    let smallest = |report: &Report| report.recommended().unwrap().index_bytes;
+    assert_eq!(report.recommended_reordered().is_some(), smallest(&other) < smallest(&report));
+}
+
+#[test]
+fn own_queries_are_timed_in_each_index_code_and_weigh_in_the_verdict() {
+    let dir = tempdir().unwrap();
+    let index = divisors(&dir.path().join("index"), BuildOptions::new());
+    let queries = ["d2 d3", "d1* -d5"].map(|text| Syntax::new().parse(text).unwrap());
+    let mut report = Comparison::new().queries(queries).run(&index).unwrap();
+    assert!(report.codes.iter().all(|row| row.query_us.is_some() == row.codec.is_some()));
+    for row in report.codes.iter_mut().filter(|row| row.codec.is_some()) {
+        (row.index_bytes, row.query_us) = match row.name {
+            "auto" => (Some(100), Some(9.0)),
+            "gamma" => (Some(150), Some(5.0)),
+            _ => (Some(400), Some(4.0)),
+        };
+    }
+    assert_eq!(report.recommended().unwrap().name, "gamma");
 }
 
 #[test]
@@ -133,7 +169,8 @@ fn progress_rises_to_its_total_and_no_file_is_left() {
     let index = divisors(&dir.path().join("index"), BuildOptions::new());
     let (sender, receiver) = mpsc::channel();
     let progress = move |done, total| sender.send((done, total)).unwrap();
-    Comparison::new().temp_dir(scratch.path()).on_progress(progress).run(&index).unwrap();
+    let comparison = Comparison::new().reorder(true).temp_dir(scratch.path());
+    comparison.on_progress(progress).run(&index).unwrap();
     let steps: Vec<(u64, u64)> = receiver.iter().collect();
     let total = steps[0].1;
     assert!(steps.into_iter().eq((1..=total).map(|done| (done, total))));
@@ -184,6 +221,27 @@ mod command {
         assert_eq!(sizes(&mut run("compare a.gdx a.gdx")), sizes(&mut run("compare a.txt a.txt")));
     }
 
+    #[test]
+    fn both_orders_and_own_queries_reach_the_table_the_json_and_the_page() {
+        let dir = tempdir().unwrap();
+        fs::write(dir.path().join("a.txt"), "red fox\nblue hen\n".repeat(200)).unwrap();
+        fs::write(dir.path().join("q"), "red fox\n\nhen OR fox\n").unwrap();
+        let run = || gapdex(dir.path(), "compare a.txt --reorder --queries q");
+        let report: Value = serde_json::from_str(&stdout(run().arg("--json"))).unwrap();
+        let codes = report["codes"].as_array().unwrap();
+        assert!(codes.iter().all(|code| code["reordered_bits_per_posting"].is_f64()));
+        let gamma = codes.iter().find(|code| code["name"] == "gamma").unwrap();
+        // Two lists start at 0 and two at 200, which takes 15 bits. Every other gap is 1.
+        assert_eq!(gamma["reordered_bits"], 800 + 2 * 14);
+        assert!(gamma["us_per_query"].is_f64() && gamma["reordered_us_per_query"].is_f64());
+
+        let table = stdout(run().args(["--html", "p"]));
+        for text in [table, fs::read_to_string(dir.path().join("p")).unwrap()] {
+            let parts = ["reordered index", "your queries µs", "Reordering", "On your queries"];
+            assert!(parts.iter().all(|part| text.contains(part)), "{text}");
+        }
+    }
+
     #[cfg(unix)]
     #[test]
     fn names_are_shown_as_text() {
@@ -207,7 +265,16 @@ mod command {
         gapdex(dir.path(), "build a.txt -o a.gdx").assert().success();
         let index = fs::read(dir.path().join("a.gdx")).unwrap();
         fs::write(dir.path().join("cut.gdx"), &index[..index.len() / 2]).unwrap();
+        for (name, text) in [("bad", "fox\n(hen\n"), ("phrase", "\n\"red fox\"\n"), ("none", "\n")]
+        {
+            fs::write(dir.path().join(name), text).unwrap();
+        }
         for (args, message) in [
+            ("compare a.txt --queries bad", "bad:2"),
+            ("compare a.txt --queries phrase", "phrase:2"),
+            ("compare a.txt --queries none", "no queries"),
+            ("compare a.txt --queries bad --html bad", "is an input"),
+            ("compare - --queries -", "both"),
             ("compare a.txt --html a.txt", "is an input"),
             ("compare a.txt --html missing/page.html", "missing"),
             ("compare a.txt --min-length 2", "the longest has 1"),

@@ -6,8 +6,9 @@ use std::path::Path;
 use std::sync::{Arc, Mutex, PoisonError};
 
 use super::batch::Batch;
+use super::draft::Draft;
 use super::invert::{Finding, Inverted, Inverter};
-use super::options::{BuildOptions, Draft};
+use super::options::BuildOptions;
 use super::runs::Runs;
 use crate::corpus::{Account, Corpus, MAX_RECORD_BYTES, Name};
 use crate::error::{Error, Result};
@@ -66,7 +67,8 @@ impl IndexBuilder {
         BuildOptions::new().create(path)
     }
 
-    /// Adds a document, and returns its ID. Tokens over 255 bytes are skipped.
+    /// Adds a document, and returns its ID, which only [reordering](BuildOptions::reorder) changes.
+    /// Tokens over 255 bytes are skipped.
     pub fn add(&mut self, name: &str, text: &str) -> Result<u32> {
         self.add_fields(name, &[text])
     }

@@ -26,10 +26,18 @@ impl BuildOptions {
         let mut settings = shared_settings(&inputs)?;
         settings.codec = self.codec.unwrap_or(settings.codec);
         let mut draft = self.begin(settings, path.as_ref())?;
+        let is_reordered = inputs.iter().any(|index| index.is_reordered());
+        if is_reordered {
+            draft.writer.mark_reordered();
+        }
         let mut offsets = Vec::new();
         for index in &inputs {
-            offsets.push(draft.writer.documents());
+            let offset = draft.writer.documents();
+            offsets.push(offset);
             copy_documents(index, &mut draft.writer)?;
+            if is_reordered {
+                copy_places(index, offset, &mut draft.writer)?;
+            }
         }
         copy_terms(&inputs, &offsets, &mut draft.writer)?;
         draft.commit()
@@ -65,21 +73,20 @@ fn shared_settings(inputs: &[&Index]) -> Result<Settings> {
 }
 
 fn copy_documents(index: &Index, writer: &mut IndexWriter) -> Result<()> {
-    let (mut names, mut document) = (index.names()?, 0);
-    while document < index.document_count() {
-        let names = names.from(document)?;
-        document += names.count;
-        writer.add_names(names)?;
-    }
-    writer.add_eras(index.eras());
+    writer.add_names_of(index)?;
     if index.detail() > Detail::Docs {
         index.for_each_length(|length| writer.add_length(length))?;
     }
     if index.settings().store {
         let mut texts = index.texts()?;
-        (0..document).try_for_each(|document| writer.add_text(&texts.get(document)?))?;
+        (0..index.document_count()).try_for_each(|id| writer.add_text(&texts.get(id)?))?;
     }
     Ok(())
+}
+
+fn copy_places(index: &Index, offset: u32, writer: &mut IndexWriter) -> Result<()> {
+    let mut names = index.names()?;
+    (0..index.document_count()).try_for_each(|id| writer.add_place(offset + names.place(id)?))
 }
 
 fn copy_terms(inputs: &[&Index], offsets: &[u32], writer: &mut IndexWriter) -> Result<()> {

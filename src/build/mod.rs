@@ -6,11 +6,15 @@
 
 mod batch;
 mod builder;
+mod draft;
 mod invert;
 mod merge;
 mod options;
-pub(crate) mod runs;
+mod renumber;
+mod runs;
+mod sorter;
 mod vocabulary;
 
 pub use builder::IndexBuilder;
 pub use options::BuildOptions;
+pub(crate) use sorter::Sorter;

@@ -4,9 +4,11 @@ use std::fs::{self, File};
 use std::io::Read;
 use std::path::{Path, PathBuf};
 
+use super::draft::Draft;
+use super::renumber::Listener;
 use crate::atomic::{AtomicFile, folder_of, is_stream};
 use crate::error::{Error, Result};
-use crate::index::{Detail, IndexWriter, Settings, Summary, starts_like_an_index};
+use crate::index::{Detail, IndexWriter, Settings, starts_like_an_index};
 use crate::postings::Codec;
 use crate::scratch::Scratch;
 use crate::simd::Backend;
@@ -17,7 +19,8 @@ const MIN_MEMORY: usize = 1 << 20;
 
 /// How to build or merge an index.
 ///
-/// The same documents give the same bytes whatever the threads, memory and back end.
+/// The same documents give the same bytes whatever the threads and back end. Unless they are
+/// [reordered](Self::reorder), the memory budget makes no difference either.
 ///
 /// ```
 /// use gapdex::{BuildOptions, Codec, Detail, Index};
@@ -43,6 +46,8 @@ pub struct BuildOptions {
     temp_dir: Option<PathBuf>,
     force: bool,
     backend: Backend,
+    reorder: bool,
+    listener: Listener,
 }
 
 impl BuildOptions {
@@ -69,6 +74,35 @@ impl BuildOptions {
     /// Keeps the documents' text, for snippets.
     pub fn store(self, store: bool) -> Self {
         Self { store, ..self }
+    }
+
+    /// Renumbers the documents so that similar ones are neighbours, which makes the gaps smaller.
+    ///
+    /// Names, text, lengths, frequencies and positions move with their documents, so every query
+    /// finds the same names. The IDs that [`IndexBuilder::add`](crate::IndexBuilder::add) returned
+    /// no longer hold. [`Summary::reordering`](crate::Summary::reordering) says whether it paid.
+    ///
+    /// ```
+    /// use gapdex::{BuildOptions, Index};
+    /// # let dir = tempfile::tempdir().unwrap();
+    /// # let path = dir.path().join("mixed.gdx");
+    ///
+    /// let mut builder = BuildOptions::new().reorder(true).create(&path)?;
+    /// for number in 0..1000 {
+    ///     builder.add(&format!("note{number}"), ["red fox", "blue hen"][number % 2])?;
+    /// }
+    /// let summary = builder.finish()?;
+    /// assert!(summary.gap_bits < summary.reordering.unwrap().gap_bits_before);
+    /// assert_eq!(Index::open(&path)?.query("fox")?.count()?, 500);
+    /// # Ok::<(), gapdex::Error>(())
+    /// ```
+    pub fn reorder(self, reorder: bool) -> Self {
+        Self { reorder, ..self }
+    }
+
+    /// Calls `progress` with the steps of reordering that are done and their total, from any thread.
+    pub fn on_reorder_progress(self, progress: impl Fn(u64, u64) + Send + Sync + 'static) -> Self {
+        Self { listener: Listener::new(progress), ..self }
     }
 
     /// Sets the threads that invert and encode; 0 is the [default](crate#threads). If none can be
@@ -122,7 +156,8 @@ impl BuildOptions {
         drop(tempfile::tempfile_in(&dir).map_err(Error::io(&dir))?);
         let scratch = Scratch::new(dir, memory, self.threads);
         let writer = IndexWriter::new(settings, &scratch, self.backend);
-        Ok(Draft { writer, scratch, path: path.to_owned() })
+        let reorder = self.reorder.then(|| self.listener.clone());
+        Ok(Draft { writer, scratch, path: path.to_owned(), backend: self.backend, reorder })
     }
 }
 
@@ -134,19 +169,4 @@ fn refuse_other_file(path: &Path) -> Result<()> {
         return Ok(());
     }
     Err(Error::input(path.display(), "exists and is not an index; --force replaces it"))
-}
-
-/// An index being written. Nothing has a name on disk until [`Self::commit`].
-pub(crate) struct Draft {
-    pub writer: IndexWriter,
-    pub scratch: Scratch,
-    pub path: PathBuf,
-}
-
-impl Draft {
-    /// Writes the file, and puts it in place atomically.
-    pub fn commit(self) -> Result<Summary> {
-        let (summary, file) = self.writer.finish(|| AtomicFile::create(&self.path), &self.path)?;
-        file.commit().map(|()| summary)
-    }
 }

@@ -24,7 +24,7 @@ pub(crate) struct Fragment {
 }
 
 /// Appends the differences of rising `values`, the first of them from -1.
-fn differences(values: &[u32], out: &mut Vec<u32>) {
+pub(super) fn differences(values: &[u32], out: &mut Vec<u32>) {
     out.extend(values.first().map(|first| first + 1));
     out.extend(values.iter().skip(1).zip(values).map(|(value, before)| value - before));
 }
@@ -94,7 +94,7 @@ impl Head {
 }
 
 /// Passes each fragment of some runs to `visit` in order: its term, and a reader at its size.
-pub(crate) fn merge(
+pub(super) fn merge(
     mut readers: Vec<SpoolReader>,
     mut visit: impl FnMut(&[u8], &mut SpoolReader) -> Result<()>,
 ) -> Result<()> {

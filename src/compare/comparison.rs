@@ -1,24 +1,26 @@
 //! The choices for a comparison, and the order of its work.
 
 use std::fmt;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::sync::{Arc, Mutex};
 
 use super::coders::{self, CODERS, Model};
 use super::histogram::Histogram;
 use super::occurrences::Occurrences;
 use super::queries::Queries;
-use super::report::Report;
+use super::report::{Reordered, Report};
 use super::sample::Sample;
 use super::selection::Selection;
 use super::{dictionary, indexed, standalone};
-use crate::{BuildOptions, Codec, Index, Result, ScratchFolder, threads};
+use crate::{BuildOptions, Codec, Index, Query, Result, ScratchFolder, threads};
 
 /// How to compare codes.
 #[derive(Clone, Default)]
 #[must_use]
 pub struct Comparison {
     min_length: u32,
+    reorder: bool,
+    queries: Vec<Query>,
     temp_dir: Option<PathBuf>,
     progress: Option<Arc<dyn Fn(u64, u64) + Send + Sync>>,
 }
@@ -32,6 +34,16 @@ impl Comparison {
     /// Leaves out the lists that have fewer postings than this.
     pub fn min_length(self, min_length: u32) -> Self {
         Self { min_length, ..self }
+    }
+
+    /// Also sizes every code with the documents [reordered](BuildOptions::reorder).
+    pub fn reorder(self, reorder: bool) -> Self {
+        Self { reorder, ..self }
+    }
+
+    /// Also times these queries in each index code, and weighs that in [`Report::recommended`].
+    pub fn queries(self, queries: impl IntoIterator<Item = Query>) -> Self {
+        Self { queries: queries.into_iter().collect(), ..self }
     }
 
     /// Sets where the index is written in other codes, one at a time.
@@ -49,41 +61,32 @@ impl Comparison {
     /// # Errors
     /// [`Error::Invalid`](crate::Error::Invalid) if no list is long enough, and
     /// [`Error::Limit`](crate::Error::Limit) if one has over 2^28
-    /// postings, since a list is held whole.
+    /// postings, since a list is held whole. Any error of one of the caller's queries.
     pub fn run(&self, index: &Index) -> Result<Report> {
-        let step = self.stepper(2 + Codec::ALL.len() + 2 * CODERS.len());
+        let per_order = 1 + Codec::ALL.len() + CODERS.len();
+        let step = self.stepper(per_order * (1 + usize::from(self.reorder)) + CODERS.len() + 1);
         let selection = Selection::new(index, self.min_length)?;
-        let mut gaps = Histogram::default();
-        selection.for_each_list(|_, ids| gaps.extend(coders::gaps(ids)))?;
-        let model = Model::new(index.document_count(), &gaps);
-        let (sample, queries) = (Sample::draw(&selection)?, Queries::draw(&selection)?);
+        let own = (!self.queries.is_empty()).then(|| Queries::new(self.queries.clone(), index));
+        let own = own.transpose()?;
+        let (gaps, model) = survey(&selection)?;
+        let (sample, seeded) = (Sample::draw(&selection)?, Queries::draw(&selection)?);
         let mut occurrences = Occurrences::count(&selection)?;
         step();
 
         let parent = self.temp_dir.clone().unwrap_or_else(std::env::temp_dir);
         let dir = ScratchFolder::new_in(parent)?;
-        let mut codes = Vec::new();
-        for &codec in Codec::ALL {
-            let recoded = (codec != index.codec()).then(|| {
-                let path = dir.path().join("recoded.gdx");
-                BuildOptions::new().codec(codec).threads(index.threads()).merge([index], &path)?;
-                Index::open(&path)
-            });
-            let recoded = recoded.transpose()?.map(|other| other.with_backend(index.backend()));
-            let selection = selection.of(recoded.as_ref().unwrap_or(index));
-            codes.push(indexed::measure(&selection, &sample, &queries, dir.path())?);
-            occurrences.measure(&selection)?;
-            step();
-        }
-
+        let mut codes = in_each_codec(&selection, dir.path(), &step, |selection| {
+            occurrences.measure(selection)?;
+            indexed::measure(selection, &sample, &seeded, own.as_ref(), dir.path())
+        })?;
         // Sizing shares the cores. Timing waits until they are idle.
-        let sizes = threads::map(threads::count(index.threads()), CODERS.len() as u64, |coder| {
-            let (_, make) = CODERS[coder as usize];
-            standalone::size(&mut *make(&model), &selection).inspect(|_| step())
-        });
-        for (&coder, sizes) in CODERS.iter().zip(sizes.into_iter().collect::<Result<Vec<_>>>()?) {
+        for (&coder, sizes) in CODERS.iter().zip(size_coders(&selection, &model, &step)?) {
             codes.push(standalone::measure(coder, &model, sizes, &sample)?);
             step();
+        }
+        if self.reorder {
+            let reordered = measure_reordered(&selection, own.as_ref(), dir.path(), &step)?;
+            codes.iter_mut().zip(reordered).for_each(|(row, other)| row.reordered = Some(other));
         }
         codes.sort_by_key(|row| row.bits);
 
@@ -107,10 +110,77 @@ impl Comparison {
     }
 }
 
+/// The gaps of the selected lists, and what the coders may know of them.
+fn survey(selection: &Selection) -> Result<(Histogram, Model)> {
+    let mut gaps = Histogram::default();
+    selection.for_each_list(|_, ids| gaps.extend(coders::gaps(ids)))?;
+    let model = Model::new(selection.index.document_count(), &gaps);
+    Ok((gaps, model))
+}
+
+/// Writes `index` again at `path` with these `options`, and opens it to be read as `index` is.
+fn rewrite(index: &Index, options: BuildOptions, path: &Path) -> Result<Index> {
+    options.threads(index.threads()).merge([index], path)?;
+    Ok(Index::open(path)?.with_backend(index.backend()).with_threads(index.threads()))
+}
+
+/// Passes the same lists in a real index of each code to `measure`.
+fn in_each_codec<T>(
+    selection: &Selection,
+    dir: &Path,
+    step: &impl Fn(),
+    mut measure: impl FnMut(&Selection) -> Result<T>,
+) -> Result<Vec<T>> {
+    let (index, path) = (selection.index, dir.join("recoded.gdx"));
+    let each = |&codec| {
+        let recode = || rewrite(index, BuildOptions::new().codec(codec), &path);
+        let recoded = (codec != index.codec()).then(recode).transpose()?;
+        measure(&selection.of(recoded.as_ref().unwrap_or(index))).inspect(|_| step())
+    };
+    Codec::ALL.iter().map(each).collect()
+}
+
+/// The bits of each class of lengths in each of [`CODERS`].
+fn size_coders(
+    selection: &Selection,
+    model: &Model,
+    step: &(impl Fn() + Sync),
+) -> Result<Vec<Vec<u64>>> {
+    let threads = threads::count(selection.index.threads());
+    let sizes = threads::map(threads, CODERS.len() as u64, |coder| {
+        let (_, make) = CODERS[coder as usize];
+        standalone::size(&mut *make(model), selection).inspect(|_| step())
+    });
+    sizes.into_iter().collect()
+}
+
+/// The index codes and then [`CODERS`], on the same lists with their documents reordered.
+fn measure_reordered(
+    selection: &Selection,
+    own: Option<&Queries>,
+    dir: &Path,
+    step: &(impl Fn() + Sync),
+) -> Result<Vec<Reordered>> {
+    let options = BuildOptions::new().reorder(true);
+    let index = rewrite(selection.index, options, &dir.join("reordered.gdx"))?;
+    let selection = selection.of(&index);
+    let (_, model) = survey(&selection)?;
+    step();
+    let mut all = in_each_codec(&selection, dir, step, |it| indexed::measure_reordered(it, own))?;
+    let sizes = size_coders(&selection, &model, step)?.into_iter();
+    all.extend(sizes.map(|by_class| Reordered {
+        bits: by_class.iter().sum(),
+        index_bytes: None,
+        query_us: None,
+    }));
+    Ok(all)
+}
+
 impl fmt::Debug for Comparison {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let mut out = f.debug_struct("Comparison");
         out.field("min_length", &self.min_length).field("temp_dir", &self.temp_dir);
+        out.field("reorder", &self.reorder).field("queries", &self.queries.len());
         out.finish_non_exhaustive()
     }
 }

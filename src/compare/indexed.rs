@@ -4,7 +4,7 @@ use std::path::Path;
 
 use super::coders::gaps;
 use super::queries::Queries;
-use super::report::Row;
+use super::report::{Reordered, Row};
 use super::sample::Sample;
 use super::selection::{Selection, read};
 use crate::index::Numbered;
@@ -13,16 +13,13 @@ use crate::{BuildOptions, Codec, Index, PostingList, Result, Term};
 pub(super) fn measure(
     selection: &Selection,
     sample: &Sample,
-    queries: &Queries,
+    seeded: &Queries,
+    own: Option<&Queries>,
     dir: &Path,
 ) -> Result<Row> {
     let index = selection.index;
     let (codec, name) = (index.codec(), index.codec().name());
-    let mut bits_by_length = vec![0; selection.classes.len()];
-    selection.for_each_term(|class, _, term| {
-        Ok(index.for_each_block(&term.entry, |_, _, bits| bits_by_length[class] += bits)?)
-    })?;
-
+    let bits_by_length = size(selection)?;
     let (encode_ns, decode_ns) = time(&index_of(sample, index, &dir.join("sample.gdx"))?, sample)?;
     Ok(Row {
         name,
@@ -32,9 +29,29 @@ pub(super) fn measure(
         encode_ns: Some(encode_ns),
         decode_ns: Some(decode_ns),
         codec: Some(codec),
-        index_bytes: Some(index.stats()?.bytes),
-        and_us: Some(queries.time(index)?),
+        index_bytes: Some(index.size() as u64),
+        and_us: Some(seeded.time(index)?),
+        query_us: own.map(|own| own.time(index)).transpose()?,
+        reordered: None,
     })
+}
+
+/// The figures of an index whose documents are reordered.
+pub(super) fn measure_reordered(selection: &Selection, own: Option<&Queries>) -> Result<Reordered> {
+    Ok(Reordered {
+        bits: size(selection)?.iter().sum(),
+        index_bytes: Some(selection.index.size() as u64),
+        query_us: own.map(|own| own.time(selection.index)).transpose()?,
+    })
+}
+
+/// The bits of each class of lengths.
+fn size(selection: &Selection) -> Result<Vec<u64>> {
+    let mut by_class = vec![0; selection.classes.len()];
+    selection.for_each_term(|class, _, term| {
+        Ok(selection.index.for_each_block(&term.entry, |_, _, bits| by_class[class] += bits)?)
+    })?;
+    Ok(by_class)
 }
 
 /// The sample alone, in the code of `whole`. Its lists lie side by side, as every other row's do:

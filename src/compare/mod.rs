@@ -33,4 +33,4 @@ mod selection;
 mod standalone;
 
 pub use comparison::Comparison;
-pub use report::{Distribution, LengthClass, Report, Row, Size, Values};
+pub use report::{Distribution, LengthClass, Reordered, Report, Row, Size, Values};

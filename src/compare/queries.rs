@@ -1,4 +1,4 @@
-//! A seeded set of AND queries.
+//! Queries to time: the caller's own, or a seeded set of ANDs.
 
 use std::time::{Duration, Instant};
 
@@ -8,15 +8,23 @@ use crate::{Index, Query, Result};
 
 const QUERIES: u64 = 200;
 const TERMS_EACH: usize = 2;
-const ROUNDS: usize = 3;
+
+/// The best round counts. A few quick queries get more rounds, until they have had `MIN_TIME`.
+const MIN_ROUNDS: usize = 3;
+const MIN_TIME: Duration = Duration::from_millis(10);
 
 pub(super) struct Queries {
     queries: Vec<Query>,
-    /// The answers of the index that they were drawn from.
+    /// The answers of the first index, which every other must give too.
     counts: Vec<u64>,
 }
 
 impl Queries {
+    /// There must be at least one query.
+    pub fn new(queries: Vec<Query>, index: &Index) -> Result<Self> {
+        Ok(Self { counts: count(&queries, index)?, queries })
+    }
+
     /// Each term is that of a random posting, so words are as common here as in the documents.
     pub fn draw(selection: &Selection) -> Result<Self> {
         let (postings, slots) = (selection.postings(), QUERIES * TERMS_EACH as u64);
@@ -33,14 +41,13 @@ impl Queries {
             Ok(())
         })?;
         let all = |terms: &[Vec<u8>]| Query::all(terms.iter().map(Query::term));
-        let queries: Vec<_> = terms.chunks(TERMS_EACH).map(all).collect();
-        Ok(Self { counts: count(&queries, selection.index)?, queries })
+        Self::new(terms.chunks(TERMS_EACH).map(all).collect(), selection.index)
     }
 
     /// The mean microseconds to look up, plan and count one on a single thread.
     pub fn time(&self, index: &Index) -> Result<f64> {
-        let mut best = Duration::MAX;
-        for _ in 0..ROUNDS {
+        let (mut best, begun) = (Duration::MAX, Instant::now());
+        for _ in (0..).take_while(|&round| round < MIN_ROUNDS || begun.elapsed() < MIN_TIME) {
             let started = Instant::now();
             let counts = count(&self.queries, index)?;
             best = best.min(started.elapsed());
@@ -48,7 +55,7 @@ impl Queries {
                 return Err(mismatch(index.codec().name()));
             }
         }
-        Ok(best.as_secs_f64() * 1e6 / QUERIES as f64)
+        Ok(best.as_secs_f64() * 1e6 / self.queries.len() as f64)
     }
 }
 

@@ -28,9 +28,22 @@ impl Report {
         timed.min_by(|a, b| a.1.total_cmp(&b.1)).map(|(row, _)| row)
     }
 
-    /// The index code that makes the smallest file.
+    /// The index code to build with in the input's order: the one that makes the smallest file. If
+    /// the caller gave queries, it is the one with the least product of file size and their time.
     pub fn recommended(&self) -> Option<&Row> {
-        self.codes.iter().filter(|row| row.codec.is_some()).min_by_key(|row| row.index_bytes)
+        self.least(Row::cost)
+    }
+
+    /// As [`Self::recommended`], for reordered documents. It is `None` unless those were measured
+    /// and do better by the same rule.
+    pub fn recommended_reordered(&self) -> Option<&Row> {
+        let best = self.least(Row::reordered_cost)?;
+        (best.reordered_cost() < self.recommended()?.cost()).then_some(best)
+    }
+
+    fn least(&self, cost: fn(&Row) -> Option<f64>) -> Option<&Row> {
+        let costs = self.codes.iter().filter_map(|row| Some((row, cost(row)?)));
+        costs.min_by(|a, b| a.1.total_cmp(&b.1)).map(|(row, _)| row)
     }
 }
 
@@ -56,6 +69,38 @@ pub struct Row {
     pub index_bytes: Option<u64>,
     /// The mean microseconds that it takes to count a seeded AND query.
     pub and_us: Option<f64>,
+    /// The mean microseconds that it takes to count one of the caller's
+    /// [queries](super::Comparison::queries).
+    pub query_us: Option<f64>,
+    /// The same code with the documents [reordered](super::Comparison::reorder).
+    pub reordered: Option<Reordered>,
+}
+
+impl Row {
+    fn cost(&self) -> Option<f64> {
+        cost(self.index_bytes, self.query_us)
+    }
+
+    fn reordered_cost(&self) -> Option<f64> {
+        self.reordered.and_then(|other| cost(other.index_bytes, other.query_us))
+    }
+}
+
+/// A product makes one per cent of size worth one per cent of time.
+fn cost(index_bytes: Option<u64>, query_us: Option<f64>) -> Option<f64> {
+    Some(index_bytes? as f64 * query_us.unwrap_or(1.0))
+}
+
+/// A code on reordered documents. Each field means what it does in [`Row`].
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Reordered {
+    /// The size of the gaps.
+    pub bits: u64,
+    /// The size of the whole index, names included.
+    pub index_bytes: Option<u64>,
+    /// The mean microseconds for one of the caller's queries.
+    pub query_us: Option<f64>,
 }
 
 /// The lists whose lengths have the same number of binary digits.

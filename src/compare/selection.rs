@@ -40,7 +40,7 @@ impl<'a> Selection<'a> {
         }
     }
 
-    /// The same lists in the same index, written in another code.
+    /// The same lists in the same index, written in another code or order.
     pub fn of<'b>(&self, index: &'b Index) -> Selection<'b> {
         Selection { index, classes: self.classes.clone() }
     }

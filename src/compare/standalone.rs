@@ -33,6 +33,8 @@ pub(super) fn measure(
         codec: None,
         index_bytes: None,
         and_us: None,
+        query_us: None,
+        reordered: None,
     })
 }
 

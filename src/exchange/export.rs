@@ -5,7 +5,7 @@ use std::io::Read;
 use std::path::{Path, PathBuf};
 
 use super::warning::{Warning, Warnings};
-use super::{bitmaps, ciff, lists, pisa};
+use super::{bitmaps, ciff, lists, names, pisa};
 use crate::error::{Error, Result};
 use crate::index::{Detail, Index, starts_like_an_index};
 use crate::named::named_enum;
@@ -14,6 +14,8 @@ const NO_FREQUENCIES: &str = "the index has no frequencies, so each is written a
     document's length as its number of distinct terms; build with --detail freqs for real ones";
 const NO_POSITIONS: &str = "positions are left out: the format has no place for them";
 const ONLY_IDS: &str = "only IDs are written: the format has no place for frequencies";
+const NEW_IDS: &str = "the index is reordered, so these are its new IDs; --to names lists the name \
+    of each";
 
 named_enum! {
     /// A kind of file that an index can become.
@@ -26,6 +28,8 @@ named_enum! {
         Lists = "lists",
         /// A new folder with a portable Roaring bitmap for each term.
         Roaring = "roaring",
+        /// A line for each document, in the order of their IDs, with its name.
+        Names = "names",
     }
 }
 
@@ -63,17 +67,23 @@ impl Export {
     pub fn write(&self, index: &Index, path: impl AsRef<Path>) -> Result<Exported> {
         let (path, mut warnings) = (path.as_ref(), Warnings::default());
         self.files(path).iter().try_for_each(|file| refuse_index(file))?;
-        match (matches!(self.format, ExportFormat::Ciff | ExportFormat::Pisa), index.detail()) {
-            (true, Detail::Docs) => warnings.note(NO_FREQUENCIES),
-            (true, Detail::Positions) => warnings.note(NO_POSITIONS),
-            (false, Detail::Freqs | Detail::Positions) => warnings.note(ONLY_IDS),
-            (true, Detail::Freqs) | (false, Detail::Docs) => {}
+        let has_counts = matches!(self.format, ExportFormat::Ciff | ExportFormat::Pisa);
+        let has_only_ids = matches!(self.format, ExportFormat::Lists | ExportFormat::Roaring);
+        match index.detail() {
+            Detail::Docs if has_counts => warnings.note(NO_FREQUENCIES),
+            Detail::Positions if has_counts => warnings.note(NO_POSITIONS),
+            Detail::Freqs | Detail::Positions if has_only_ids => warnings.note(ONLY_IDS),
+            _ => {}
+        }
+        if has_only_ids && index.is_reordered() {
+            warnings.note(NEW_IDS);
         }
         let bytes = match self.format {
             ExportFormat::Ciff => ciff::write(index, path),
             ExportFormat::Pisa => pisa::write(index, path, &mut warnings),
             ExportFormat::Lists => lists::write(index, path),
             ExportFormat::Roaring => bitmaps::write(index, path),
+            ExportFormat::Names => names::write(index, path, &mut warnings),
         }?;
         Ok(Exported { bytes, warnings: warnings.0 })
     }

@@ -25,6 +25,7 @@ mod import;
 mod inputs;
 mod intake;
 mod lists;
+mod names;
 mod nested;
 mod order;
 mod output;

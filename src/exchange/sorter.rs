@@ -1,10 +1,10 @@
 //! Puts imported lists in the order of their terms, within the memory budget.
 //!
-//! It uses a build's sorted runs, with a payload of its own: each piece of a list says where it
-//! came from, which tells the rest of a long list from a second list of the same term.
+//! Each piece of a list says where it came from, which tells the rest of a long list from a second
+//! list of the same term.
 
 use crate::bits::varint;
-use crate::build::runs::{self, Run, Runs};
+use crate::build;
 use crate::error::{Error, Result};
 use crate::index::IndexWriter;
 use crate::scratch::{Scratch, SpoolReader};
@@ -38,18 +38,13 @@ impl Origin {
 }
 
 pub(super) struct Sorter {
-    scratch: Scratch,
-    runs: Runs,
-    /// Pieces as a run holds them, but in the order of their arrival.
-    unsorted: Vec<u8>,
-    starts: Vec<usize>,
+    pieces: build::Sorter,
     payload: Vec<u8>,
 }
 
 impl Sorter {
     pub fn new(scratch: &Scratch) -> Self {
-        let (unsorted, starts, payload) = Default::default();
-        Self { scratch: scratch.clone(), runs: Runs::new(scratch), unsorted, starts, payload }
+        Self { pieces: build::Sorter::new(scratch), payload: Vec::new() }
     }
 
     /// Adds a piece of a list: rising IDs, and a frequency for each or for none.
@@ -71,38 +66,17 @@ impl Sorter {
         }
         varint::put(payload, frequencies.len() as u64);
         varint::put_all(payload, frequencies);
-
-        self.starts.push(self.unsorted.len());
-        varint::put_bytes(&mut self.unsorted, term);
-        varint::put_bytes(&mut self.unsorted, payload);
-        let held = self.unsorted.len() + size_of_val(&self.starts[..]);
-        if held < self.scratch.memory / 8 { Ok(()) } else { self.close_run() }
-    }
-
-    fn close_run(&mut self) -> Result<()> {
-        let unsorted = &self.unsorted;
-        // The sort is stable, which keeps each term's pieces in the order of their documents.
-        self.starts.sort_by_key(|&start| varint::take_bytes(&mut &unsorted[start..]));
-        let mut run = Run::default();
-        for start in self.starts.drain(..) {
-            let mut piece = &unsorted[start..];
-            for part in std::iter::from_fn(|| varint::take_bytes(&mut piece)).take(2) {
-                varint::put_bytes(&mut run.bytes, part);
-            }
-        }
-        self.unsorted.clear();
-        self.runs.push(&run)
+        self.pieces.add(term, payload)
     }
 
     /// Gives every term to `writer`. `repeated` words the error for a term with two lists.
     pub fn write(
-        mut self,
+        self,
         writer: &mut IndexWriter,
         repeated: impl Fn(&[u8], &Origin, &Origin) -> Error,
     ) -> Result<()> {
-        self.close_run()?;
         let (mut open, mut before, mut values) = (Vec::new(), Origin::default(), Vec::new());
-        runs::merge(self.runs.into_readers(&self.scratch)?, |term, reader| {
+        self.pieces.finish(|term, reader| {
             let (_size, origin) = (reader.number()?, Origin::read(reader)?);
             if open != term {
                 if !open.is_empty() {

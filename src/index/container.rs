@@ -11,7 +11,8 @@ use crate::scratch::{Scratch, Spool, Spooled};
 
 /// As in PNG: a high byte and both line endings, so that a text-mode copy is recognised as broken.
 const MAGIC: [u8; 8] = *b"\x89GDX\r\n\x1A\n";
-const VERSION: u32 = 1;
+/// The latest version. A file gets the earliest whose readers would understand it.
+const VERSION: u32 = 2;
 const HEADER: u64 = 28;
 /// A row of the section table. The table is also the slack that readers need after the last bits.
 const ROW: u64 = 20;
@@ -31,11 +32,12 @@ pub(super) enum Section {
     Lengths,
     Positions,
     Store,
+    Order,
 }
 
 impl Section {
     /// The name of each, by tag.
-    pub const NAMES: [&'static str; 11] = [
+    pub const NAMES: [&'static str; 12] = [
         "meta",
         "term_keys",
         "terms",
@@ -47,6 +49,7 @@ impl Section {
         "lengths",
         "positions",
         "store",
+        "order",
     ];
 
     /// Where a term's lists are, in the order of its entry.
@@ -162,6 +165,7 @@ pub(super) fn write(
     out: impl Write + Seek,
     path: &Path,
     scratch: &Scratch,
+    version: u32,
     sections: Vec<(Section, Vec<Spooled>)>,
 ) -> Result<u64> {
     let mut out = BufWriter::with_capacity(1 << 18, out);
@@ -183,7 +187,7 @@ pub(super) fn write(
     let Body { mut out, len, checksums, .. } = body;
     checksums.finish()?.copy_to(|bytes| out.write_all(bytes).map_err(Error::io(path)))?;
     let mut header =
-        [&MAGIC[..], &VERSION.to_le_bytes(), &count.to_le_bytes(), &len.to_le_bytes()].concat();
+        [&MAGIC[..], &version.to_le_bytes(), &count.to_le_bytes(), &len.to_le_bytes()].concat();
     header.extend(crc32fast::hash(&header).to_le_bytes());
     out.rewind().and_then(|()| out.write_all(&header)).map_err(Error::io(path))?;
     out.flush().map_err(Error::io(path))?;

@@ -29,6 +29,11 @@ impl Eras {
         self.0.iter().map(|&(_, documents)| documents).sum()
     }
 
+    /// The length of each run.
+    pub fn lengths(&self) -> impl Iterator<Item = u32> {
+        self.0.iter().map(|&(_, documents)| documents)
+    }
+
     /// The latest rules that any document was read by.
     pub fn latest(&self) -> Rules {
         self.0.iter().map(|&(rules, _)| rules).max().unwrap_or_default()

@@ -28,9 +28,13 @@ impl Bytes {
             }
             return Ok(Self::Owned(Box::new(bytes)));
         }
+        Self::map(&file)
+    }
+
+    pub fn map(file: &File) -> io::Result<Self> {
         // SAFETY: the mapping is sound while nobody changes the file in place. gapdex never does,
         // as it replaces an index by renaming, and `Index::open` warns of other programs.
-        unsafe { Mmap::map(&file) }.map(|map| Self::Mapped(Arc::new(map)))
+        unsafe { Mmap::map(file) }.map(|map| Self::Mapped(Arc::new(map)))
     }
 
     /// Stops the system from reading around each page that is touched, and returns the means to

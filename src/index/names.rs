@@ -4,6 +4,7 @@
 use std::fmt::{self, Write};
 
 use super::pages::{PageWriter, Pages};
+use super::places::Places;
 use crate::bits::varint;
 use crate::error::{Damage, Error, Result};
 use crate::scratch::{Scratch, Spooled};
@@ -157,24 +158,27 @@ impl NameWriter {
 pub struct Names<'a> {
     pages: Pages<'a>,
     documents: u32,
-    /// The unread part of the current page, and the first document after that page.
+    /// Present if the names are in another order than the documents.
+    pub(super) places: Option<Box<Places<'a>>>,
+    /// The unread part of the current page, and the first place after that page.
     rest: &'a [u8],
     page_end: u32,
     record: Record,
-    /// The record's first document.
+    /// The record's first place.
     first: u32,
     name: String,
 }
 
 impl<'a> Names<'a> {
-    pub(super) fn new(pages: Pages<'a>, documents: u32) -> Self {
+    pub(super) fn new(pages: Pages<'a>, documents: u32, places: Option<Box<Places<'a>>>) -> Self {
         let (record, name) = (Record::default(), String::new());
-        Self { pages, documents, rest: &[], page_end: 0, record, first: 0, name }
+        Self { pages, documents, places, rest: &[], page_end: 0, record, first: 0, name }
     }
 
     /// The name of `document`.
     pub fn get(&mut self, document: u32) -> Result<&str> {
-        let Numbered { number, .. } = self.from(document)?;
+        let place = self.place(document)?;
+        let Numbered { number, .. } = self.at(place)?;
         self.name.clone_from(&self.record.stem);
         if let Some(number) = number {
             write!(self.name, "{number}").expect("a string accepts any text");
@@ -182,17 +186,22 @@ impl<'a> Names<'a> {
         Ok(&self.name)
     }
 
-    /// The name of `document`, and of those after it that continue its numbering.
-    pub(crate) fn from(&mut self, document: u32) -> Result<Numbered<'_>> {
+    /// Where the name of `document` is among the names.
+    pub(crate) fn place(&mut self, document: u32) -> Result<u32> {
         if document >= self.documents {
             return Err(no_such_document(document, self.documents));
         }
-        if !(self.first..self.page_end).contains(&document) {
-            let (documents, page) = self.pages.find(document)?;
+        Ok(self.places.as_mut().map_or(Ok(document), |places| places.get(document))?)
+    }
+
+    /// The name at `place`, and those after it that continue its numbering.
+    pub(crate) fn at(&mut self, place: u32) -> Result<Numbered<'_>> {
+        if !(self.first..self.page_end).contains(&place) {
+            let (documents, page) = self.pages.find(place)?;
             (self.first, self.page_end, self.rest) = (documents.start, documents.end, page);
             self.record = Record::default();
         }
-        while document - self.first >= self.record.count {
+        while place - self.first >= self.record.count {
             self.first += self.record.count;
             let read = self.record.read(&mut self.rest);
             if read.is_none() || self.record.count > self.page_end - self.first {
@@ -200,7 +209,7 @@ impl<'a> Names<'a> {
                 return Err(BAD_NAME.into());
             }
         }
-        let (record, skipped) = (self.record.view(), document - self.first);
+        let (record, skipped) = (self.record.view(), place - self.first);
         let number = record.number.map(|number| number + u64::from(skipped));
         Ok(Numbered { number, count: record.count - skipped, ..record })
     }

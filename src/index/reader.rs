@@ -1,6 +1,7 @@
 //! An open index.
 
 use std::fmt;
+use std::fs::File;
 use std::ops::Range;
 use std::path::Path;
 
@@ -12,6 +13,7 @@ use super::mapping::Bytes;
 use super::meta::{Detail, Meta, Settings};
 use super::names::Names;
 use super::pages::Pages;
+use super::places::{self, Places};
 use super::store::Texts;
 use crate::bits::source::Source;
 use crate::dictionary::{Dictionary, Entry};
@@ -53,6 +55,11 @@ impl Index {
     /// Opens an index that is in memory: a `Vec<u8>`, or a slice from `include_bytes!`.
     pub fn from_bytes(bytes: impl AsRef<[u8]> + Send + Sync + 'static) -> Result<Self> {
         Self::new(Bytes::Owned(Box::new(bytes)))
+    }
+
+    /// Maps a temporary `file`, which is in the folder `dir`.
+    pub(crate) fn from_file(file: &File, dir: &Path) -> Result<Self> {
+        Self::new(Bytes::map(file).map_err(Error::io(dir))?)
     }
 
     fn new(bytes: Bytes) -> Result<Self> {
@@ -117,6 +124,11 @@ impl Index {
         self.meta.settings.tokenizer
     }
 
+    /// Whether the documents, or some of them, were [renumbered](crate::BuildOptions::reorder).
+    pub fn is_reordered(&self) -> bool {
+        !self.container.section(Section::Order).is_empty()
+    }
+
     /// The name of one document. For many, [`Self::names`] is faster.
     pub fn name(&self, document: u32) -> Result<String> {
         self.names()?.get(document).map(str::to_owned)
@@ -124,7 +136,16 @@ impl Index {
 
     /// A reader of documents' names.
     pub fn names(&self) -> Result<Names<'_>> {
-        Ok(Names::new(self.pages(Section::Names)?, self.meta.documents))
+        let (documents, mut places) = (self.meta.documents, None);
+        if self.is_reordered()
+            && let extent = self.lone_list(Section::Order)?
+            && !extent.is_empty()
+        {
+            let list =
+                List::open(self.source(), self.backend, places::CODEC, extent, documents.into())?;
+            places = Some(Box::new(Places::new(list)));
+        }
+        Ok(Names::new(self.pages(Section::Names)?, documents, places))
     }
 
     /// A reader of documents' text.
@@ -146,10 +167,7 @@ impl Index {
         if self.detail() == Detail::Docs {
             return Err(Error::not_recorded("document lengths", "--detail freqs"));
         }
-        let start = self.container.section(Section::Lengths).start;
-        let size = u64::from_le_bytes(self.source().array(start)?);
-        let extent = self.extent(Section::Lengths, 64..size.saturating_add(64))?;
-        let lengths = self.list(extent, self.meta.documents)?;
+        let lengths = self.list(self.lone_list(Section::Lengths)?, self.meta.documents)?;
         lengths.for_each_block(|values| values.iter().try_for_each(|value| visit(value - 1)))
     }
 
@@ -209,6 +227,12 @@ impl Index {
             return Err(Damage::Malformed("a list lies outside its section"));
         }
         Ok(8 * start + bits.start..8 * start + bits.end)
+    }
+
+    /// The bits of the one list in `section`, which follows its size.
+    fn lone_list(&self, section: Section) -> Result<Range<u64>, Damage> {
+        let size = u64::from_le_bytes(self.source().array(self.container.section(section).start)?);
+        self.extent(section, 64..size.saturating_add(64))
     }
 
     #[inline(always)]

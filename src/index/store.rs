@@ -43,6 +43,16 @@ impl StoreWriter {
     pub fn add(&mut self, fields: &[&str]) -> Result<()> {
         varint::put(&mut self.page, fields.len() as u64);
         fields.iter().for_each(|field| varint::put_bytes(&mut self.page, field.as_bytes()));
+        self.end_document()
+    }
+
+    /// Adds a document as [`Texts::record`] gave it.
+    pub fn add_record(&mut self, record: &[u8]) -> Result<()> {
+        self.page.extend_from_slice(record);
+        self.end_document()
+    }
+
+    fn end_document(&mut self) -> Result<()> {
         self.documents += 1;
         match self.page.len() {
             ..PAGE => Ok(()),
@@ -102,6 +112,15 @@ impl<'a> Texts<'a> {
 
     /// The fields of `document`.
     pub fn get(&mut self, document: u32) -> Result<Vec<&str>> {
+        self.find(document).map(|(fields, _)| fields)
+    }
+
+    /// The bytes that a page has for `document`.
+    pub(crate) fn record(&mut self, document: u32) -> Result<&[u8]> {
+        self.find(document).map(|(_, record)| record)
+    }
+
+    fn find(&mut self, document: u32) -> Result<(Vec<&str>, &[u8])> {
         if document >= self.total {
             return Err(no_such_document(document, self.total));
         }
@@ -117,11 +136,13 @@ impl<'a> Texts<'a> {
                 .map_err(|_| BAD_PAGE)?;
         }
         let (mut rest, mut fields) = (&self.page[self.at..], Vec::new());
+        let mut record = rest;
         for _ in ahead.start..=document {
+            record = rest;
             fields = take_document(&mut rest).ok_or(BAD_PAGE)?;
         }
         (self.ahead, self.at) = (document + 1..ahead.end, self.page.len() - rest.len());
-        Ok(fields)
+        Ok((fields, &record[..record.len() - rest.len()]))
     }
 }
 

@@ -98,10 +98,11 @@ impl Index {
     }
 
     fn verify_documents(&self) -> Result<()> {
-        let (mut names, mut document) = (self.names()?, 0);
-        while document < self.meta.documents {
-            document += names.from(document)?.count;
+        let (mut names, mut place) = (self.names()?, 0);
+        while place < self.meta.documents {
+            place += names.at(place)?.count;
         }
+        names.places.map_or(Ok(()), |mut places| places.verify())?;
         if self.detail() > Detail::Docs {
             self.for_each_length(|_| Ok(()))?;
         }

@@ -8,29 +8,16 @@ use super::container::{self, Section};
 use super::eras::Eras;
 use super::meta::{Detail, Meta, Settings};
 use super::names::{NameWriter, Numbered};
+use super::order::OrderWriter;
+use super::reader::Index;
 use super::store::StoreWriter;
+use super::summary::Summary;
 use crate::dictionary::{DictionaryWriter, MAX_TERM};
 use crate::error::{Error, Result};
 use crate::huffman::model::{Counts, Encoder};
 use crate::postings::{ListWriter, MAX_ID, Role, WrittenLists, short};
 use crate::scratch::{BitSpoolReader, Scratch, Spool, Spooled};
 use crate::simd::{BLOCK, Backend};
-
-/// What a build, merge or import wrote.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-#[non_exhaustive]
-pub struct Summary {
-    /// The number of documents.
-    pub documents: u32,
-    /// The number of distinct terms.
-    pub terms: u64,
-    /// The number of pairs of a term and a document that has it.
-    pub postings: u64,
-    /// As [`Stats::gap_bits`](super::Stats::gap_bits).
-    pub gap_bits: u64,
-    /// The size of the file.
-    pub bytes: u64,
-}
 
 /// The term whose lists are being written.
 #[derive(Default)]
@@ -46,7 +33,9 @@ struct OpenTerm {
 pub(crate) struct IndexWriter {
     meta: Meta,
     scratch: Scratch,
+    backend: Backend,
     names: NameWriter,
+    order: Option<OrderWriter>,
     store: Option<StoreWriter>,
     lengths: ListWriter,
     /// Documents, frequencies and positions, as far as the level of detail goes.
@@ -68,7 +57,9 @@ impl IndexWriter {
         Self {
             meta: Meta { settings, documents: 0, terms: 0, postings: 0, eras: Eras::default() },
             scratch: scratch.clone(),
+            backend,
             names: NameWriter::new(scratch),
+            order: None,
             store: settings.store.then(|| StoreWriter::new(scratch)),
             lengths: list(Role::Plain),
             lists,
@@ -89,15 +80,43 @@ impl IndexWriter {
         self.names.add(names)
     }
 
-    /// Says which rules read the documents that were just added. Unless this is called, they are
-    /// those of the writer's tokenizer.
-    pub fn add_eras(&mut self, eras: &Eras) {
-        self.meta.eras.append(eras);
+    /// Adds the documents of `index`: its names in the order that it keeps them, and which rules
+    /// read each document. Other documents were read by the writer's tokenizer.
+    pub fn add_names_of(&mut self, index: &Index) -> Result<()> {
+        let (mut names, mut place) = (index.names()?, 0);
+        while place < index.document_count() {
+            let names = names.at(place)?;
+            place += names.count;
+            self.add_names(names)?;
+        }
+        self.meta.eras.append(index.eras());
+        Ok(())
+    }
+
+    /// Marks the index as reordered. Every document then needs [`Self::add_place`].
+    pub fn mark_reordered(&mut self) {
+        self.order = Some(OrderWriter::new(&self.scratch, self.backend));
+    }
+
+    /// Says which of the added names is that of the next document, if the index is reordered.
+    pub fn add_place(&mut self, place: u32) -> Result<()> {
+        self.order.as_mut().map_or(Ok(()), |order| order.add_place(place))
+    }
+
+    /// Gives the next document's name again, so that the names can move with their documents if
+    /// that is smaller. Call it for every document or for none.
+    pub fn add_moved_name(&mut self, name: Numbered) -> Result<()> {
+        self.order.as_mut().map_or(Ok(()), |order| order.add_moved_name(name))
     }
 
     /// Adds the next document's text, if the index stores text.
     pub fn add_text(&mut self, fields: &[&str]) -> Result<()> {
         self.store.as_mut().map_or(Ok(()), |store| store.add(fields))
+    }
+
+    /// As [`Self::add_text`], from the record that another index has for the document.
+    pub fn add_text_record(&mut self, record: &[u8]) -> Result<()> {
+        self.store.as_mut().map_or(Ok(()), |store| store.add_record(record))
     }
 
     /// Adds the next document's length, if the index has frequencies.
@@ -164,7 +183,7 @@ impl IndexWriter {
 
     /// Finishes the encoding, and only then opens the output; `path` is for messages.
     pub fn finish<W: Write + Seek>(
-        mut self,
+        self,
         open: impl FnOnce() -> Result<W>,
         path: &Path,
     ) -> Result<(Summary, W)> {
@@ -178,30 +197,30 @@ impl IndexWriter {
             interleave(meta, scratch, &terms, &lists, &short_code, &mut dictionary)?;
         let dictionary = dictionary.finish(scratch)?;
 
-        let part = |bytes: &[u8]| {
-            let mut spool = scratch.spool();
-            spool.write(bytes).and_then(|()| Ok(vec![spool.finish()?]))
-        };
         let mut sections = vec![
-            (Section::Meta, part(&meta.to_bytes())?),
+            (Section::Meta, vec![scratch.hold(&meta.to_bytes())?]),
             (Section::Keys, dictionary.keys),
             (Section::Terms, dictionary.terms),
             (Section::Entries, dictionary.entries),
-            (Section::ShortCode, part(&short_code.tables)?),
+            (Section::ShortCode, vec![scratch.hold(&short_code.tables)?]),
             (Section::Postings, vec![postings]),
         ];
         let details = Section::LISTS.into_iter().zip(&lists).skip(1);
         sections.extend(details.map(|(section, lists)| (section, vec![lists.bits.clone()])));
         if meta.settings.detail > Detail::Docs {
-            self.lengths.end_list()?;
-            let WrittenLists { bits, sizes, .. } = self.lengths.finish()?;
-            let size = part(&sizes.reader().number()?.to_le_bytes())?;
-            sections.push((Section::Lengths, [size, vec![bits]].concat()));
+            sections.push((Section::Lengths, self.lengths.finish_alone(scratch)?));
         }
         if let Some(store) = self.store {
             sections.push((Section::Store, store.finish()?));
         }
-        sections.push((Section::Names, self.names.finish()?));
+        let (mut names, mut version) = (self.names.finish()?, 1);
+        if let Some(order) = self.order {
+            let naming = order.finish(names)?;
+            // A reader of version 1 would pass over the list, and give the wrong names.
+            (names, version) = (naming.names, if naming.has_list { 2 } else { 1 });
+            sections.push((Section::Order, naming.order));
+        }
+        sections.push((Section::Names, names));
 
         let mut out = open()?;
         let summary = Summary {
@@ -209,7 +228,8 @@ impl IndexWriter {
             terms: meta.terms,
             postings: meta.postings,
             gap_bits: lists[0].code_bits + short_bits + dictionary.first_bits,
-            bytes: container::write(&mut out, path, scratch, sections)?,
+            bytes: container::write(&mut out, path, scratch, version, sections)?,
+            reordering: None,
         };
         Ok((summary, out))
     }

@@ -177,4 +177,11 @@ impl ListWriter {
         let (bits, sizes) = (self.out.finish()?, self.sizes.finish()?);
         Ok(WrittenLists { bits, sizes, code_bits: self.code_bits })
     }
+
+    /// Ends the only list, and returns its size in bits as a `u64` and then the list.
+    pub fn finish_alone(mut self, scratch: &Scratch) -> Result<Vec<Spooled>> {
+        self.end_list()?;
+        let WrittenLists { bits, sizes, .. } = self.finish()?;
+        Ok(vec![scratch.hold(&sizes.reader().number()?.to_le_bytes())?, bits])
+    }
 }

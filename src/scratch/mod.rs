@@ -57,8 +57,22 @@ impl Scratch {
         Pipeline::new(self.pool.clone(), self.jobs())
     }
 
+    /// Runs one job in the pool and waits for it. The job is told whether there is a pool, and so
+    /// whether it may share out its work with rayon.
+    pub fn run<T: Send + 'static>(&self, job: impl FnOnce(bool) -> T + Send + 'static) -> T {
+        let (mut pipeline, in_pool) = (self.pipeline(), self.pool.is_some());
+        let done = pipeline.submit(move || job(in_pool)).or_else(|| pipeline.wait());
+        done.expect("a job was just submitted")
+    }
+
     pub fn spool(&self) -> Spool {
         Spool::new(&self.dir, self.memory / 64)
+    }
+
+    /// A finished spool of a few `bytes`.
+    pub fn hold(&self, bytes: &[u8]) -> Result<Spooled> {
+        let mut spool = self.spool();
+        spool.write(bytes).and_then(|()| spool.finish())
     }
 
     pub fn bit_spool(&self) -> BitSpool {

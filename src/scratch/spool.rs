@@ -75,6 +75,10 @@ pub(crate) struct Spooled {
 }
 
 impl Spooled {
+    pub fn len(&self) -> u64 {
+        self.len
+    }
+
     pub fn reader(&self) -> SpoolReader {
         self.part(0..self.len)
     }
@@ -93,6 +97,7 @@ impl Spooled {
     }
 }
 
+#[derive(Clone)]
 pub(crate) struct SpoolReader {
     spooled: Spooled,
     unread: Range<u64>,
@@ -158,6 +163,11 @@ impl SpoolReader {
             whole.ok_or_else(|| self.cut_short())?;
         }
         Ok(())
+    }
+
+    /// Reads past `count` numbers.
+    pub fn skip_numbers(&mut self, count: u32) -> Result<()> {
+        (0..count).try_for_each(|_| self.number().map(drop))
     }
 
     /// Replaces `bytes` with what [`Spool::string`] wrote.

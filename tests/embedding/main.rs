@@ -48,7 +48,8 @@ fn heavy_query_is_right() -> bool {
 
 fn small_build_works() -> bool {
     let dir = tempfile::tempdir().unwrap();
-    let mut builder = BuildOptions::new().store(true).create(dir.path().join("i")).unwrap();
+    let mut builder =
+        BuildOptions::new().reorder(true).store(true).create(dir.path().join("i")).unwrap();
     builder.add("a", "red fox").unwrap();
     builder.finish().unwrap().terms == 2
 }

@@ -95,12 +95,12 @@ fn huge_counts_under_valid_checksums_are_errors() {
 #[test]
 fn an_empty_file_a_text_and_a_later_version_are_told_apart() {
     let mut later = forge::body(&bytes_of(&BuildOptions::new(), &["a"])).to_vec();
-    later[8] = 2;
+    later[8] = 3;
     assert!(matches!(Index::from_bytes(b""), Err(Error::Empty)));
     assert!(matches!(Index::from_bytes(b"red fox\n"), Err(Error::NotAnIndex)));
     assert!(matches!(
         Index::from_bytes(checksums::seal(&later)),
-        Err(Error::Version { found: 2, .. })
+        Err(Error::Version { found: 3, .. })
     ));
 }
 

@@ -5,7 +5,7 @@ use gapdex::corpus::Format;
 use gapdex::exchange::{Export, ExportFormat};
 use gapdex::{BuildOptions, Codec, Detail, PostingList};
 
-use crate::sample::{every_kind, index_of};
+use crate::sample::{bytes_of, every_kind, index_of};
 use crate::{forge, frozen, targets};
 
 fn mutate(rng: &mut Rng, bytes: &mut Vec<u8>, resize: bool) {
@@ -39,9 +39,12 @@ fn fuzz(name: &str, target: fn(&[u8]), seeds: &[Vec<u8>], rounds: usize) {
     }
 }
 
-fn index_bodies() -> [Vec<u8>; 7] {
-    ["auto", "auto-docs", "gamma", "delta", "omega", "phi2", "rice"]
-        .map(|name| forge::body(&frozen::read(&format!("v1-{name}.gdx"))).to_vec())
+fn index_bodies() -> Vec<Vec<u8>> {
+    let released = ["auto", "auto-docs", "gamma", "delta", "omega", "phi2", "rice"]
+        .map(|name| frozen::read(&format!("v1-{name}.gdx")));
+    let options = BuildOptions::new().detail(Detail::Positions).reorder(true);
+    let reordered = bytes_of(&options, &["k0 k1", "k2 k3 k2", "k1 k4"].repeat(50));
+    released.iter().chain([&reordered]).map(|file| forge::body(file).to_vec()).collect()
 }
 
 #[test]

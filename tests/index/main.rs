@@ -11,6 +11,7 @@ mod hints;
 mod lists;
 mod oracle;
 mod queries;
+mod reordering;
 mod sample;
 mod targets;
 mod words;

@@ -68,7 +68,9 @@ pub fn merge(body: &[u8]) {
         return;
     };
     let postings = index.posting_count();
-    let merged = BuildOptions::new().threads(1).merge([&index, &index], NOWHERE);
+    // Reordering takes time for each document, so only some small inputs get it.
+    let reorder = index.document_count() < 2000 && crc32fast::hash(body).is_multiple_of(4);
+    let merged = BuildOptions::new().threads(1).reorder(reorder).merge([&index, &index], NOWHERE);
     if index.document_count() <= MOST_DOCUMENTS && index.with_threads(1).verify().is_ok() {
         assert_eq!(merged.unwrap().postings, 2 * postings);
     }

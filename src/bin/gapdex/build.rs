@@ -45,10 +45,10 @@ pub fn run(args: Args) -> Result<ExitCode> {
         "{} is an input; give -o another file",
         output.display()
     );
-    let options = args.writing.options().tokenizer(args.words.tokenizer());
-    let mut builder = options.detail(args.detail).store(args.store).create(output)?;
     let bar = spinner("reading");
+    let options = args.writing.options(&bar).tokenizer(args.words.tokenizer());
     let built = (|| {
+        let mut builder = options.detail(args.detail).store(args.store).create(output)?;
         let account = builder.add_corpus(&args.reading.corpus(&args.inputs, &bar)?)?;
         bar.set_message("encoding");
         anyhow::Ok((account, builder.finish()?))

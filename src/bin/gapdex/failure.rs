@@ -31,7 +31,9 @@ pub fn report(error: &anyhow::Error) -> ExitCode {
     }
     match error.downcast_ref() {
         Some(gapdex::Error::Query { problem, query, span, .. }) => {
-            note(format_args!("error: {}\n{}", escape(problem), point_at(query, span)));
+            let places = error.chain().take_while(|cause| !cause.is::<gapdex::Error>());
+            let problem = places.map(|place| format!("{place}: ")).collect::<String>() + problem;
+            note(format_args!("error: {}\n{}", escape(&problem), point_at(query, span)));
         }
         _ => note(format_args!("error: {}", escape(&format!("{error:#}")))),
     }

@@ -7,10 +7,10 @@ use std::time::Instant;
 use anyhow::{Context, Result, ensure};
 use clap::builder::{PathBufValueParser, PossibleValuesParser, TypedValueParser};
 use gapdex::corpus::{Corpus, Format, Split};
-use gapdex::{BuildOptions, Codec, Index, Language, Summary, Tokenizer, WordRule};
+use gapdex::{BuildOptions, Codec, Index, Language, Reordering, Summary, Tokenizer, WordRule};
 use indicatif::{HumanBytes, ProgressBar};
 
-use crate::terminal::{counted, escape, note, ratio, show_bytes};
+use crate::terminal::{counted, escape, note, ratio, show_bytes, show_steps};
 
 /// Parses one of the library's named choices, and lists them in help and completions.
 pub fn choice<T>(
@@ -132,6 +132,9 @@ pub struct Writing {
     /// The code of the posting lists [default: auto; for merge, the one that the inputs share]
     #[arg(long, value_parser = choice(Codec::ALL, Codec::name))]
     code: Option<Codec>,
+    /// Renumber the documents so that similar ones are neighbours, for a smaller index
+    #[arg(long)]
+    reorder: bool,
     /// Threads to work on [default: one per core]
     #[arg(long, value_name = "N")]
     threads: Option<u16>,
@@ -147,9 +150,13 @@ pub struct Writing {
 }
 
 impl Writing {
-    pub fn options(&self) -> BuildOptions {
+    /// The options, which show the progress of reordering on `bar`.
+    pub fn options(&self, bar: &ProgressBar) -> BuildOptions {
         let threads = self.threads.unwrap_or(0).into();
         let options = BuildOptions::new().threads(threads).memory(self.memory).force(self.force);
+        let bar = bar.clone();
+        let progress = move |done, total| show_steps(&bar, "reordering", done, total);
+        let options = options.reorder(self.reorder).on_reorder_progress(progress);
         let options = self.code.into_iter().fold(options, BuildOptions::codec);
         self.temp_dir.iter().fold(options, BuildOptions::temp_dir)
     }
@@ -165,6 +172,31 @@ impl Writing {
             HumanBytes(summary.bytes),
             ratio(summary.gap_bits, summary.postings),
             started.elapsed().as_secs_f64(),
+        ));
+        summary.reordering.inspect(|reordering| report_reordering(summary, reordering));
+    }
+}
+
+fn report_reordering(summary: &Summary, reordering: &Reordering) {
+    let (before, after) = (reordering.bytes_before, summary.bytes);
+    let (size, bits) = (HumanBytes(before), ratio(reordering.gap_bits_before, summary.postings));
+    let change = 100.0 * ratio(before.abs_diff(after), before);
+    let otherwise = format!("than in the input's order ({size}, {bits:.2} bits per posting)");
+    if after < before {
+        note(format_args!("reordered: the whole file is {change:.1}% smaller {otherwise}"));
+    } else {
+        note(format_args!(
+            "reordering did not pay: the whole file is {change:.1}% larger {otherwise}"
+        ));
+    }
+    if reordering.parts > 1 {
+        let parts = counted(reordering.parts, "part");
+        note(format_args!("ordered in {parts}, each alone; more --memory may give a better order"));
+    }
+    if reordering.postings_ignored > 0 {
+        let postings = counted(reordering.postings_ignored, "posting");
+        note(format_args!(
+            "ordered by a sample of the terms: --memory had no room for the commonest ({postings})"
         ));
     }
 }

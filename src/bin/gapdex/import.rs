@@ -45,10 +45,10 @@ pub fn run(args: Args) -> Result<ExitCode> {
     let started = Instant::now();
     let import = Import::new(args.from, &args.inputs).frequencies(args.detail > Detail::Docs);
     let import = args.split.into_iter().fold(import, Import::split);
-    let options = args.writing.options().tokenizer(args.words.tokenizer());
     let bar = spinner("importing");
+    let options = args.writing.options(&bar).tokenizer(args.words.tokenizer());
     let imported = options.import(&import, &args.writing.output)?;
-    drop(bar);
+    bar.finish_and_clear();
     for warning in &imported.warnings {
         note(format_args!("warning: {}", escape(&warning.to_string())));
     }

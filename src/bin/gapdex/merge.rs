@@ -13,7 +13,8 @@ use crate::terminal::spinner;
 #[command(after_help = "\
 Examples:
   gapdex merge all.gdx today.gdx -o all.gdx
-  gapdex merge all.gdx --code delta -o delta.gdx")]
+  gapdex merge all.gdx --code delta -o delta.gdx
+  gapdex merge all.gdx --reorder -o small.gdx")]
 pub struct Args {
     /// Indexes, in the order that their documents are to have
     #[arg(required = true, value_name = "INDEX")]
@@ -26,7 +27,7 @@ pub fn run(args: Args) -> Result<ExitCode> {
     let started = Instant::now();
     let inputs = args.inputs.iter().map(|path| open_index(path)).collect::<Result<Vec<_>>>()?;
     let bar = spinner("merging");
-    let merged = args.writing.options().merge(&inputs, &args.writing.output);
+    let merged = args.writing.options(&bar).merge(&inputs, &args.writing.output);
     if let Err(gapdex::Error::Damaged(_)) = merged {
         for (index, path) in inputs.iter().zip(&args.inputs) {
             index.verify().with_context(|| path.display().to_string())?;

@@ -48,6 +48,7 @@ fn to_json(index: &Index, stats: &Stats) -> Value {
         "code": index.codec().name(),
         "detail": index.detail().name(),
         "tokenizer": index.tokenizer().to_string(),
+        "reordered": index.is_reordered(),
         "gap_bits": stats.gap_bits,
         "skip_bits": stats.skip_bits,
         "frequency_bits": stats.frequency_bits,
@@ -69,6 +70,7 @@ fn print_tables(out: &mut impl Write, index: &Index, stats: &Stats) -> io::Resul
         ("code", index.codec().to_string()),
         ("detail", index.detail().to_string()),
         ("tokenizer", index.tokenizer().to_string()),
+        ("order", if index.is_reordered() { "reordered" } else { "as input" }.into()),
         ("gaps", per_posting(stats.gap_bits)),
         ("skip data", per_posting(stats.skip_bits)),
     ];

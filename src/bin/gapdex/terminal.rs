@@ -95,3 +95,14 @@ pub fn show_bytes(bar: &ProgressBar, done: u64, total: Option<u64>) {
     }
     bar.set_position(done);
 }
+
+/// Makes a spinner a bar of so many steps, whatever it showed before.
+pub fn show_steps(bar: &ProgressBar, message: &'static str, done: u64, total: u64) {
+    if bar.length() != Some(total) || bar.message() != message {
+        let style = ProgressStyle::with_template("{spinner} {msg} {wide_bar} {elapsed}");
+        bar.set_style(style.expect("the template is valid"));
+        bar.set_message(message);
+        bar.set_length(total);
+    }
+    bar.set_position(done);
+}

@@ -2,12 +2,8 @@
 
 use bitpacking::{BitPacker, BitPacker4x};
 
-use super::{Coder, gaps};
-use crate::bits::varint;
-use crate::codes::Code;
-use crate::compare::histogram::length;
-
-const BLOCK: usize = BitPacker4x::BLOCK_LEN;
+use super::Coder;
+use super::tail::{self, BLOCK};
 
 pub(super) struct BitPacking(BitPacker4x);
 
@@ -26,12 +22,6 @@ impl BitPacking {
     }
 }
 
-/// The gaps after the last whole block.
-fn tail(ids: &[u32]) -> impl Iterator<Item = u32> {
-    let packed = ids.len() - ids.len() % BLOCK;
-    gaps(&ids[packed.saturating_sub(1)..]).skip(packed.min(1))
-}
-
 impl Coder for BitPacking {
     fn describe(&self) -> String {
         "SIMD-BP128, with a byte for each block's width; the last gaps in variable bytes".into()
@@ -39,7 +29,7 @@ impl Coder for BitPacking {
 
     fn bits(&mut self, ids: &[u32]) -> u64 {
         let blocks = self.blocks(ids).map(|(.., width)| 8 + BLOCK as u64 * u64::from(width));
-        blocks.chain(tail(ids).map(|gap| length(Code::VByte, gap))).sum()
+        blocks.sum::<u64>() + tail::bits(ids)
     }
 
     fn encode(&mut self, ids: &[u32]) -> Option<Vec<u8>> {
@@ -49,22 +39,17 @@ impl Coder for BitPacking {
             bytes.push(width);
             bytes.extend_from_slice(&packed[..len]);
         }
-        tail(ids).for_each(|gap| varint::put(&mut bytes, (gap - 1).into()));
+        tail::encode(ids, &mut bytes);
         Some(bytes)
     }
 
     fn decode(&mut self, mut bytes: &[u8], ids: &mut [u32]) -> Option<()> {
-        let ((blocks, tail), mut last) = (ids.as_chunks_mut::<BLOCK>(), None);
+        let ((blocks, rest), mut last) = (ids.as_chunks_mut::<BLOCK>(), None);
         for block in blocks {
             let width = *bytes.split_off_first()?;
             bytes = &bytes[self.0.decompress_strictly_sorted(last, bytes, block, width)..];
             last = Some(block[BLOCK - 1]);
         }
-        let mut next = last.map_or(0, |last| last + 1);
-        for id in tail {
-            *id = next + varint::take(&mut bytes)? as u32;
-            next = *id + 1;
-        }
-        Some(())
+        tail::decode(bytes, last.map_or(0, |last| last + 1), rest)
     }
 }

@@ -1,16 +1,12 @@
 //! Plain Elias-Fano: every ID's low bits in binary, then the steps between the high parts in unary.
 
+use std::ops::Range;
+
 use super::Coder;
 use crate::bits::packed::{BitBuf, Bits};
 
 /// With the number of documents.
 pub(super) struct EliasFano(pub u32);
-
-impl EliasFano {
-    fn low_width(&self, len: usize) -> u32 {
-        (self.0 / len as u32).ilog2()
-    }
-}
 
 impl Coder for EliasFano {
     fn describe(&self) -> String {
@@ -18,35 +14,82 @@ impl Coder for EliasFano {
     }
 
     fn bits(&mut self, ids: &[u32]) -> u64 {
-        let width = self.low_width(ids.len());
-        let zeros = ids.last().map_or(0, |last| last >> width);
-        ids.len() as u64 * u64::from(width + 1) + u64::from(zeros)
+        size(ids.len() as u32, self.0, ids[ids.len() - 1])
     }
 
     fn encode(&mut self, ids: &[u32]) -> Option<Vec<u8>> {
-        let (width, mut bits, mut high) = (self.low_width(ids.len()), BitBuf::default(), 0);
-        ids.iter().for_each(|id| bits.put((id % (1 << width)).into(), width));
-        for id in ids {
-            bits.put_unary((id >> width) - high);
-            high = id >> width;
-        }
+        let mut bits = BitBuf::default();
+        write(ids, 0..self.0, &mut bits);
         Some(bits.into_bytes())
     }
 
     fn decode(&mut self, bytes: &[u8], ids: &mut [u32]) -> Option<()> {
-        let (width, bits) = (self.low_width(ids.len()), Bits(bytes));
-        let highs = ids.len() as u64 * u64::from(width);
-        let mut starts = (highs..8 * bytes.len() as u64).step_by(64);
-        let (mut start, mut word) = (0, 0);
-        for (id, place) in ids.iter_mut().zip(0..) {
-            while word == 0 {
-                start = starts.next()?;
-                word = bits.word(start);
-            }
-            let high = start - highs + u64::from(word.trailing_zeros()) - place;
-            word &= word - 1;
-            *id = (high << width | bits.field(place * u64::from(width), width)) as u32;
-        }
-        Some(())
+        read(Bits(bytes), 0, 0..self.0, ids).map(drop)
     }
+}
+
+/// The logarithm of `universe / len`, rounded down, without a division.
+#[inline(always)]
+fn low_width(len: u32, universe: u32) -> u32 {
+    let width = len.leading_zeros() - universe.leading_zeros();
+    width - u32::from(len << width > universe)
+}
+
+/// The bits of `len` rising values below `universe`, of which there is at least one.
+#[inline(always)]
+pub(super) fn size(len: u32, universe: u32, last: u32) -> u64 {
+    let width = low_width(len, universe);
+    u64::from(len) * u64::from(width + 1) + u64::from(last >> width)
+}
+
+/// Appends rising `ids`, which lie in `range`.
+pub(super) fn write(ids: &[u32], range: Range<u32>, bits: &mut BitBuf) {
+    if ids.is_empty() {
+        return;
+    }
+    let (width, mut high) = (low_width(ids.len() as u32, range.end - range.start), 0);
+    let values = || ids.iter().map(|id| id - range.start);
+    values().for_each(|value| bits.put((value % (1 << width)).into(), width));
+    for value in values() {
+        bits.put_unary((value >> width) - high);
+        high = value >> width;
+    }
+}
+
+/// Fills `ids` from what [`write`] put at the bit `at`, and returns the bit after it.
+#[inline(always)]
+pub(super) fn read(bits: Bits, at: u64, range: Range<u32>, ids: &mut [u32]) -> Option<u64> {
+    if ids.is_empty() {
+        return Some(at);
+    }
+    let (len, width) = (ids.len() as u64, low_width(ids.len() as u32, range.end - range.start));
+    let highs = at + len * u64::from(width);
+    let ones = for_each_one(bits, highs, ids, |place, offset| {
+        let low = bits.field(at + place * u64::from(width), width);
+        range.start + ((offset - place) << width | low) as u32
+    })?;
+    Some(highs + ones)
+}
+
+/// Sets each of `ids` from its place and the offset of the next one bit after `at`. Returns how many
+/// bits that covers.
+#[inline(always)]
+pub(super) fn for_each_one(
+    bits: Bits,
+    at: u64,
+    ids: &mut [u32],
+    id_of: impl Fn(u64, u64) -> u32,
+) -> Option<u64> {
+    let (mut start, mut word, mut offset) = (0, bits.word(at), 0);
+    for (id, place) in ids.iter_mut().zip(0..) {
+        while word == 0 {
+            start += 64;
+            bits.0.get((at + start) as usize / 8)?;
+            word = bits.word(at + start);
+        }
+        offset = start + u64::from(word.trailing_zeros());
+        word &= word - 1;
+        *id = id_of(place, offset);
+    }
+    Some(offset + 1)
 }

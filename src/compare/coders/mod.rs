@@ -4,11 +4,19 @@ mod adaptive_huffman;
 mod bit_packing;
 mod bitmap_rle;
 mod elias_fano;
+mod fibonacci;
 mod huffman;
 mod interpolative;
+mod opt_pfor;
+mod partitioned;
 mod raw;
 mod roaring;
 mod serial;
+mod simple16;
+mod simple8b;
+#[cfg(feature = "stream-vbyte")]
+mod stream_vbyte;
+mod tail;
 #[cfg(test)]
 mod tests;
 
@@ -86,7 +94,13 @@ pub(super) const CODERS: &[(&str, Make)] = &[
     }),
     ("interpolative", |model| Box::new(interpolative::Interpolative(model.universe))),
     ("elias-fano", |model| Box::new(elias_fano::EliasFano(model.universe))),
+    ("partitioned-elias-fano", |model| Box::new(partitioned::Partitioned(model.universe))),
     ("bit-packing", |_| Box::new(bit_packing::BitPacking::new())),
+    ("opt-pfor", |_| Box::new(opt_pfor::OptPFor::new())),
+    ("simple-8b", |_| Box::new(simple8b::Simple8b)),
+    #[cfg(feature = "stream-vbyte")]
+    ("stream-vbyte", |_| Box::new(stream_vbyte::StreamVByte::default())),
+    ("fibonacci", |_| Box::new(fibonacci::Fibonacci)),
     ("roaring", |_| Box::new(roaring::Roaring)),
     ("huffman", |model| Box::new(huffman::Huffman::new(&model.widths))),
     ("adaptive-huffman", |_| Box::new(adaptive_huffman::AdaptiveHuffman::new())),
@@ -100,6 +114,11 @@ pub(super) const CODERS: &[(&str, Make)] = &[
 pub(super) fn gaps(ids: &[u32]) -> impl Iterator<Item = u32> {
     let mut next = 0;
     ids.iter().map(move |&id| id + 1 - std::mem::replace(&mut next, id + 1))
+}
+
+/// The gaps less one, for the codes that start at 0.
+fn gaps_from_zero(ids: &[u32]) -> Vec<u32> {
+    gaps(ids).map(|gap| gap - 1).collect()
 }
 
 /// Undoes [`gaps`].

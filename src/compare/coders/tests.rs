@@ -58,3 +58,43 @@ fn every_stretch_of_zero_bytes_is_sized_as_it_is_written() {
     let lists: Vec<_> = (1..800).map(|step| vec![0, 9, 8 + 8 * step + 1, 16 + 8 * step]).collect();
     check(&lists, 8000);
 }
+
+/// A list whose gaps change their scale every hundred postings. The generator is spelled out, so
+/// that another library can be given the same list.
+pub(super) fn bursts(seed: u32, len: u32) -> Vec<u32> {
+    let (mut state, mut next) = (seed, 0);
+    let id = |place: u32| {
+        state = state.wrapping_mul(1_664_525).wrapping_add(1_013_904_223);
+        let width = (place / 100 * 5 + seed) % 11 + if state >> 28 == 0 { 7 } else { 0 };
+        next += 1 + (state >> 8) % (1 << width);
+        next - 1
+    };
+    (0..len).map(id).collect()
+}
+
+fn coder(name: &str) -> Box<dyn Coder> {
+    let model = Model::new(u32::MAX, &Histogram::default());
+    CODERS.iter().find(|&&(known, _)| known == name).expect(name).1(&model)
+}
+
+/// The answers are what the FastPFor library writes for the same gaps, less its length word.
+#[test]
+fn sizes_equal_those_of_the_reference_library() {
+    let bytes = |name| [0, 1, 2].map(|seed| coder(name).bits(&bursts(seed, 12_800)) / 8);
+    assert_eq!(bytes("opt-pfor"), [12_060, 12_040, 11_964]);
+    assert_eq!(bytes("simple-8b"), [13_744, 13_688, 13_576]);
+}
+
+#[test]
+fn simple_8b_takes_a_run_of_240_in_one_word() {
+    let ids: Vec<_> = (0..240).chain([240 + 5, 246 + 1000]).collect();
+    let words = [0, 10 << 60 | 1000 << 10 | 5_u64];
+    assert_eq!(coder("simple-8b").encode(&ids).unwrap(), words.map(u64::to_le_bytes).concat());
+}
+
+#[cfg(feature = "stream-vbyte")]
+#[test]
+fn stream_vbyte_puts_the_lengths_first() {
+    let bytes = coder("stream-vbyte").encode(&[7, 8 + 0x0102, 0x010b + 0x03_0405]).unwrap();
+    assert_eq!(bytes, [0b10_01_00, 7, 2, 1, 5, 4, 3]);
+}

@@ -4,12 +4,11 @@ use std::path::Path;
 
 use crate::error::{Error, Result};
 use crate::exchange::counts;
+use crate::exchange::names::write_names;
 use crate::exchange::order::for_each_list;
 use crate::exchange::output::{Output, Target};
 use crate::exchange::warning::{Warnings, quoted};
 use crate::index::Index;
-
-const BROKEN_NAME: &str = r"wrote a line break in a document's name as \n or \r";
 
 /// Returns the size of all the files. None is put in place until all are written.
 pub(in crate::exchange) fn write(
@@ -59,19 +58,4 @@ fn write_lists(
             put(freqs, frequency)
         })
     })
-}
-
-fn write_names(index: &Index, out: &mut Output, warnings: &mut Warnings) -> Result<()> {
-    let mut names = index.names()?;
-    for id in 0..index.document_count() {
-        let name = names.get(id)?;
-        if name.contains(['\n', '\r']) {
-            warnings.count(BROKEN_NAME, quoted(name));
-            out.write(name.replace('\n', r"\n").replace('\r', r"\r").as_bytes())?;
-        } else {
-            out.write(name.as_bytes())?;
-        }
-        out.write(b"\n")?;
-    }
-    Ok(())
 }

@@ -18,6 +18,7 @@ pub fn page(findings: &Findings) -> Result<String> {
     let report = &findings.report;
     let mut page = String::new();
     write_head(&mut page, findings)?;
+    tables::indexes(report).iter().try_for_each(|table| write_table(&mut page, table))?;
     write_chart(&mut page, &charts::trade_off(report))?;
     write_table(&mut page, &tables::codes(report))?;
     write_chart(&mut page, &charts::distribution(report))?;

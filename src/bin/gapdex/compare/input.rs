@@ -16,7 +16,7 @@ pub struct Input {
     pub paths: Vec<PathBuf>,
     /// Read the inputs as `import` does
     #[arg(long, value_name = "FORMAT", value_parser = choice(ImportFormat::ALL, ImportFormat::name))]
-    #[arg(conflicts_with_all = ["format", "id_field", "text_field", "records", "header", "encoding"])]
+    #[arg(conflicts_with_all = ["format", "id_field", "text_field", "records", "header", "encoding", "follow"])]
     from: Option<ImportFormat>,
     /// What to record of each posting, and so to compare [default: docs; with --from, freqs]
     #[arg(long, value_parser = choice(Detail::ALL, Detail::name))]

@@ -38,6 +38,7 @@ pub fn print(out: &mut impl Write, findings: &Findings) -> io::Result<()> {
         "smallest": name(report.codes.first()),
         "fastest": name(report.fastest()),
         "recommended": name(report.recommended()),
+        "recommended_reordered": name(report.recommended_reordered()),
     });
     writeln!(out, "{object:#}")
 }
@@ -55,6 +56,11 @@ fn code(row: &Row, postings: u64) -> Value {
         "decode_ns_per_posting": row.decode_ns,
         "and_us_per_query": row.and_us,
         "index_bytes": row.index_bytes,
+        "us_per_query": row.query_us,
+        "reordered_bits": row.reordered.map(|other| other.bits),
+        "reordered_bits_per_posting": row.reordered.map(|other| ratio(other.bits, postings)),
+        "reordered_index_bytes": row.reordered.and_then(|other| other.index_bytes),
+        "reordered_us_per_query": row.reordered.and_then(|other| other.query_us),
     })
 }
 

@@ -6,6 +6,7 @@ mod input;
 mod json;
 mod labels;
 mod plot;
+mod queries;
 mod tables;
 mod text;
 mod verdict;
@@ -17,17 +18,18 @@ use std::process::ExitCode;
 use anyhow::{Context, Result, bail};
 use gapdex::compare::{Comparison, Report};
 use gapdex::{AtomicFile, Index, ScratchFolder};
-use indicatif::ProgressStyle;
 
 use self::input::Input;
+use self::queries::QueryFile;
 use crate::interrupt::tidy_up_on_signal;
-use crate::terminal::{counted, spinner};
+use crate::terminal::{counted, show_steps, spinner};
 
 #[derive(clap::Args)]
 #[command(after_help = "\
 Examples:
   gapdex compare notes.gdx
   gapdex compare book.txt --split paragraph --html codes.html
+  gapdex compare notes.gdx --reorder --queries queries.txt
   gapdex compare --from lists sets.txt --min-length 128 --json")]
 pub struct Args {
     /// Print one JSON object
@@ -39,6 +41,12 @@ pub struct Args {
     /// Keep only the lists of at least N postings
     #[arg(long, value_name = "N", default_value_t = 1)]
     min_length: u32,
+    /// Also size every code with the documents reordered, as by `build --reorder`
+    #[arg(long)]
+    reorder: bool,
+    /// Time your own queries, one a line, in each index code
+    #[arg(long, value_name = "FILE")]
+    queries: Option<PathBuf>,
     /// Where to write temporary indexes [default: the system's temporary folder]
     #[arg(long, value_name = "FOLDER")]
     temp_dir: Option<PathBuf>,
@@ -80,17 +88,24 @@ impl Findings {
 pub fn run(args: Args) -> Result<ExitCode> {
     if let Some(page) = &args.html {
         crate::flags::spare_index(page)?;
-        check_page(page, &args.input.paths)?;
+        check_page(page, args.input.paths.iter().chain(&args.queries))?;
     }
+    let is_stdin = |path: &PathBuf| *path == *"-";
+    if args.queries.as_ref().is_some_and(is_stdin) && args.input.paths.iter().any(is_stdin) {
+        bail!("standard input cannot hold both the documents and the queries");
+    }
+    let queries = args.queries.as_deref().map(QueryFile::read).transpose()?;
     let parent = args.temp_dir.clone().unwrap_or_else(std::env::temp_dir);
     tidy_up_on_signal();
     let dir = ScratchFolder::new_in(parent)?;
     let index = args.input.open(dir.path())?;
+    let queries = queries.map_or(Ok(Vec::new()), |file| file.checked(&index))?;
+    let comparison = Comparison::new().min_length(args.min_length).temp_dir(dir.path());
     let findings = Findings {
         inputs: args.input.paths.iter().map(|path| path.display().to_string()).collect(),
         documents: index.document_count(),
         min_length: args.min_length,
-        report: measure(&index, args.min_length, dir.path())?,
+        report: measure(comparison.reorder(args.reorder).queries(queries), &index)?,
     };
 
     // The page comes first, since a closed pipe ends the command.
@@ -109,9 +124,9 @@ pub fn run(args: Args) -> Result<ExitCode> {
 }
 
 /// A page that cannot be written fails now, and not after the work.
-fn check_page(page: &Path, inputs: &[PathBuf]) -> Result<()> {
+fn check_page<'a>(page: &Path, inputs: impl Iterator<Item = &'a PathBuf>) -> Result<()> {
     let is_page = |input| same_file::is_same_file(input, page).unwrap_or(false);
-    if page.is_file() && inputs.iter().filter(|input| input.is_file()).any(is_page) {
+    if page.is_file() && inputs.filter(|input| input.is_file()).any(is_page) {
         bail!("{} is an input; give --html another file", page.display());
     }
     // Opening a pipe and closing it would end its reader.
@@ -121,13 +136,8 @@ fn check_page(page: &Path, inputs: &[PathBuf]) -> Result<()> {
     Ok(())
 }
 
-fn measure(index: &Index, min_length: u32, dir: &Path) -> Result<Report> {
+fn measure(comparison: Comparison, index: &Index) -> Result<Report> {
     let bar = spinner("comparing");
-    bar.set_style(ProgressStyle::with_template("{spinner} {msg} {wide_bar} {elapsed}")?);
-    let comparison = Comparison::new().min_length(min_length).temp_dir(dir);
-    let comparison = comparison.on_progress(move |done, total| {
-        bar.set_length(total);
-        bar.set_position(done);
-    });
-    Ok(comparison.run(index)?)
+    let progress = move |done, total| show_steps(&bar, "comparing", done, total);
+    Ok(comparison.on_progress(progress).run(index)?)
 }

@@ -8,14 +8,14 @@ use crate::terminal::{count, ratio};
 pub struct Table {
     pub title: &'static str,
     /// Each column's heading. One that starts with `<` is aligned left, and the others right.
-    columns: &'static [&'static str],
+    columns: Vec<&'static str>,
     pub rows: Vec<Vec<String>>,
     pub note: String,
 }
 
 impl Table {
     /// Each column's heading, and whether it is aligned left.
-    pub fn columns(&self) -> impl Iterator<Item = (&'static str, bool)> + use<> {
+    pub fn columns(&self) -> impl Iterator<Item = (&'static str, bool)> {
         self.columns.iter().map(|column| (column.trim_start_matches('<'), column.starts_with('<')))
     }
 }
@@ -51,20 +51,24 @@ pub fn codes(report: &Report) -> Table {
     let postings = report.gaps.count;
     let row = |row: &Row| {
         let time = |time: Option<f64>| time.map_or("-".into(), figure);
-        vec![
-            row.name.into(),
-            figure(ratio(row.bits, postings)),
+        let mut cells = vec![row.name.into(), figure(ratio(row.bits, postings))];
+        cells.extend(row.reordered.map(|other| figure(ratio(other.bits, postings))));
+        cells.extend([
             size(row.bits),
             percent(saving(row.bits, 32 * postings)),
             time(row.encode_ns),
             time(row.decode_ns),
             row.and_us.map(figure).unwrap_or_default(),
             row.index_bytes.map(|bytes| size(8 * bytes)).unwrap_or_default(),
-        ]
+        ]);
+        cells
     };
+    let mut columns = vec!["<code", "bits"];
+    columns.extend(report.codes.first().and_then(|row| row.reordered).map(|_| "reordered"));
+    columns.extend(["size", "saving", "encode ns", "decode ns", "AND µs", "index"]);
     Table {
         title: "Gaps between documents",
-        columns: &["<code", "bits", "size", "saving", "encode ns", "decode ns", "AND µs", "index"],
+        columns,
         rows: report.codes.iter().map(row).collect(),
         note: format!(
             "The entropy of the gaps is {:.2} bits; codes that adapt to each list can go below it. \
@@ -75,6 +79,30 @@ pub fn codes(report: &Report) -> Table {
             report.gaps.entropy
         ),
     }
+}
+
+/// The index codes alone, if they were measured in both orders or on the user's queries.
+pub fn indexes(report: &Report) -> Option<Table> {
+    let cells = |row: &Row| {
+        let file = |bytes: Option<u64>| bytes.map(|bytes| size(8 * bytes));
+        let (bytes, us) = row.reordered.map_or((None, None), |it| (it.index_bytes, it.query_us));
+        let cells = [
+            ("<code", Some(row.name.into())),
+            ("index", file(row.index_bytes)),
+            ("your queries µs", row.query_us.map(figure)),
+            ("reordered index", file(bytes)),
+            ("reordered µs", us.map(figure)),
+        ];
+        cells.into_iter().filter_map(|(heading, cell)| Some((heading, cell?))).unzip()
+    };
+    let index_codes = report.codes.iter().filter(|row| row.codec.is_some());
+    let (mut headings, rows): (Vec<Vec<_>>, _) = index_codes.map(cells).unzip();
+    let mut note = "Sizes are of the whole file, names included.".to_owned();
+    if report.codes.iter().any(|row| row.query_us.is_some()) {
+        note += " A time is the mean to count the matches of one of your queries, on one thread.";
+    }
+    let columns = headings.pop().filter(|columns| columns.len() > 2)?;
+    Some(Table { title: "Whole indexes", columns, rows, note })
 }
 
 pub fn gaps(report: &Report) -> Table {
@@ -90,7 +118,7 @@ pub fn gaps(report: &Report) -> Table {
     };
     Table {
         title: "Gap distribution",
-        columns: &["gap", "gaps", "share", "<"],
+        columns: vec!["gap", "gaps", "share", "<"],
         rows: widths.iter().enumerate().map(row).collect(),
         note: String::new(),
     }
@@ -112,7 +140,7 @@ pub fn lengths(report: &Report) -> Table {
     });
     Table {
         title: "Smallest code by list length",
-        columns: &["length", "lists", "postings", "<of all", "bits", "<of index codes", "bits"],
+        columns: vec!["length", "lists", "postings", "<of all", "bits", "<of index codes", "bits"],
         rows: rows.collect(),
         note: String::new(),
     }
@@ -124,7 +152,7 @@ pub fn dictionary(report: &Report) -> Table {
         .map(|form| vec![form.name.into(), size(form.bits), percent(saving(form.bits, raw))]);
     Table {
         title: "Dictionary",
-        columns: &["<form", "size", "saving"],
+        columns: vec!["<form", "size", "saving"],
         rows: rows.collect(),
         note: "The text of every term, with its length and any code tables. Front coding is in \
                buckets of 16. Index is what an index stores, with its keys for look-up."
@@ -147,7 +175,7 @@ fn values(title: &'static str, values: &Values) -> Table {
     });
     Table {
         title,
-        columns: &["<code", "bits", "size", "saving"],
+        columns: vec!["<code", "bits", "size", "saving"],
         rows: rows.collect(),
         note: format!(
             "Bits are for each of {}, whose entropy is {:.2} bits.",
@@ -161,7 +189,7 @@ pub fn descriptions(report: &Report) -> Table {
     let rows = report.codes.iter().map(|row| vec![row.name.into(), row.description.clone()]);
     Table {
         title: "The codes",
-        columns: &["<code", "<what is measured"],
+        columns: vec!["<code", "<what is measured"],
         rows: rows.collect(),
         note:
             "A list's first gap is its first ID plus 1. Codes that start at 0 take each gap less 1."

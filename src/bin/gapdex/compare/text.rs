@@ -12,8 +12,9 @@ const NOTE_WIDTH: usize = 80;
 pub fn print(out: &mut impl Write, findings: &Findings) -> io::Result<()> {
     let report = &findings.report;
     writeln!(out, "{}: {}", escape(&findings.title()), findings.scope())?;
-    let tables = [tables::codes, tables::gaps, tables::lengths, tables::dictionary];
-    for table in tables.map(|table| table(report)).into_iter().chain(tables::occurrences(report)) {
+    let first = [tables::codes(report)].into_iter().chain(tables::indexes(report));
+    let others = [tables::gaps, tables::lengths, tables::dictionary].map(|table| table(report));
+    for table in first.chain(others).chain(tables::occurrences(report)) {
         print_table(out, &table)?;
     }
     writeln!(out)?;

@@ -1,0 +1,38 @@
+//! An index between its first document and its place on disk.
+
+use std::path::PathBuf;
+
+use super::renumber::{Listener, renumber};
+use crate::atomic::AtomicFile;
+use crate::error::{Error, Result};
+use crate::index::{Index, IndexWriter, Summary};
+use crate::scratch::Scratch;
+use crate::simd::Backend;
+
+/// An index being written. Nothing has a name on disk until [`Self::commit`].
+pub(crate) struct Draft {
+    pub writer: IndexWriter,
+    pub scratch: Scratch,
+    pub path: PathBuf,
+    pub(super) backend: Backend,
+    /// Present if the documents are to be reordered.
+    pub(super) reorder: Option<Listener>,
+}
+
+impl Draft {
+    /// Writes the file, and puts it in place atomically.
+    pub fn commit(self) -> Result<Summary> {
+        let Self { mut writer, scratch, path, backend, reorder } = self;
+        let mut reordering = None;
+        if let Some(listener) = reorder {
+            // The index in the input's order is what gets renumbered, and the size to beat.
+            let temporary = || tempfile::tempfile_in(&scratch.dir).map_err(Error::io(&scratch.dir));
+            let (before, file) = writer.finish(temporary, &scratch.dir)?;
+            let index = Index::from_file(&file, &scratch.dir)?.with_backend(backend);
+            writer = IndexWriter::new(index.settings(), &scratch, backend);
+            reordering = Some(renumber(index, &before, &mut writer, &scratch, listener)?);
+        }
+        let (summary, file) = writer.finish(|| AtomicFile::create(&path), &path)?;
+        file.commit().map(|()| Summary { reordering, ..summary })
+    }
+}

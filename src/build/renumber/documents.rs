@@ -1,0 +1,72 @@
+//! Moving what an index records of each document: its name, its length and its text.
+
+use std::ops::Range;
+
+use crate::build::sorter::Sorter;
+use crate::error::Result;
+use crate::index::{Detail, Index, IndexWriter, Names, Numbered};
+use crate::scratch::{Scratch, SpoolReader};
+
+/// The documents of an index, which are written a part at a time, in order.
+pub(super) struct Documents<'a> {
+    index: &'a Index,
+    scratch: &'a Scratch,
+    names: Names<'a>,
+    /// The lengths of the documents that are not yet written, if the index has them.
+    lengths: Option<SpoolReader>,
+}
+
+impl<'a> Documents<'a> {
+    pub fn new(index: &'a Index, writer: &mut IndexWriter, scratch: &'a Scratch) -> Result<Self> {
+        writer.add_names_of(index)?;
+        writer.mark_reordered();
+        let mut lengths = None;
+        if index.detail() > Detail::Docs {
+            let mut spool = scratch.spool();
+            index.for_each_length(|length| spool.number(length.into()))?;
+            lengths = Some(spool.finish()?.reader());
+        }
+        Ok(Self { index, scratch, names: index.names()?, lengths })
+    }
+
+    /// Writes the part of these `ids`. `order` and `new_ids` are its permutation, each way round.
+    pub fn write(
+        &mut self,
+        ids: &Range<u32>,
+        order: &[u32],
+        new_ids: &[u32],
+        writer: &mut IndexWriter,
+    ) -> Result<()> {
+        let places = ids.clone().map(|id| self.names.place(id)).collect::<Result<Vec<_>>>()?;
+        for place in order.iter().map(|&old| places[old as usize]) {
+            writer.add_place(place)?;
+            writer.add_moved_name(Numbered { count: 1, ..self.names.at(place)? })?;
+        }
+        if let Some(reader) = &mut self.lengths {
+            let mut lengths = vec![0; ids.len()];
+            reader.numbers(&mut lengths)?;
+            order.iter().try_for_each(|&old| writer.add_length(lengths[old as usize]))?;
+        }
+        if self.index.settings().store { self.write_texts(ids, new_ids, writer) } else { Ok(()) }
+    }
+
+    /// Reading the texts in their new order would unpack a page for each. So they are read in their
+    /// old order, and sorted.
+    fn write_texts(
+        &self,
+        ids: &Range<u32>,
+        new_ids: &[u32],
+        writer: &mut IndexWriter,
+    ) -> Result<()> {
+        let (mut sorter, mut texts) = (Sorter::new(self.scratch), self.index.texts()?);
+        for (old, new) in ids.clone().zip(new_ids) {
+            sorter.add(&new.to_be_bytes(), texts.record(old)?)?;
+        }
+        drop(texts);
+        let mut record = Vec::new();
+        sorter.finish(|_, reader| {
+            reader.string(&mut record)?;
+            writer.add_text_record(&record)
+        })
+    }
+}

@@ -1,0 +1,61 @@
+//! Choosing and loading the lists that have a say in a part's order.
+//!
+//! A part whose documents are longer than the mean may not fit the budget. Its longest lists are
+//! then left out: they take the most room, and their gaps are small in any order.
+
+use super::parts::{Part, Piece};
+use crate::error::Result;
+use crate::reorder::{BYTES_PER_DOCUMENT, BYTES_PER_POSTING, BYTES_PER_TERM, MAX_ITEMS, Rows};
+
+/// Lists are classed by the number of binary digits in their lengths.
+const CLASSES: usize = u32::BITS as usize;
+
+pub(super) struct Graph<'a> {
+    part: &'a Part,
+    /// The bytes that the lists of each class may take.
+    allowances: [u64; CLASSES],
+}
+
+impl<'a> Graph<'a> {
+    pub fn new(part: &'a Part, budget: u64) -> Result<Self> {
+        let mut allowances = [0; CLASSES];
+        part.for_each_piece(|piece| {
+            if let Some((class, bytes)) = cost(piece, part) {
+                allowances[class] += bytes;
+            }
+            Ok(())
+        })?;
+        let for_lists = budget.saturating_sub(part.ids.len() as u64 * BYTES_PER_DOCUMENT);
+        let mut left = for_lists.min(MAX_ITEMS * BYTES_PER_POSTING);
+        for allowance in &mut allowances {
+            *allowance = left.min(*allowance);
+            left -= *allowance;
+        }
+        Ok(Self { part, allowances })
+    }
+
+    /// The chosen lists, and the number of postings that there was no room for.
+    pub fn load(&self) -> Result<(Rows, u64)> {
+        let (mut allowances, mut ignored) = (self.allowances, 0);
+        let mut lists = Rows::new((allowances.iter().sum::<u64>() / BYTES_PER_POSTING) as usize);
+        self.part.for_each_piece(|piece| {
+            match cost(piece, self.part) {
+                Some((class, bytes)) if bytes <= allowances[class] => {
+                    allowances[class] -= bytes;
+                    lists.push(&piece.ids);
+                }
+                Some(_) => ignored += piece.ids.len() as u64,
+                None => {}
+            }
+            Ok(())
+        })?;
+        Ok((lists, ignored))
+    }
+}
+
+/// A list's class and the memory that it takes, unless its gaps are the same in any order.
+fn cost(piece: &Piece, part: &Part) -> Option<(usize, u64)> {
+    let len = piece.ids.len();
+    let bytes = BYTES_PER_TERM + len as u64 * BYTES_PER_POSTING;
+    (2..part.ids.len()).contains(&len).then(|| (len.ilog2() as usize, bytes))
+}

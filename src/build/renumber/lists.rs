@@ -1,0 +1,110 @@
+//! Giving a part's lists their new IDs.
+
+use super::parts::{Part, Piece};
+use crate::build::runs::{Fragment, Run, Runs};
+use crate::error::Result;
+use crate::index::Detail;
+use crate::scratch::{Scratch, SpoolReader};
+
+/// Adds the lists of `part` to `runs`, each sorted by the `new_ids` of its documents.
+pub(super) fn write(
+    part: &Part,
+    new_ids: &[u32],
+    scratch: &Scratch,
+    runs: &mut Runs,
+) -> Result<()> {
+    // A fragment's positions are held three times over on their way into a run.
+    let (run_bytes, most_positions) = (scratch.memory / 16, scratch.memory / 16 / size_of::<u32>());
+    let (mut run, mut fragment, mut positions) =
+        (Run::default(), Fragment::default(), part.positions());
+    let (mut postings, mut starts) = (Vec::new(), Vec::new());
+    part.for_each_piece(|piece| {
+        postings.clear();
+        postings.extend(
+            piece
+                .ids
+                .iter()
+                .zip(0..)
+                .map(|(&old, place)| Posting { id: new_ids[old as usize], place }),
+        );
+        postings.sort_unstable_by_key(|posting| posting.id);
+        let mut rest = &postings[..];
+        loop {
+            let has_positions = part.detail == Detail::Positions;
+            let taken;
+            (taken, rest) = rest.split_at(if has_positions {
+                fitting(rest, piece, most_positions)
+            } else {
+                rest.len()
+            });
+            set_postings(&mut fragment, taken, piece);
+            if has_positions {
+                // Each fragment of the term goes over the same positions, and picks out its own.
+                let mut again = (!rest.is_empty()).then(|| positions.clone());
+                let reader = again.as_mut().unwrap_or(&mut positions);
+                gather(&mut fragment.position_gaps, taken, piece, reader, &mut starts)?;
+            }
+            run.add(&piece.term, &fragment);
+            if run.bytes.len() >= run_bytes {
+                runs.push(&run)?;
+                run.bytes.clear();
+            }
+            if rest.is_empty() {
+                return Ok(());
+            }
+        }
+    })?;
+    runs.push(&run)
+}
+
+#[derive(Clone, Copy)]
+struct Posting {
+    /// Its document's new ID.
+    id: u32,
+    /// Where its piece has it.
+    place: u32,
+}
+
+/// How many of `postings` have at most `most` positions between them. The first always fits.
+fn fitting(postings: &[Posting], piece: &Piece, most: usize) -> usize {
+    let mut total = 0;
+    let is_over = |posting: &Posting| {
+        total += piece.frequencies[posting.place as usize] as usize;
+        total > most
+    };
+    postings.iter().position(is_over).map_or(postings.len(), |count| count.max(1))
+}
+
+fn set_postings(fragment: &mut Fragment, postings: &[Posting], piece: &Piece) {
+    let mut next = 0;
+    let gap = |posting: &Posting| posting.id + 1 - std::mem::replace(&mut next, posting.id + 1);
+    fragment.gaps.clear();
+    fragment.gaps.extend(postings.iter().map(gap));
+    fragment.frequencies.clear();
+    fragment
+        .frequencies
+        .extend(postings.iter().filter_map(|it| piece.frequencies.get(it.place as usize)));
+}
+
+/// Reads past all the positions of `piece`, and sets `out` to those of `postings`, in their order.
+fn gather(
+    out: &mut Vec<u32>,
+    postings: &[Posting],
+    piece: &Piece,
+    reader: &mut SpoolReader,
+    starts: &mut Vec<usize>,
+) -> Result<()> {
+    const UNWANTED: usize = usize::MAX;
+    starts.clear();
+    starts.resize(piece.ids.len(), UNWANTED);
+    let mut end = 0;
+    for posting in postings {
+        starts[posting.place as usize] = end;
+        end += piece.frequencies[posting.place as usize] as usize;
+    }
+    out.resize(end, 0);
+    starts.iter().zip(&piece.frequencies).try_for_each(|(start, &frequency)| match *start {
+        UNWANTED => reader.skip_numbers(frequency),
+        start => reader.numbers(&mut out[start..][..frequency as usize]),
+    })
+}

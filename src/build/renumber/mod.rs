@@ -1,0 +1,107 @@
+//! Writing an index again with its documents in a better order.
+//!
+//! The documents are cut into *parts* that fit the memory budget; usually there is one. Each part
+//! is ordered alone and keeps its range of IDs, so its lists are a sorted run like those of a build.
+
+mod documents;
+mod graph;
+mod lists;
+mod parts;
+mod progress;
+
+use std::ops::Range;
+
+use self::documents::Documents;
+use self::graph::Graph;
+use self::parts::Part;
+pub(super) use self::progress::Listener;
+use self::progress::Progress;
+use super::runs::Runs;
+use crate::error::{Error, Result};
+use crate::index::{Index, IndexWriter, Reordering, Summary};
+use crate::reorder::{self, Workers};
+use crate::scratch::Scratch;
+
+/// An index may have so many more documents than postings. Imported IDs can leave billions of
+/// documents empty, and each would cost time and space though the input is tiny.
+const MAX_EMPTY_DOCUMENTS: u64 = 1 << 26;
+
+/// The shares of the time that the steps take on ordinary text, for the progress bar.
+const BISECT_SHARE: f64 = 0.65;
+const MIRROR_SHARE: f64 = 0.2;
+const WRITE_SHARE: f64 = 0.1;
+
+/// Gives `writer` all of `index`, which `before` describes, in a new order.
+pub(super) fn renumber(
+    index: Index,
+    before: &Summary,
+    writer: &mut IndexWriter,
+    scratch: &Scratch,
+    listener: Listener,
+) -> Result<Reordering> {
+    if u64::from(before.documents).saturating_sub(before.postings) > MAX_EMPTY_DOCUMENTS {
+        let what = "the number of documents to reorder that have no terms";
+        return Err(Error::limit(what, MAX_EMPTY_DOCUMENTS));
+    }
+    let progress = Progress::start(listener);
+    // The other half is for the runs and the writer.
+    let budget = scratch.memory as u64 / 2;
+    let parts = parts::cut(&index, budget, scratch)?;
+    let mut outcome = Reordering {
+        bytes_before: before.bytes,
+        gap_bits_before: before.gap_bits,
+        parts: parts.len() as u32,
+        postings_ignored: 0,
+    };
+
+    let (mut documents, mut runs) = (Documents::new(&index, writer, scratch)?, Runs::new(scratch));
+    for part in &parts {
+        let progress = progress.share(part.ids.len() as f64 / f64::from(before.documents));
+        let (order, ignored) = find_order(part, budget, scratch, &progress)?;
+        outcome.postings_ignored += ignored;
+        let new_ids = invert(&order, &part.ids);
+        documents.write(&part.ids, &order, &new_ids, writer)?;
+        lists::write(part, &new_ids, scratch, &mut runs)?;
+        progress.advance(WRITE_SHARE);
+    }
+    drop((documents, parts));
+    drop(index);
+    runs.write(scratch, writer)?;
+    progress.finish();
+    Ok(outcome)
+}
+
+/// The documents of `part` in their new order, counted from its start, and how many postings had no
+/// say in that order.
+fn find_order(
+    part: &Part,
+    budget: u64,
+    scratch: &Scratch,
+    progress: &Progress,
+) -> Result<(Vec<u32>, u64)> {
+    let (documents, graph) = (part.ids.len(), Graph::new(part, budget)?);
+    let ((lists, ignored), share) = (graph.load()?, progress.share(BISECT_SHARE));
+    let mut order = scratch.run(move |in_pool| {
+        reorder::bisect(lists, documents, Workers { in_pool, advance: &|done| share.advance(done) })
+    });
+    // Loading the lists again takes little time, and keeping them would take half as much again.
+    let ((lists, _), share) = (graph.load()?, progress.share(MIRROR_SHARE));
+    let mut order = scratch.run(move |in_pool| {
+        let workers = Workers { in_pool, advance: &|done| share.advance(done) };
+        reorder::mirror(lists, &mut order, documents, workers);
+        order
+    });
+
+    // Documents that share no term go last, where they lengthen no gap.
+    let mut is_placed = vec![false; documents];
+    order.iter().for_each(|&id| is_placed[id as usize] = true);
+    order.extend((0..documents as u32).filter(|&id| !is_placed[id as usize]));
+    Ok((order, ignored))
+}
+
+/// The new ID in the whole index of each document of a part that has the range `ids`.
+fn invert(order: &[u32], ids: &Range<u32>) -> Vec<u32> {
+    let mut new_ids = vec![0; order.len()];
+    order.iter().zip(ids.clone()).for_each(|(&old, new)| new_ids[old as usize] = new);
+    new_ids
+}

@@ -1,0 +1,189 @@
+//! Cutting an index's lists into parts, each of which covers a range of documents.
+//!
+//! One pass over the index serves all the parts, so the time does not grow with their number.
+
+use std::ops::Range;
+
+use crate::bits::varint;
+use crate::build::runs::differences;
+use crate::build::sorter::Sorter;
+use crate::error::Result;
+use crate::index::{Detail, Index, Term};
+use crate::reorder::{BYTES_PER_DOCUMENT, BYTES_PER_POSTING, BYTES_PER_TERM, MAX_ITEMS};
+use crate::scratch::{Scratch, SpoolReader, Spooled};
+
+/// The two streams of a part. They are apart because ordering reads the lists three times.
+const LISTS: u8 = 0;
+const POSITIONS: u8 = 1;
+
+/// A term's positions go to the sorter once they take so many bytes, since they may not fit memory.
+const POSITION_BYTES: usize = 32 << 10;
+
+/// The lists of some consecutive documents.
+pub(super) struct Part {
+    pub ids: Range<u32>,
+    pub detail: Detail,
+    spooled: Spooled,
+    streams: [Range<u64>; 2],
+}
+
+/// A term's postings in one part. The IDs count from the part's start.
+#[derive(Default)]
+pub(super) struct Piece {
+    pub term: Vec<u8>,
+    pub ids: Vec<u32>,
+    /// Empty unless the index has them.
+    pub frequencies: Vec<u32>,
+}
+
+/// Cuts `index` into parts that can each be ordered in `budget` bytes.
+pub(super) fn cut(index: &Index, budget: u64, scratch: &Scratch) -> Result<Vec<Part>> {
+    let ranges = plan(index, budget);
+    let mut cutter = Cutter {
+        ranges: &ranges,
+        detail: index.detail(),
+        sorter: Sorter::new(scratch),
+        piece: Piece::default(),
+        positions: Vec::new(),
+        values: Vec::new(),
+        payload: Vec::new(),
+    };
+    for entry in index.terms("")? {
+        let (bytes, term) = entry?;
+        cutter.piece.term = bytes;
+        cutter.add(term)?;
+    }
+
+    let (mut spool, mut streams) = (scratch.spool(), vec![[0..0, 0..0]; ranges.len()]);
+    cutter.sorter.finish(|key, reader| {
+        let (start, size) = (spool.len(), reader.number()?);
+        reader.copy(size, |bytes| spool.write(bytes))?;
+        let part = u32::from_be_bytes([key[0], key[1], key[2], key[3]]);
+        let stream: &mut Range<u64> = &mut streams[part as usize][usize::from(key[4])];
+        *stream = if stream.is_empty() { start } else { stream.start }..spool.len();
+        Ok(())
+    })?;
+    let (spooled, detail) = (spool.finish()?, index.detail());
+    let part = |(ids, streams)| Part { ids, detail, spooled: spooled.clone(), streams };
+    Ok(ranges.into_iter().zip(streams).map(part).collect())
+}
+
+/// Ranges of equal size that fit `budget` if their documents are of the mean length. There is at
+/// least one. None spans two versions of the tokenizer, so that those stay a few long runs.
+fn plan(index: &Index, budget: u64) -> Vec<Range<u32>> {
+    let documents = u64::from(index.document_count());
+    let bytes = (index.posting_count().saturating_mul(BYTES_PER_POSTING))
+        .saturating_add(index.term_count().saturating_mul(BYTES_PER_TERM));
+    let bytes_each = BYTES_PER_DOCUMENT + bytes.div_ceil(documents.max(1));
+    let most = (budget / bytes_each).clamp(1, MAX_ITEMS);
+    let (mut ranges, mut start) = (Vec::new(), 0);
+    for len in index.eras().lengths().map(u64::from) {
+        let parts = len.div_ceil(most);
+        let bound = |part| (start + part * len / parts) as u32;
+        ranges.extend((0..parts).map(|part| bound(part)..bound(part + 1)));
+        start += len;
+    }
+    if ranges.is_empty() {
+        ranges.push(0..0);
+    }
+    ranges
+}
+
+struct Cutter<'a> {
+    ranges: &'a [Range<u32>],
+    detail: Detail,
+    sorter: Sorter,
+    piece: Piece,
+    /// Gaps between positions that the sorter does not have yet.
+    positions: Vec<u8>,
+    values: Vec<u32>,
+    payload: Vec<u8>,
+}
+
+impl Cutter<'_> {
+    fn add(&mut self, term: Term) -> Result<()> {
+        let (mut cursor, mut part) = (term.cursor()?, 0);
+        while let Some(id) = cursor.next().transpose()? {
+            if id >= self.ranges[part].end {
+                if !self.piece.ids.is_empty() {
+                    self.end_piece(part)?;
+                }
+                part = self.ranges.partition_point(|range| range.end <= id);
+            }
+            self.piece.ids.push(id - self.ranges[part].start);
+            if self.detail >= Detail::Freqs {
+                self.piece.frequencies.push(cursor.frequency()?);
+            }
+            if self.detail >= Detail::Positions {
+                self.values.clear();
+                differences(cursor.positions()?, &mut self.values);
+                varint::put_all(&mut self.positions, &self.values);
+                if self.positions.len() >= POSITION_BYTES {
+                    self.pass_positions(part)?;
+                }
+            }
+        }
+        // An imported list may be empty. It then gets an empty piece, and so keeps its term.
+        self.end_piece(part)
+    }
+
+    fn end_piece(&mut self, part: usize) -> Result<()> {
+        let Self { piece, values, payload, .. } = self;
+        values.clear();
+        differences(&piece.ids, values);
+        payload.clear();
+        varint::put_bytes(payload, &piece.term);
+        varint::put(payload, values.len() as u64);
+        varint::put_all(payload, values);
+        varint::put_all(payload, &piece.frequencies);
+        piece.ids.clear();
+        piece.frequencies.clear();
+        self.sorter.add(&key(part, LISTS), payload)?;
+        self.pass_positions(part)
+    }
+
+    fn pass_positions(&mut self, part: usize) -> Result<()> {
+        if !self.positions.is_empty() {
+            self.sorter.add(&key(part, POSITIONS), &self.positions)?;
+            self.positions.clear();
+        }
+        Ok(())
+    }
+}
+
+fn key(part: usize, stream: u8) -> [u8; 5] {
+    let [a, b, c, d] = (part as u32).to_be_bytes();
+    [a, b, c, d, stream]
+}
+
+impl Part {
+    /// Passes each term's postings to `visit`, in the order of the terms.
+    pub fn for_each_piece(&self, mut visit: impl FnMut(&Piece) -> Result<()>) -> Result<()> {
+        let (mut reader, mut piece) = (self.stream(LISTS), Piece::default());
+        while !reader.is_done() {
+            reader.string(&mut piece.term)?;
+            piece.ids.resize(reader.number()? as usize, 0);
+            reader.numbers(&mut piece.ids)?;
+            let mut next = 0;
+            for id in &mut piece.ids {
+                next += *id;
+                *id = next - 1;
+            }
+            if self.detail >= Detail::Freqs {
+                piece.frequencies.resize(piece.ids.len(), 0);
+                reader.numbers(&mut piece.frequencies)?;
+            }
+            visit(&piece)?;
+        }
+        Ok(())
+    }
+
+    /// The gaps between the positions of every posting, in the order of the pieces.
+    pub fn positions(&self) -> SpoolReader {
+        self.stream(POSITIONS)
+    }
+
+    fn stream(&self, stream: u8) -> SpoolReader {
+        self.spooled.part(self.streams[usize::from(stream)].clone())
+    }
+}

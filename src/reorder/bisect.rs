@@ -1,0 +1,255 @@
+//! Recursive graph bisection (Dhulipala and others, "Compressing Graphs and Indexes with Recursive
+//! Graph Bisection", 2016).
+//!
+//! The documents are cut into two halves, and swapped in pairs for as long as that gathers each
+//! term on one side. Then each half is treated likewise.
+//!
+//! The paper makes all of a round's swaps on the gains that it counted at the round's start. In a
+//! small node those are soon stale, and documents swing back and forth. Here each pair is counted
+//! again just before it is swapped. So the cost only falls, and most nodes settle in a few rounds.
+
+use super::log::added_weight;
+use super::rows::Rows;
+use super::tree;
+use super::workers::Workers;
+
+/// The paper's limit on rounds of swaps in one node.
+const MAX_ROUNDS: usize = 20;
+
+const LEFT: usize = 0;
+const RIGHT: usize = 1;
+
+/// The documents that are in one of `lists`, in their new order. Each ID is below `documents`.
+pub(crate) fn bisect(lists: Rows, documents: usize, workers: Workers) -> Vec<u32> {
+    let term_count = lists.len();
+    let mut terms = lists.transposed(documents);
+    let mut order: Vec<_> =
+        (0..documents as u32).filter(|&id| !terms.row(id as usize).is_empty()).collect();
+    // An empty row starts where the next one does.
+    terms.starts.dedup();
+    let depth = tree::depth(order.len());
+    Node { terms, term_count }.order(&mut order, depth, 1.0, workers);
+    order
+}
+
+/// Some documents, as the terms that each has.
+///
+/// A node numbers its terms afresh, and leaves out those that cannot tell its documents apart. So
+/// the tables of a small node fit in the cache, and deep nodes have few postings to read.
+struct Node {
+    terms: Rows,
+    term_count: usize,
+}
+
+/// A node's documents in two halves.
+struct Halves {
+    /// The side of each document.
+    sides: Vec<u8>,
+    /// For each term, how many documents on each side have it.
+    counts: Vec<[u32; 2]>,
+}
+
+/// What a document would gain by changing sides, and its number in the node. The gain is in the
+/// high bits, so that moves compare as plain integers and no two are equal.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+struct Move(i64);
+
+impl Move {
+    fn new(gain: i64, document: usize) -> Self {
+        Self(gain.clamp(i32::MIN.into(), i32::MAX.into()) << 32 | document as i64)
+    }
+
+    fn gain(self) -> i64 {
+        self.0 >> 32
+    }
+
+    fn document(self) -> usize {
+        self.0 as u32 as usize
+    }
+}
+
+impl Node {
+    /// Orders `ids`, which are the node's documents, by halving them `depth` times. That is a
+    /// `share` of all the work. Documents that stay together keep their order.
+    fn order(self, ids: &mut [u32], depth: u32, share: f64, workers: Workers) {
+        let postings = self.terms.values.len();
+        if depth == 0 || postings == 0 {
+            return (workers.advance)(share);
+        }
+        let halves = self.halve(workers);
+        let on = |side| ids.iter().zip(&halves.sides).filter(move |it| usize::from(*it.1) == side);
+        let moved: Vec<_> = on(LEFT).chain(on(RIGHT)).map(|(&id, _)| id).collect();
+        ids.copy_from_slice(&moved);
+        let own_share = share / f64::from(depth);
+        (workers.advance)(own_share);
+        if depth == 1 {
+            return;
+        }
+        let (left, right) =
+            workers.join(postings, || self.half(&halves, LEFT), || self.half(&halves, RIGHT));
+        drop((self, halves, moved));
+        let (left_ids, right_ids) = ids.split_at_mut(left.terms.len());
+        let share = (share - own_share) / 2.0;
+        workers.join(
+            postings,
+            || left.order(left_ids, depth - 1, share, workers),
+            || right.order(right_ids, depth - 1, share, workers),
+        );
+    }
+
+    fn halve(&self, workers: Workers) -> Halves {
+        let documents = self.terms.len();
+        let middle = tree::left_size(documents);
+        let sides: Vec<_> = (0..documents).map(|document| u8::from(document >= middle)).collect();
+        let mut halves = Halves { sides, counts: vec![[0; 2]; self.term_count] };
+        for (document, &side) in halves.sides.iter().enumerate() {
+            for &term in self.terms.row(document) {
+                halves.counts[term as usize][usize::from(side)] += 1;
+            }
+        }
+        let mut moves: Vec<_> = (0..documents).map(|document| Move::new(0, document)).collect();
+        let (mut gains, mut sums) = (vec![[0; 2]; self.term_count], vec![0; documents]);
+        for _ in 0..MAX_ROUNDS {
+            for (gain, &[left, right]) in gains.iter_mut().zip(&halves.counts) {
+                *gain = [term_gain(left, right), term_gain(right, left)];
+            }
+            self.add_up(0, &halves.sides, &gains, &mut sums, workers);
+            moves.iter_mut().for_each(|it| *it = Move::new(sums[it.document()], it.document()));
+            let (left, right) = moves.split_at_mut(middle);
+            let pairs = select_pairs(left, right);
+            if !halves.swap_pairs(&self.terms, &mut left[..pairs], &mut right[..pairs]) {
+                break;
+            }
+        }
+        halves
+    }
+
+    /// Sets `sums` to the gains of the documents from `first` on: each is the sum of its terms'.
+    fn add_up(
+        &self,
+        first: usize,
+        sides: &[u8],
+        gains: &[[i16; 2]],
+        sums: &mut [i64],
+        workers: Workers,
+    ) {
+        let postings = (self.terms.starts[first + sums.len()] - self.terms.starts[first]) as usize;
+        if sums.len() > 1 && workers.would_share(postings) {
+            let (early, late) = sums.split_at_mut(sums.len() / 2);
+            let middle = first + early.len();
+            workers.join(
+                postings,
+                || self.add_up(first, sides, gains, early, workers),
+                || self.add_up(middle, sides, gains, late, workers),
+            );
+            return;
+        }
+        for (sum, document) in sums.iter_mut().zip(first..) {
+            let (side, terms) = (usize::from(sides[document] & 1), self.terms.row(document));
+            *sum = terms.iter().map(|&term| i64::from(gains[term as usize][side])).sum();
+        }
+    }
+
+    /// The node of the documents on one `side`.
+    fn half(&self, halves: &Halves, side: usize) -> Self {
+        const LEFT_OUT: u32 = u32::MAX;
+        let members = || (0..self.terms.len()).filter(|&it| usize::from(halves.sides[it]) == side);
+        let (documents, mut term_count, mut postings) = (members().count(), 0, 0);
+        let number = |counts: &[u32; 2]| {
+            // A term in one document, or in all of them, has the same gaps in any order.
+            let is_kept = (2..documents).contains(&(counts[side] as usize));
+            term_count += usize::from(is_kept);
+            postings += usize::from(is_kept) * counts[side] as usize;
+            if is_kept { term_count as u32 - 1 } else { LEFT_OUT }
+        };
+        let numbers: Vec<_> = halves.counts.iter().map(number).collect();
+
+        // Every term is written and only a kept one is passed, since a branch here is a coin toss.
+        let (mut values, mut starts, mut end) = (vec![0; postings + 1], vec![0], 0);
+        starts.reserve(documents);
+        for document in members() {
+            for &term in self.terms.row(document) {
+                values[end] = numbers[term as usize];
+                end += usize::from(numbers[term as usize] != LEFT_OUT);
+            }
+            starts.push(end as u32);
+        }
+        values.pop();
+        Self { terms: Rows { values, starts }, term_count }
+    }
+}
+
+impl Halves {
+    /// Pairs off the two sides' moves, and makes the swaps that still gain. Says whether any did.
+    fn swap_pairs(&mut self, terms: &Rows, left: &mut [Move], right: &mut [Move]) -> bool {
+        let (mut next, mut has_swapped) = ([0, 0], false);
+        while let (Some(a), Some(b)) = (left.get_mut(next[LEFT]), right.get_mut(next[RIGHT])) {
+            let (terms_a, terms_b) = (terms.row(a.document()), terms.row(b.document()));
+            // The first really moves, so that a term which the two share counts for nothing.
+            let gains = [self.change_side(terms_a, LEFT), self.gain(terms_b, RIGHT)];
+            if gains[LEFT] + gains[RIGHT] > 0 {
+                self.change_side(terms_b, RIGHT);
+                self.sides.swap(a.document(), b.document());
+                std::mem::swap(a, b);
+                (next, has_swapped) = (next.map(|place| place + 1), true);
+            } else {
+                self.change_side(terms_a, RIGHT);
+                // The better of the two gets another partner. Otherwise a corpus that repeats itself
+                // would pair each document with its twin, and never change.
+                next[if gains[LEFT] < gains[RIGHT] { LEFT } else { RIGHT }] += 1;
+            }
+        }
+        has_swapped
+    }
+
+    /// What a document with these `terms` would gain by leaving the side `from`.
+    #[inline(always)]
+    fn gain(&self, terms: &[u32], from: usize) -> i64 {
+        let counts = terms.iter().map(|&term| self.counts[term as usize]);
+        counts.map(|counts| i64::from(term_gain(counts[from], counts[from ^ 1]))).sum()
+    }
+
+    /// Counts a document's `terms` on the other side than `from`, and returns what that gained.
+    #[inline(always)]
+    fn change_side(&mut self, terms: &[u32], from: usize) -> i64 {
+        let mut gain = 0;
+        for &term in terms {
+            let counts = &mut self.counts[term as usize];
+            gain += i64::from(term_gain(counts[from], counts[from ^ 1]));
+            counts[from] -= 1;
+            counts[from ^ 1] += 1;
+        }
+        gain
+    }
+}
+
+/// What a posting saves by leaving a half where its term has `from` documents for one with `to`.
+///
+/// The paper puts the cost of `d` postings among `n` documents at `d × log(n / (d + 1))` bits. The
+/// halves have the same `n`, so only the weight `d × log(d + 1)` is left to make large.
+#[inline(always)]
+fn term_gain(from: u32, to: u32) -> i16 {
+    (added_weight(to) - added_weight(from.saturating_sub(1))) as i16
+}
+
+/// Sorts each side's best moves to its front, and returns how many pairs of them gain anything.
+///
+/// Few do after the first rounds, so only those are sorted. The pairs' gains fall, so a binary
+/// search finds the last good one, and each of its steps selects from what the last one left.
+fn select_pairs(left: &mut [Move], right: &mut [Move]) -> usize {
+    let best_first = |a: &Move, b: &Move| b.cmp(a);
+    let (mut pairs, mut ends) = (0, [left.len(), right.len()]);
+    while let unknown @ 1.. = ends[LEFT].min(ends[RIGHT]) - pairs {
+        let middle = pairs + unknown / 2;
+        left[pairs..ends[LEFT]].select_nth_unstable_by(unknown / 2, best_first);
+        right[pairs..ends[RIGHT]].select_nth_unstable_by(unknown / 2, best_first);
+        if left[middle].gain() + right[middle].gain() > 0 {
+            pairs = middle + 1;
+        } else {
+            ends = [middle; 2];
+        }
+    }
+    left[..pairs].sort_unstable_by(best_first);
+    right[..pairs].sort_unstable_by(best_first);
+    pairs
+}
