@@ -19,6 +19,7 @@ import zlib
 from pathlib import Path
 from xml.sax.saxutils import escape
 
+import lz4.block
 import lz4.frame
 import pyarrow as pa
 import pyarrow.parquet as pq
@@ -27,7 +28,21 @@ from warcio.statusandheaders import StatusAndHeaders
 from warcio.warcwriter import WARCWriter
 
 GAPDEX = str(Path(os.environ.get("GAPDEX", "target/debug/gapdex")).resolve())
-WORDS = "red fox hen café naïve 写程序 Ελλάδα x<y a&b 'it' back\\slash From 1990".split()
+WORDS = [
+    "red",
+    "fox",
+    "hen",
+    "café",
+    "naïve",
+    "写程序",
+    "Ελλάδα",
+    "x<y",
+    "a&b",
+    "'it'",
+    "back\\slash",
+    "From",
+    "1990",
+]
 
 
 def texts(count, seed=1):
@@ -70,7 +85,9 @@ NAMES = ["a.txt", "deep/" * 40 + "long.txt", "écrit/写.txt", "../up.txt", "emp
 
 
 def members(archive):
-    return [{"id": f"{archive}/{n}", "text": t} for n, t in zip(NAMES, [*texts(4), ""], strict=True)]
+    return [
+        {"id": f"{archive}/{n}", "text": t} for n, t in zip(NAMES, [*texts(4), ""], strict=True)
+    ]
 
 
 @pytest.mark.parametrize("kind", [tarfile.GNU_FORMAT, tarfile.PAX_FORMAT, tarfile.USTAR_FORMAT])
@@ -129,7 +146,9 @@ def test_nested_parquet(compliant):
     ]
     pq.write_table(pa.Table.from_pylist(records), "a.parquet", use_compliant_nested_type=compliant)
     assert_same("a.parquet", records, "--id-field", "meta.key")
-    assert_same("a.parquet", records, "--id-field=meta.key", "--text-field=body.lines", "--text-field=text")
+    assert_same(
+        "a.parquet", records, "--id-field=meta.key", "--text-field=body.lines", "--text-field=text"
+    )
 
 
 def test_parquet_values_are_spelt_as_in_json():
@@ -143,7 +162,9 @@ def test_parquet_values_are_spelt_as_in_json():
     }
     pq.write_table(pa.table({"id": ["a"]} | {n: v[0] for n, v in values.items()}), "a.parquet")
     flags = [f"--text-field={name}" for name in values]
-    assert_same("a.parquet", [{"id": "a"} | {n: v[1] for n, v in values.items()}], "--store", *flags)
+    assert_same(
+        "a.parquet", [{"id": "a"} | {n: v[1] for n, v in values.items()}], "--store", *flags
+    )
 
 
 def chunked(data):
@@ -224,6 +245,78 @@ def test_maildir_and_eml():
         # Python can lose a space as it folds a header, so its own parser says what it wrote.
         subject = email.message_from_bytes(data, policy=email.policy.SMTP)["Subject"]
         saved.append({**record, "text": [subject, *record["text"][1:]]})
-    Path("mail/.Sent/maildirfolder").unlink()
     assert index_of("saved") == index_of_records(saved)
     assert index_of("mail") == index_of_records(record for _, record in sorted(records.items()))
+
+
+def error_of(path):
+    done = subprocess.run(
+        [GAPDEX, "build", path, "-o", "o", "--strict"], capture_output=True, check=False
+    )
+    assert done.returncode == 2
+    return done.stderr.decode()
+
+
+def test_parquet_times_of_day():
+    for kind in [pa.time32("ms"), pa.time64("us"), pa.time64("ns")]:
+        times = pa.array([datetime.time(11, 12, 13)], kind)
+        pq.write_table(pa.table({"id": ["a"], "text": times}), "a.parquet")
+        assert_same("a.parquet", [{"id": "a", "text": "11:12:13"}])
+
+
+def test_mail_whose_lines_end_in_cr():
+    message = b"From: ann\rMessage-ID: <%d>\r\rred fox\r"
+    Path("box").write_bytes(
+        b"".join(b"From a Mon Jan  1 10:00:00 2024\r" + message % i for i in [0, 1])
+    )
+    Path("one").write_bytes(message % 0)
+    records = [{"id": str(i), "text": ["ann", "red fox"]} for i in [0, 1]]
+    assert_same("box", records)
+    assert_same("one", records[:1])
+
+
+def test_legacy_lz4_frames_that_were_joined():
+    blocks = [lz4.block.compress(it, store_size=False) for it in [b'{"id":"a","te', b'xt":"fox"}']]
+    Path("a").write_bytes(
+        b"".join(b"\x02\x21\x4c\x18" + len(it).to_bytes(4, "little") + it for it in blocks)
+    )
+    assert_same("a", [{"id": "a", "text": "fox"}])
+
+
+def test_damage_is_blamed_on_its_layer():
+    lines = "".join(json.dumps({"id": i, "text": t}) + "\n" for i, t in enumerate(texts(3000)))
+    data = bytearray(lz4.frame.compress(lines.encode(), content_checksum=True))
+    data[data.index(b"{")] = ord("x")
+    Path("a.jsonl.lz4").write_bytes(data)
+    assert "lz4 data is cut short or damaged" in error_of("a.jsonl.lz4")
+
+
+def test_archives_whose_start_does_not_show_them():
+    with zipfile.ZipFile("plain.zip", "w") as archive:
+        archive.writestr("a.txt", "red fox")
+    data = Path("plain.zip").read_bytes()
+    Path("a.zip").write_bytes(b"#!/bin/sh\n" + data)
+    assert index_of("a.zip") == index_of_records([{"id": "a.zip/a.txt", "text": "red fox"}])
+    Path("first.z01").write_bytes(b"PK\x07\x08" + data[:50])
+    Path("last.zip").write_bytes(data[35:].replace(b"PK\x05\x06\0", b"PK\x05\x06\1"))
+    assert "split zip" in error_of("first.z01") and "split zip" in error_of("last.zip")
+    tarfile.open("empty.tar", "w").close()
+    assert "no documents" in error_of("empty.tar")
+
+
+def test_a_tar_with_a_label_a_sparse_member_or_a_cut():
+    with tarfile.open("plain.tar", "w") as archive:
+        member = tarfile.TarInfo("a.txt")
+        member.size = 3
+        archive.addfile(member, io.BytesIO(b"fox"))
+    data = Path("plain.tar").read_bytes()
+    label = bytearray(b"label".ljust(148, b"\0") + b" " * 8 + b"V".ljust(356, b"\0"))
+    label[148:156] = b"%06o\0 " % sum(label)
+    Path("a.tar").write_bytes(label + data)
+    assert index_of("a.tar") == index_of_records([{"id": "a.tar/a.txt", "text": "fox"}])
+    Path("cut").write_bytes(data[:300])
+    assert "cut short" in error_of("cut")
+    with tarfile.open("sparse.tar", "w") as archive:
+        member.pax_headers = {"GNU.sparse.name": "holes.txt"}
+        archive.addfile(member, io.BytesIO(b"0\n\0"))
+    assert "sparse.tar/holes.txt: sparse members" in error_of("sparse.tar")

@@ -37,6 +37,9 @@ const LARGE_WINDOW: Reason =
 /// zstd's usual levels need no larger window than this.
 const USUAL_WINDOW: u64 = 8 << 20;
 
+/// The most bytes that bzip2 or lz4 usually gives out between two checksums.
+const LARGEST_BLOCK: u64 = 4 << 20;
+
 /// Where a source was found.
 #[derive(Clone, Copy)]
 struct Place<'a> {
@@ -162,13 +165,27 @@ impl<'a> Reader<'a> {
             return self.read_archive(archive, source, inner);
         }
         let Some(compression) = Compression::of(head) else {
+            if place.origin == Origin::Named
+                && let Some(archive) = Archive::by_name(&mut source, path)?
+            {
+                return self.read_archive(archive, source, inner);
+            }
             return self.read_documents(source, place);
         };
         if let Some(window) = zstd_window(head).filter(|&window| window > USUAL_WINDOW) {
             self.ledger.note(LARGE_WINDOW, 1, [format!("{path}: up to {} MiB", window >> 20)])?;
         }
         match compression.decoder(source) {
-            Ok(decoder) => self.unwrap(Source::new(meter.unpacking(decoder), meter), inner),
+            Ok(mut decoder) => {
+                let outcome = self.unwrap(Source::new(meter.unpacking(&mut decoder), meter), inner);
+                // A damaged block gives rubbish before its checksum is reached, and the format
+                // would get the blame.
+                if matches!(outcome, Err(Error::Input { .. })) {
+                    io::copy(&mut decoder.take(LARGEST_BLOCK), &mut io::sink())
+                        .map_err(Error::io(Path::new(path)))?;
+                }
+                outcome
+            }
             Err(cause)
                 if cause.kind() == ErrorKind::Unsupported && place.origin == Origin::Folder =>
             {

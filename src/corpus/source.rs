@@ -2,7 +2,7 @@
 
 use std::cell::Cell;
 use std::fs::File;
-use std::io::{self, ErrorKind, Read, Seek};
+use std::io::{self, BufRead, ErrorKind, Read, Seek, SeekFrom};
 use std::path::Path;
 
 use memchr::memchr;
@@ -89,6 +89,18 @@ impl<R: Read> Read for Patient<R> {
                 Err(error) if error.kind() == ErrorKind::Interrupted => {}
                 outcome => return outcome,
             }
+        }
+    }
+}
+
+/// Says whether anything follows the zeros.
+pub(super) fn skip_zeros(source: &mut dyn BufRead) -> io::Result<bool> {
+    loop {
+        let bytes = source.fill_buf()?;
+        let (zeros, len) = (bytes.iter().take_while(|&&byte| byte == 0).count(), bytes.len());
+        source.consume(zeros);
+        if zeros < len || len == 0 {
+            return Ok(len > 0);
         }
     }
 }
@@ -185,10 +197,26 @@ impl<'a> Source<'a> {
         self.start += bytes;
     }
 
+    fn plain_file(&self) -> Option<&'a File> {
+        self.file.filter(|file| file.metadata().is_ok_and(|it| it.is_file()))
+    }
+
+    /// The last bytes, up to so many, of a source that is a plain file. Any other gives none.
+    pub fn tail(&self, bytes: u64) -> io::Result<Vec<u8>> {
+        let mut tail = Vec::new();
+        if let Some(mut file) = self.plain_file() {
+            let place = file.stream_position()?;
+            file.seek(SeekFrom::Start(file.metadata()?.len().saturating_sub(bytes)))?;
+            file.take(bytes).read_to_end(&mut tail)?;
+            file.seek(SeekFrom::Start(place))?;
+        }
+        Ok(tail)
+    }
+
     /// The bytes as a file, for the formats whose table of contents is at the end. A stream is
     /// copied, still packed, to a nameless file in `dir`.
     pub fn seekable(&mut self, dir: &Path) -> io::Result<Seekable<'a>> {
-        if let Some(file) = self.file.filter(|file| file.metadata().is_ok_and(|it| it.is_file())) {
+        if let Some(file) = self.plain_file() {
             return Ok(Seekable { file: file.try_clone()?, unread: Some(self.meter) });
         }
         let in_dir = |cause| io::Error::other(Error::io(dir)(cause));
@@ -219,7 +247,7 @@ pub(super) struct Seekable<'a> {
 
 #[cfg(test)]
 mod tests {
-    use std::io::{BufRead, BufReader};
+    use std::io::BufReader;
 
     use super::*;
 

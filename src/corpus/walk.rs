@@ -27,7 +27,7 @@ const LINK: Reason = Reason::by_rule("symbolic links skipped (--follow follows t
 const SEEN: Reason =
     Reason::by_rule("links skipped because they lead to a folder that is read anyway");
 const UNDELIVERED: Reason =
-    Reason::by_rule("tmp folders of a Maildir skipped (--all-files takes them)");
+    Reason::by_rule("tmp folders and markers of a Maildir skipped (--all-files takes them)");
 const SPECIAL: Reason =
     Reason::by_rule("pipes, sockets and devices skipped (name one as an input to read it)");
 const EXCLUDED: Reason = Reason::by_rule("output index skipped");
@@ -147,9 +147,11 @@ fn is_in_mail_folder(root: &Path, relative: &Path) -> bool {
     relative.ancestors().find(is_hidden).is_some_and(|hidden| is_maildir(&root.join(hidden)))
 }
 
-/// A Maildir's `tmp` holds messages that are still being written.
+/// A Maildir's `tmp` holds messages that are still being written, and its `maildirfolder` is
+/// an empty marker.
 fn is_undelivered(path: &Path) -> bool {
-    path.ends_with("tmp") && path.parent().is_some_and(is_maildir)
+    (path.ends_with("tmp") || path.ends_with("maildirfolder"))
+        && path.parent().is_some_and(is_maildir)
 }
 
 /// A folder's entries, last first. A folder sorts as if a slash followed its name, which puts the

@@ -2,19 +2,15 @@
 
 mod accounted;
 #[cfg(feature = "formats")]
-#[cfg(feature = "formats")]
 mod archives;
 mod encodings;
 mod folders;
 mod hostile;
 mod json;
 #[cfg(feature = "formats")]
-#[cfg(feature = "formats")]
 mod mail;
 #[cfg(feature = "formats")]
-#[cfg(feature = "formats")]
 mod pages;
-#[cfg(feature = "formats")]
 #[cfg(feature = "formats")]
 mod parquet;
 mod tables;

@@ -17,7 +17,10 @@ fn html_gives_what_a_reader_sees() {
         ("<script>if (a<b) '</p>'</script><style>p{}</style><!-- no -->yes", "yes"),
         ("<td>a</td><td>b<br>c<a href=x>d</a><a>e</a><sup>1</sup>", "a b cd e 1"),
         ("<div hidden><div>no</div>no</div>yes<i style='display: none'>no</i>", "yes"),
-        ("<p hidden>never<p>closed</p>", "never closed"),
+        ("<div hidden>never<p>closed</p>", "never closed"),
+        ("<p hidden>no<div>a</div></p>b<p hidden>no<p>c<div hidden>no</div>", "a b c"),
+        ("<ul><li hidden>no<ol><li>no</ol>no<li>a<li hidden>no</ul>b", "a b"),
+        ("<i style='display:none;display:block'>shown</i>", "shown"),
         ("<script src='a'/>after<template><p>no</template>", "after"),
         ("x < y and 3<4 <svg><title>drawn</title></svg>", "drawn|x < y and 3<4"),
     ] {
@@ -62,6 +65,13 @@ fn a_warc_gives_its_pages_and_names_the_rest() {
         (found.len(), note(&account, "not text").0, note(&account, "no response").0),
         (3, 1, 1)
     );
+}
+
+#[test]
+fn a_feeds_cdata_is_text() {
+    let feed = "<rss><title>T</title><item><![CDATA[<p>red fox]]></item></rss>";
+    let (found, _) = read("a", response("u", "application/rss+xml", feed, 0));
+    assert_eq!(found, ["u=T|red fox"]);
 }
 
 #[test]

@@ -6,16 +6,19 @@ use std::path::Path;
 use encoding_rs::Encoding;
 
 use super::Compression;
-use crate::Result;
 use crate::corpus::account::Reason;
 use crate::corpus::source::Source;
 use crate::corpus::walk::HIDDEN;
+use crate::{Error, Result};
 
 pub(super) const LINK: Reason = Reason::by_rule("links and devices in archives skipped");
 const MAC_EXTRA: Reason = Reason::by_rule("macOS's extra files in archives skipped");
 
 /// The size of a tar header, and the unit that a tar file is padded to.
 pub(super) const TAR_BLOCK: usize = 512;
+
+/// A zip file's end record is 22 bytes, and a comment of up to 64 KiB.
+const ZIP_END_BYTES: u64 = 22 + (64 << 10);
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(in crate::corpus) enum Archive {
@@ -48,7 +51,32 @@ impl Archive {
         if head.starts_with(b"PK\x03\x04") || head.starts_with(b"PK\x05\x06") {
             return Some(Self::Zip);
         }
-        head.first_chunk().is_some_and(is_tar_header).then_some(Self::Tar)
+        let is_tar = head.first_chunk().map_or_else(|| has_tar_signature(head), is_tar_header);
+        is_tar.then_some(Self::Tar)
+    }
+
+    /// The archive that a file is whose start does not show it, if its name says the same. An empty
+    /// tar file is all zeros, and a zip file may have anything before its first member.
+    pub fn by_name(source: &mut Source<'_>, path: &str) -> Result<Option<Self>> {
+        const SPLIT_START: &[u8] = b"PK\x07\x08PK\x03\x04";
+        let head = source.peeked();
+        let mut is_split = head.starts_with(SPLIT_START);
+        if !is_split && !Self::is_usual_name(path) {
+            return Ok(None);
+        }
+        if head.len() >= TAR_BLOCK && head.iter().all(|&byte| byte == 0) {
+            return Ok(Some(Self::Tar));
+        }
+        let tail = source.tail(ZIP_END_BYTES).map_err(Error::io(Path::new(path)))?;
+        let end = memchr::memmem::rfind(&tail, b"PK\x05\x06");
+        // The end record goes on with the number of the part that it is in.
+        is_split |= end.is_some_and(|at| !tail[at + 4..].starts_with(&[0, 0]));
+        if is_split {
+            let problem =
+                "this is one part of a split zip file; `zip -s 0 FILE --out WHOLE` joins them";
+            return Err(Error::input(path, problem));
+        }
+        Ok(end.map(|_| Self::Zip))
     }
 
     /// Whether `path` is named as archives are. Office files, Java's jars and many others are zip
@@ -81,7 +109,7 @@ impl Archive {
             _ => {
                 let _unused = (source, reading);
                 let feature = if self == Self::Tar { "tar" } else { "zip" };
-                Err(crate::Error::input(path, super::compression::missing_feature(feature)))
+                Err(Error::input(path, super::compression::missing_feature(feature)))
             }
         }
     }
@@ -95,9 +123,12 @@ fn is_tar_header(header: &[u8; TAR_BLOCK]) -> bool {
     let stated = str::from_utf8(field)
         .ok()
         .and_then(|octal| u32::from_str_radix(octal.trim_matches(['\0', ' ']), 8).ok());
-    let has_signature = matches!(&header[257..264], b"ustar\x000" | b"ustar  ");
-    header.contains(&0)
-        && (has_signature || stated == Some(sum(header) - sum(field) + sum(&[b' '; 8])))
+    has_tar_signature(header)
+        || header.contains(&0) && stated == Some(sum(header) - sum(field) + sum(&[b' '; 8]))
+}
+
+fn has_tar_signature(header: &[u8]) -> bool {
+    header.contains(&0) && matches!(header.get(257..264), Some(b"ustar\x000" | b"ustar  "))
 }
 
 impl Reading<'_> {

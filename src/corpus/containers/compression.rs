@@ -6,7 +6,7 @@ use std::path::Path;
 
 use flate2::bufread::GzDecoder;
 
-use crate::corpus::source::Patient;
+use crate::corpus::source::{Patient, skip_zeros};
 use crate::corpus::walk::is_stdin;
 use crate::{Error, Result};
 
@@ -105,7 +105,9 @@ impl Compression {
                 Box::new(liblzma::bufread::XzDecoder::new_stream(source, stream))
             }
             #[cfg(feature = "lz4")]
-            Self::Lz4 | Self::LegacyLz4 => Box::new(lz4::Frames::new(source, self == Self::Lz4)),
+            Self::Lz4 => Box::new(super::lz4::Frames::new(source)),
+            #[cfg(feature = "lz4")]
+            Self::LegacyLz4 => Box::new(super::lz4::LegacyFrames::new(source)),
             #[cfg(feature = "lzw")]
             Self::Lzw => {
                 Box::new(compcol::io::DecoderReader::new(source, compcol::lzw::Decoder::new()))
@@ -183,70 +185,6 @@ impl<D: OneMember> Read for Members<D> {
             self.0 = self.0.take().filter(|_| has_more).map(D::restart);
         }
         Ok(0)
-    }
-}
-
-/// Says whether anything follows the zeros.
-fn skip_zeros(source: &mut dyn BufRead) -> io::Result<bool> {
-    loop {
-        let bytes = source.fill_buf()?;
-        let (zeros, len) = (bytes.iter().take_while(|&&byte| byte == 0).count(), bytes.len());
-        source.consume(zeros);
-        if zeros < len || len == 0 {
-            return Ok(len > 0);
-        }
-    }
-}
-
-#[cfg(feature = "lz4")]
-mod lz4 {
-    use std::io::{self, BufRead, ErrorKind, Read};
-
-    use lz4_flex::frame::FrameDecoder;
-
-    /// All the frames of a file. The crate's decoder stops after each, and takes a cut between two
-    /// blocks for a proper end.
-    pub struct Frames<R: Read> {
-        decoder: FrameDecoder<Watched<R>>,
-        has_end_marks: bool,
-        is_done: bool,
-    }
-
-    /// A source that remembers being asked for more than it had.
-    struct Watched<R> {
-        source: R,
-        ran_out: bool,
-    }
-
-    impl<R: Read> Read for Watched<R> {
-        fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
-            let read = self.source.read(buffer)?;
-            self.ran_out |= read == 0 && !buffer.is_empty();
-            Ok(read)
-        }
-    }
-
-    impl<R: BufRead> Frames<R> {
-        pub fn new(source: R, has_end_marks: bool) -> Self {
-            let decoder = FrameDecoder::new(Watched { source, ran_out: false });
-            Self { decoder, has_end_marks, is_done: false }
-        }
-    }
-
-    impl<R: BufRead> Read for Frames<R> {
-        fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
-            while !self.is_done && !buffer.is_empty() {
-                if let read @ 1.. = self.decoder.read(buffer)? {
-                    return Ok(read);
-                }
-                let watched = self.decoder.get_mut();
-                if watched.ran_out && self.has_end_marks {
-                    return Err(ErrorKind::UnexpectedEof.into());
-                }
-                self.is_done = !super::skip_zeros(&mut watched.source)?;
-            }
-            Ok(0)
-        }
     }
 }
 

@@ -5,6 +5,8 @@
 
 mod archive;
 mod compression;
+#[cfg(feature = "lz4")]
+mod lz4;
 #[cfg(feature = "tar")]
 mod tar;
 #[cfg(feature = "zip")]

@@ -8,15 +8,26 @@ use tar::EntryType;
 
 use super::archive::{LINK, Member, Reading, TAR_BLOCK};
 use super::compression::{Explained, damaged};
+use crate::corpus::account::Reason;
 use crate::corpus::source::{Counted, Source};
 use crate::corpus::walk::escaped_text;
 use crate::{Error, Result};
+
+const PAX_SPARSE: Reason =
+    Reason::warning("sparse members in pax form, skipped (tar --format=gnu writes a readable one)");
+
+/// Where a header says what kind of member follows.
+const KIND_BYTE: usize = 156;
 
 /// The most bytes between one member's content and the next one's. A long name is held whole.
 const MAX_HEADER_BYTES: u64 = 16 << 20;
 
 pub(super) fn read(source: &mut Source<'_>, mut reading: Reading<'_>) -> Result<()> {
     let archive_path = reading.path;
+    // The label of `tar -V` has no size, which the crate refuses.
+    if source.peeked().len() >= TAR_BLOCK && source.peeked()[KIND_BYTE] == b'V' {
+        source.consume(TAR_BLOCK);
+    }
     // The bytes that were read since the last member's content, while a header is being read.
     let header_bytes = Cell::new(None);
     let source = Counted(source, |bytes| {
@@ -40,13 +51,16 @@ pub(super) fn read(source: &mut Source<'_>, mut reading: Reading<'_>) -> Result<
         let place =
             last.map_or(archive_path.to_owned(), |last| format!("{archive_path}, after {last}"));
         let fault = |cause| Error::io(Path::new(&place))(damaged("tar", cause));
-        let entry = match next.map_err(fault)? {
+        let mut entry = match next.map_err(fault)? {
             Some(entry) => entry,
             None if has_end_mark => return Ok(()),
             None => return Err(fault(io::Error::other("it has no end mark"))),
         };
 
-        let (bytes, kind) = (entry.path_bytes(), entry.header().entry_type());
+        let kind = entry.header().entry_type();
+        let sparse_name = pax_sparse_name(&mut entry).map_err(fault)?;
+        let is_pax_sparse = sparse_name.is_some();
+        let bytes = sparse_name.map_or_else(|| entry.path_bytes(), Into::into);
         let name = match reading.encoding.filter(|_| str::from_utf8(&bytes).is_err()) {
             Some(encoding) => encoding.decode_without_bom_handling(&bytes).0.into_owned(),
             None => escaped_text(&bytes).into_owned(),
@@ -58,7 +72,8 @@ pub(super) fn read(source: &mut Source<'_>, mut reading: Reading<'_>) -> Result<
         // Old archives mark a folder only by its slash. `git archive` adds a global header.
         if !name.ends_with('/') && !matches!(kind, EntryType::Directory | EntryType::XGlobalHeader)
         {
-            match reading.rules_out(&name).or((!is_file).then_some(LINK)) {
+            let unreadable = (!is_file).then_some(LINK).or(is_pax_sparse.then_some(PAX_SPARSE));
+            match reading.rules_out(&name).or(unreadable) {
                 Some(reason) => reading.visit(&path, Member::Skipped(reason))?,
                 None => reading.visit(&path, Member::File(&mut content))?,
             }
@@ -70,6 +85,17 @@ pub(super) fn read(source: &mut Source<'_>, mut reading: Reading<'_>) -> Result<
         }
         last = Some(name);
     }
+}
+
+/// The true name of a member that has its holes described by pax records.
+fn pax_sparse_name(entry: &mut tar::Entry<'_, impl Read>) -> io::Result<Option<Vec<u8>>> {
+    // Asked of a global header, the crate would read that header's content.
+    if !entry.header().entry_type().is_file() {
+        return Ok(None);
+    }
+    let mut records = entry.pax_extensions()?.into_iter().flatten().flatten();
+    let name = records.find(|record| record.key_bytes() == b"GNU.sparse.name");
+    Ok(name.map(|record| record.value_bytes().to_vec()))
 }
 
 /// A member's content. The crate takes a cut in the middle of it for its end.

@@ -9,6 +9,7 @@ use encoding_rs::Encoding;
 use html5gum::emitters::callback::{CallbackEmitter, CallbackEvent};
 use html5gum::{Span, State, Tokenizer};
 
+use super::html_hidden::Hidden;
 use super::record::Record;
 use super::{Options, Origin, Sink, Source};
 use crate::corpus::account::Reason;
@@ -110,15 +111,6 @@ fn own_encoding(bytes: &[u8]) -> Option<&'static Encoding> {
     })
 }
 
-/// An open element that the page hides.
-struct Hidden {
-    name: String,
-    /// How many elements of that name are open, this one included.
-    depth: usize,
-    /// Where its text starts. That text counts after all if the element is never closed.
-    start: usize,
-}
-
 #[derive(Default)]
 struct Parser {
     page: Page,
@@ -150,7 +142,8 @@ impl Parser {
             }
             CallbackEvent::AttributeValue { value } if self.in_style_attribute => {
                 let style = String::from_utf8_lossy(value).to_ascii_lowercase().replace(' ', "");
-                self.tag_hides |= style.split(';').any(|rule| rule.starts_with("display:none"));
+                let display = style.rsplit(';').find_map(|rule| rule.strip_prefix("display:"));
+                self.tag_hides |= display.is_some_and(|value| value.starts_with("none"));
             }
             CallbackEvent::CloseStartTag { self_closing } => return self.open(self_closing),
             CallbackEvent::EndTag { name } => self.close(&String::from_utf8_lossy(name)),
@@ -168,6 +161,9 @@ impl Parser {
         if std::mem::take(&mut self.after_link) && self.tag == "a" {
             push_space(&mut self.page.text);
         }
+        if self.hidden.as_ref().is_some_and(|hidden| hidden.ends_before(&self.tag)) {
+            self.end_hidden();
+        }
         separate(&self.tag, &mut self.page.text);
         // In XHTML, `<script/>` is whole. Waiting for its end tag would lose the rest of the page.
         if closes_itself || VOID.contains(&&*self.tag) {
@@ -175,11 +171,10 @@ impl Parser {
         }
         self.preformatted += usize::from(self.tag == "pre");
         match &mut self.hidden {
-            Some(hidden) => hidden.depth += usize::from(hidden.name == self.tag),
+            Some(hidden) => hidden.open(&self.tag),
             // A page that hides its whole body shows it again once its scripts have run.
             None if self.tag_hides && !matches!(&*self.tag, "html" | "body") => {
-                let start = self.page.text.len();
-                self.hidden = Some(Hidden { name: self.tag.clone(), depth: 1, start });
+                self.hidden = Some(Hidden::new(&self.tag, self.page.text.len()));
             }
             None => {}
         }
@@ -197,14 +192,17 @@ impl Parser {
     fn close(&mut self, name: &str) {
         (self.in_raw_text, self.after_link) = (false, name == "a");
         self.preformatted = self.preformatted.saturating_sub(usize::from(name == "pre"));
-        if let Some(hidden) = self.hidden.as_mut().filter(|hidden| hidden.name == name) {
-            hidden.depth -= 1;
+        if self.hidden.as_mut().is_some_and(|hidden| hidden.close(name, INLINE.contains(&name))) {
+            self.end_hidden();
         }
-        if let Some(hidden) = self.hidden.take_if(|hidden| hidden.depth == 0) {
+        separate(name, &mut self.page.text);
+    }
+
+    fn end_hidden(&mut self) {
+        if let Some(hidden) = self.hidden.take() {
             self.page.has_unseen_words = true;
             self.page.text.truncate(self.page.text.floor_char_boundary(hidden.start));
         }
-        separate(name, &mut self.page.text);
     }
 
     fn add_text(&mut self, text: &str) {

@@ -1,13 +1,13 @@
 //! Mail: a mailbox of many messages (RFC 4155), or a file of one.
 
-use std::io;
+use std::io::{self, Read};
 use std::path::Path;
 
 use super::mime::Message;
 use super::record::Record;
-use super::signatures::starts_a_message;
+use super::signatures::{cr_to_lf, has_only_cr, starts_a_message};
 use super::{Options, Origin, Sink, Source};
-use crate::corpus::charset::{self, Start};
+use crate::corpus::charset::{self, HEAD_BYTES, Start};
 use crate::corpus::sink::BINARY;
 use crate::{Error, Result};
 
@@ -19,6 +19,41 @@ pub(super) fn read_message(
     options: &Options<'_>,
     sink: &mut Sink<'_>,
 ) -> Result<()> {
+    with_lf(source, sink.path, |source| message(source, options, sink))
+}
+
+pub(super) fn read_mailbox(
+    source: &mut Source<'_>,
+    options: &Options<'_>,
+    sink: &mut Sink<'_>,
+) -> Result<()> {
+    with_lf(source, sink.path, |source| mailbox(source, options, sink))
+}
+
+/// Passes `source` to `read`, with LF for CR if its lines end in CR alone.
+fn with_lf(
+    source: &mut Source<'_>,
+    path: &str,
+    read: impl FnOnce(&mut Source<'_>) -> Result<()>,
+) -> Result<()> {
+    struct Converted<R>(R);
+
+    impl<R: Read> Read for Converted<R> {
+        fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+            self.0.read(buffer).inspect(|&read| cr_to_lf(&mut buffer[..read]))
+        }
+    }
+
+    if !has_only_cr(source.head(HEAD_BYTES).map_err(Error::io(Path::new(path)))?) {
+        return read(source);
+    }
+    let meter = source.meter;
+    let mut converted = Source::new(Converted(source), meter);
+    converted.peek(HEAD_BYTES).map_err(Error::io(Path::new(path)))?;
+    read(&mut converted)
+}
+
+fn message(source: &mut Source<'_>, options: &Options<'_>, sink: &mut Sink<'_>) -> Result<()> {
     let path = sink.path;
     // A message can have a binary part, so only a file that starts with no header is suspect.
     let first_line = source.peeked().split(|&byte| byte == b'\n').next().unwrap_or_default();
@@ -35,15 +70,11 @@ pub(super) fn read_message(
     record.emit(Some(1), sink)
 }
 
-pub(super) fn read_mailbox(
-    source: &mut Source<'_>,
-    options: &Options<'_>,
-    sink: &mut Sink<'_>,
-) -> Result<()> {
+fn mailbox(source: &mut Source<'_>, options: &Options<'_>, sink: &mut Sink<'_>) -> Result<()> {
     let head = source.peeked();
     let first = head.strip_prefix(b"\xef\xbb\xbf").unwrap_or(head).trim_ascii_start();
     if !first.starts_with(b"From ") && !head.is_empty() {
-        return read_message(source, options, sink);
+        return message(source, options, sink);
     }
     let blank = head.len() - first.len();
     let mut line = 1 + memchr::memchr_iter(b'\n', &head[..blank]).count() as u64;

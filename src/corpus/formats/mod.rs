@@ -5,6 +5,8 @@
 
 #[cfg(feature = "html")]
 mod html;
+#[cfg(feature = "html")]
+mod html_hidden;
 #[cfg(feature = "warc")]
 mod http;
 mod json;

@@ -3,6 +3,8 @@
 //! These tests are always built, so that a file in such a format is told which feature it needs,
 //! and is not read as something else.
 
+use std::borrow::Cow;
+
 use super::{Options, has_extension};
 
 /// Files that are known to hold something else, even if they start as mail does.
@@ -38,7 +40,25 @@ pub(super) fn mediawiki(head: &str, _: &Options<'_>) -> bool {
     root.strip_prefix("<mediawiki").is_some_and(|rest| rest.starts_with([' ', '>', '\n']))
 }
 
+/// Whether a file that starts with `head` ends its lines as the old Macintosh did.
+pub(super) fn has_only_cr(head: &[u8]) -> bool {
+    !head.contains(&b'\n') && head[..head.len().saturating_sub(1)].contains(&b'\r')
+}
+
+pub(super) fn cr_to_lf(bytes: &mut [u8]) {
+    bytes.iter_mut().filter(|byte| **byte == b'\r').for_each(|byte| *byte = b'\n');
+}
+
+fn with_lf(head: &[u8]) -> Cow<'_, [u8]> {
+    let mut head = Cow::from(head);
+    if has_only_cr(&head) {
+        cr_to_lf(head.to_mut());
+    }
+    head
+}
+
 pub(super) fn mbox(path: &str, head: &[u8], _: &Options<'_>) -> bool {
+    let head = &*with_lf(head);
     let head = head.strip_prefix(b"\xef\xbb\xbf").unwrap_or(head).trim_ascii_start();
     let first_line = head.split(|&byte| byte == b'\n').next().unwrap_or_default();
     let is_patch = first_line.trim_ascii_end().ends_with(PATCH_DATE);
@@ -63,6 +83,7 @@ pub(super) fn starts_a_message(bytes: &[u8]) -> bool {
 }
 
 pub(super) fn eml(path: &str, head: &[u8], _: &Options<'_>) -> bool {
+    let head = &*with_lf(head);
     let head = head.strip_prefix(b"\xef\xbb\xbf").unwrap_or(head);
     if header_name(head).is_none() || has_extension(path, &NOT_MAIL) {
         return false;

@@ -71,6 +71,18 @@ fn is_page(headers: Headers<'_>) -> bool {
     matches!(&*headers.lower("warc-type"), "response" | "conversion")
 }
 
+/// Feeds keep their articles in CDATA sections, which HTML would take for comments.
+fn without_cdata_marks(mut xml: &[u8]) -> Vec<u8> {
+    let (mut out, mut marks) = (Vec::new(), [&b"<![CDATA["[..], b"]]>"]);
+    while let Some(at) = memchr::memmem::find(xml, marks[0]) {
+        out.extend(&xml[..at]);
+        xml = &xml[at + marks[0].len()..];
+        marks.reverse();
+    }
+    out.extend(xml);
+    out
+}
+
 /// Makes a document of the first `length` bytes of `source`, if they are text.
 fn read_page(
     warc: Headers<'_>,
@@ -108,6 +120,8 @@ fn read_page(
     record.detail("date", &value("warc-date"), sink);
     let is_markup = media_type.contains("html") || media_type.contains("xml");
     if is_markup || !media_type.starts_with("text/") && starts_like_html(&body) {
+        let body =
+            if media_type.contains("html") { body } else { without_cdata_marks(&body).into() };
         Page::decode(&body, declared, line, options, sink)?.add_to(record, sink);
     } else {
         let text = sink.decoded(charset::decode_record(&body, options.encoding, declared), line)?;

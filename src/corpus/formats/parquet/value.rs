@@ -3,7 +3,7 @@
 use ::parquet::basic::{ConvertedType, LogicalType, TimeUnit};
 use ::parquet::data_type::{ByteArray, FixedLenByteArray, Int96};
 use ::parquet::schema::types::ColumnDescriptor;
-use chrono::{DateTime, Utc};
+use chrono::{DateTime, NaiveTime, Utc};
 
 const SECONDS_PER_DAY: i64 = 86_400;
 
@@ -48,16 +48,15 @@ impl Value for i32 {
 
 impl Value for i64 {
     fn write(&self, column: &ColumnDescriptor, out: &mut String) -> bool {
+        if let Some(time) = time_of_day(*self, column) {
+            return push(time, out);
+        }
         let time = match (column.logical_type_ref(), column.converted_type()) {
             (_, ConvertedType::UINT_64) => return push(self.cast_unsigned(), out),
             (_, ConvertedType::DECIMAL) => return push_decimal((*self).into(), column, out),
-            (Some(LogicalType::Timestamp(stamp)), _) => match stamp.unit {
-                TimeUnit::MILLIS => DateTime::from_timestamp_millis(*self),
-                TimeUnit::MICROS => DateTime::from_timestamp_micros(*self),
-                TimeUnit::NANOS => Some(DateTime::from_timestamp_nanos(*self)),
-            },
-            (_, ConvertedType::TIMESTAMP_MILLIS) => DateTime::from_timestamp_millis(*self),
-            (_, ConvertedType::TIMESTAMP_MICROS) => DateTime::from_timestamp_micros(*self),
+            (Some(LogicalType::Timestamp(stamp)), _) => instant(*self, stamp.unit),
+            (_, ConvertedType::TIMESTAMP_MILLIS) => instant(*self, TimeUnit::MILLIS),
+            (_, ConvertedType::TIMESTAMP_MICROS) => instant(*self, TimeUnit::MICROS),
             _ => None,
         };
         match time {
@@ -104,6 +103,26 @@ impl Value for FixedLenByteArray {
             }
             _ => ByteArray::write(self, column, out),
         }
+    }
+}
+
+/// The time that is so many `units` after midnight, if the column holds such times.
+fn time_of_day(units: i64, column: &ColumnDescriptor) -> Option<NaiveTime> {
+    let unit = match (column.logical_type_ref(), column.converted_type()) {
+        (Some(LogicalType::Time(time)), _) => time.unit,
+        (_, ConvertedType::TIME_MILLIS) => TimeUnit::MILLIS,
+        (_, ConvertedType::TIME_MICROS) => TimeUnit::MICROS,
+        _ => return None,
+    };
+    instant(units, unit).map(|instant| instant.time())
+}
+
+/// The instant that is so many `units` after the start of 1970.
+fn instant(units: i64, unit: TimeUnit) -> Option<DateTime<Utc>> {
+    match unit {
+        TimeUnit::MILLIS => DateTime::from_timestamp_millis(units),
+        TimeUnit::MICROS => DateTime::from_timestamp_micros(units),
+        TimeUnit::NANOS => Some(DateTime::from_timestamp_nanos(units)),
     }
 }
 

@@ -1,0 +1,91 @@
+//! Whole files of lz4 frames, in the current form and in the legacy one.
+
+use std::io::{self, BufRead, Cursor, ErrorKind, Read};
+
+use lz4_flex::frame::FrameDecoder;
+
+use crate::corpus::source::skip_zeros;
+
+/// All the frames of a file. The crate's decoder stops after each, and takes a cut between two
+/// blocks for a proper end.
+pub(super) struct Frames<R: Read> {
+    decoder: FrameDecoder<Watched<R>>,
+    is_done: bool,
+}
+
+/// A source that remembers being asked for more than it had.
+struct Watched<R> {
+    source: R,
+    ran_out: bool,
+}
+
+impl<R: Read> Read for Watched<R> {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        let read = self.source.read(buffer)?;
+        self.ran_out |= read == 0 && !buffer.is_empty();
+        Ok(read)
+    }
+}
+
+impl<R: BufRead> Frames<R> {
+    pub fn new(source: R) -> Self {
+        Self { decoder: FrameDecoder::new(Watched { source, ran_out: false }), is_done: false }
+    }
+}
+
+impl<R: BufRead> Read for Frames<R> {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        while !self.is_done && !buffer.is_empty() {
+            if let read @ 1.. = self.decoder.read(buffer)? {
+                return Ok(read);
+            }
+            let watched = self.decoder.get_mut();
+            if watched.ran_out {
+                return Err(ErrorKind::UnexpectedEof.into());
+            }
+            self.is_done = !skip_zeros(&mut watched.source)?;
+        }
+        Ok(0)
+    }
+}
+
+const LEGACY_MAGIC: u32 = 0x184C_2102;
+
+/// The most that a legacy block unpacks to.
+const LEGACY_BLOCK: usize = 8 << 20;
+
+/// The frames of `lz4 -l`: each a magic number, and then blocks after their sizes. Nothing marks a
+/// frame's end, so the crate's decoder would take the next magic number for a size.
+pub(super) struct LegacyFrames<R> {
+    source: R,
+    block: Cursor<Vec<u8>>,
+}
+
+impl<R: BufRead> LegacyFrames<R> {
+    pub fn new(source: R) -> Self {
+        Self { source, block: Cursor::default() }
+    }
+}
+
+impl<R: BufRead> Read for LegacyFrames<R> {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        while self.block.fill_buf()?.is_empty() && !self.source.fill_buf()?.is_empty() {
+            let mut size = [0; 4];
+            self.source.read_exact(&mut size)?;
+            let size = u32::from_le_bytes(size);
+            if size == LEGACY_MAGIC || size == 0 {
+                continue;
+            }
+            if size as usize > lz4_flex::block::get_maximum_output_size(LEGACY_BLOCK) {
+                return Err(io::Error::new(ErrorKind::InvalidData, "a block is too large"));
+            }
+            let mut packed = vec![0; size as usize];
+            self.source.read_exact(&mut packed)?;
+            // No byte of lz4 stands for more than 255.
+            let most = LEGACY_BLOCK.min(255 * packed.len());
+            self.block =
+                Cursor::new(lz4_flex::decompress(&packed, most).map_err(io::Error::other)?);
+        }
+        self.block.read(buffer)
+    }
+}
