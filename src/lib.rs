@@ -22,7 +22,7 @@
 //! | To | Use |
 //! |---|---|
 //! | Index files and folders | [`BuildOptions`], [`corpus::Corpus`] |
-//! | Ask boolean and phrase queries | [`Index::query`], [`Query`], [`Search`] |
+//! | Ask queries, with phrases, fields and patterns | [`Index::query`], [`Query`], [`Search`] |
 //! | Walk a term's list | [`Index::term`], [`Cursor`] |
 //! | Import and export CIFF, PISA and Roaring files | [`exchange`] |
 //! | Compress sorted integers | [`PostingList`] |
@@ -85,7 +85,9 @@ mod threads;
 pub use atomic::{AtomicFile, ScratchFolder};
 pub use build::{BuildOptions, IndexBuilder};
 pub use error::{Error, Result};
-pub use index::{BlockStats, Detail, Index, Names, Reordering, Stats, Summary, Term, Terms, Texts};
+pub use index::{
+    BlockStats, Detail, Field, Index, Names, Reordering, Stats, Summary, Term, Terms, Texts,
+};
 pub use postings::{Codec, Cursor, MAX_ID, PostingList};
 pub use query::{Highlighter, Hint, HintKind, Matches, Query, Search, Snippet, Syntax};
 /// The version of `roaring` whose bitmaps [`Search`] gives and takes.

@@ -28,21 +28,8 @@ from warcio.statusandheaders import StatusAndHeaders
 from warcio.warcwriter import WARCWriter
 
 GAPDEX = str(Path(os.environ.get("GAPDEX", "target/debug/gapdex")).resolve())
-WORDS = [
-    "red",
-    "fox",
-    "hen",
-    "café",
-    "naïve",
-    "写程序",
-    "Ελλάδα",
-    "x<y",
-    "a&b",
-    "'it'",
-    "back\\slash",
-    "From",
-    "1990",
-]
+PLAIN_WORDS = ["red", "fox", "hen", "café", "naïve", "写程序", "Ελλάδα"]
+WORDS = [*PLAIN_WORDS, "x<y", "a&b", "'it'", "back\\slash", "From", "1990"]
 
 
 def texts(count, seed=1):

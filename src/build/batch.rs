@@ -3,6 +3,7 @@
 use std::ops::Range;
 
 use crate::corpus::Name;
+use crate::index::FieldId;
 
 /// Where a document came from, for warnings.
 #[derive(Clone, Copy)]
@@ -20,6 +21,8 @@ pub(super) struct Batch {
     pub text: String,
     /// Where each field ends in `text`, and each document in `fields`.
     fields: Vec<u32>,
+    /// The ID of each field, if the index has fields.
+    pub field_ids: Vec<FieldId>,
     documents: Vec<(u32, Place)>,
     paths: Vec<String>,
     path_bytes: usize,
@@ -31,6 +34,7 @@ impl Batch {
         self.first = first;
         self.text.clear();
         self.fields.clear();
+        self.field_ids.clear();
         self.documents.clear();
         self.paths.clear();
         self.path_bytes = 0;
@@ -58,13 +62,13 @@ impl Batch {
         self.documents.push((self.fields.len() as u32, place));
     }
 
-    /// Where each field of the batch's document number `index` is in the text.
+    /// The number in the batch of each field of document number `index`, and where it is in the text.
     #[inline(always)]
-    pub fn fields(&self, index: u32) -> impl Iterator<Item = Range<usize>> {
+    pub fn fields(&self, index: u32) -> impl Iterator<Item = (usize, Range<usize>)> {
         let first = index.checked_sub(1).map_or(0, |before| self.documents[before as usize].0);
         (first as usize..self.documents[index as usize].0 as usize).map(|field| {
             let start = field.checked_sub(1).map_or(0, |before| self.fields[before]);
-            start as usize..self.fields[field] as usize
+            (field, start as usize..self.fields[field] as usize)
         })
     }
 

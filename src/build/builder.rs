@@ -8,12 +8,13 @@ use std::sync::{Arc, Mutex, PoisonError};
 use super::batch::Batch;
 use super::draft::Draft;
 use super::invert::{Finding, Inverted, Inverter};
+use super::labels::{Labeller, PLAIN_TEXT};
 use super::options::BuildOptions;
-use super::runs::Runs;
-use crate::corpus::{Account, Corpus, MAX_RECORD_BYTES, Name};
+use super::runs;
+use crate::corpus::{Account, Corpus, MAX_RECORD_BYTES, Name, PATH_FIELD};
 use crate::error::{Error, Result};
-use crate::index::{MAX_FIELDS, Numbered, Settings, Summary};
-use crate::scratch::Pipeline;
+use crate::index::{MAX_FIELDS, MAX_VALUE, Numbered, Settings, Summary, Values};
+use crate::scratch::{Pipeline, Runs};
 use crate::text::MAX_TOKEN;
 
 /// The most text in a batch. Its vocabulary then stays in the L2 cache.
@@ -34,6 +35,10 @@ pub struct IndexBuilder {
     inverters: Arc<Mutex<Vec<Inverter>>>,
     runs: Runs,
     stem: String,
+    /// Present if the index has fields.
+    labeller: Option<Labeller>,
+    /// The filter fields as the caller spelt them, which is how a corpus has them.
+    filters: Vec<String>,
     /// Tokens that were too long, and documents with no terms, since the last report.
     skipped: Finding,
     empty: Finding,
@@ -44,7 +49,8 @@ pub struct IndexBuilder {
 impl BuildOptions {
     /// Starts an index that will be written to `path`.
     pub fn create(&self, path: impl AsRef<Path>) -> Result<IndexBuilder> {
-        let draft = self.begin(self.settings(), path.as_ref())?;
+        let mut draft = self.begin(self.settings(), path.as_ref())?;
+        let labeller = draft.writer.fields.as_mut().map(|fields| Labeller::new(self, fields));
         Ok(IndexBuilder {
             settings: self.settings(),
             batch: Batch::default(),
@@ -53,6 +59,8 @@ impl BuildOptions {
             inverters: Arc::default(),
             runs: Runs::new(&draft.scratch),
             stem: String::new(),
+            labeller: labeller.transpose()?,
+            filters: self.filters.clone(),
             skipped: Finding::default(),
             empty: Finding::default(),
             incomplete: false,
@@ -75,8 +83,44 @@ impl IndexBuilder {
 
     /// Adds a document of several fields. A phrase does not run from one into the next.
     pub fn add_fields(&mut self, name: &str, fields: &[&str]) -> Result<u32> {
-        check_size(Name::Id(name), fields)?;
-        self.step(|this| this.push(Name::Id(name), fields, name, None))?;
+        self.add_labelled(name, fields, &[], &[])
+    }
+
+    /// Adds a document of fields that each have a name and a text. Those that are
+    /// [filter fields](BuildOptions::filter_field) are values; to give one several, repeat its name.
+    ///
+    /// # Errors
+    /// [`Error::Limit`] if a value is over 888 bytes. The build can go on without that document.
+    pub fn add_record(&mut self, name: &str, fields: &[(&str, &str)]) -> Result<u32> {
+        let (mut names, mut texts, mut values) = (Vec::new(), Vec::new(), Vec::new());
+        for &(field, text) in fields {
+            match self.labeller.as_ref().and_then(|labeller| labeller.filter(field)) {
+                Some(_) if Values::fold(text).len() > MAX_VALUE => {
+                    let what = format_args!("the size of a value of {field} in {name}");
+                    return Err(Error::limit(what, MAX_VALUE as u64));
+                }
+                Some(filter) => values.push((filter, text)),
+                None => {
+                    names.push(field);
+                    texts.push(text);
+                }
+            }
+        }
+        self.add_labelled(name, &texts, &names, &values)
+    }
+
+    fn add_labelled(
+        &mut self,
+        name: &str,
+        texts: &[&str],
+        names: &[&str],
+        values: &[(usize, &str)],
+    ) -> Result<u32> {
+        check_size(Name::Id(name), texts)?;
+        self.step(|this| {
+            this.label(texts.len(), names.iter().copied(), values.iter().copied(), Name::Id(name))?;
+            this.push(Name::Id(name), texts, name, None)
+        })?;
         Ok(self.draft.writer.documents() - 1)
     }
 
@@ -84,11 +128,20 @@ impl IndexBuilder {
     pub fn add_corpus(&mut self, corpus: &Corpus) -> Result<Account> {
         let Draft { scratch, path, .. } = &self.draft;
         let corpus = corpus.clone().exclude(path).scratch(&scratch.dir, scratch.memory / 8);
+        let corpus = corpus.filter_fields(&self.filters);
+        let path_filter = self.labeller.as_ref().and_then(|labeller| labeller.filter(PATH_FIELD));
         self.step(|this| {
             this.drain()?;
             (this.skipped, this.empty) = Default::default();
             let mut account = corpus.read(|document| {
                 check_size(document.name(), document.fields())?;
+                if this.labeller.is_some() {
+                    let labels = document.labels;
+                    let path = path_filter.filter(|&path| labels.values().all(|it| it.0 != path));
+                    let file = document.path.strip_prefix("./").unwrap_or(document.path);
+                    let values = labels.values().chain(path.map(|path| (path, file)));
+                    this.label(document.fields().len(), labels.names(), values, document.name())?;
+                }
                 this.push(document.name(), document.fields(), document.path, document.line)?;
                 this.refuse_skipped(corpus.strict)
             })?;
@@ -98,7 +151,7 @@ impl IndexBuilder {
             let reason = format!("skipped tokens over {MAX_TOKEN} bytes");
             account.note_skipped(&reason, skipped.count, skipped.places);
             account.remark("documents with no words", empty.count, empty.places);
-            Ok(account)
+            this.report_values(&mut account, corpus.strict).map(|()| account)
         })
     }
 
@@ -107,7 +160,7 @@ impl IndexBuilder {
         self.step(Self::drain)?;
         let Self { mut draft, runs, inverters, batch, .. } = self;
         drop((inverters, batch));
-        runs.write(&draft.scratch, &mut draft.writer)?;
+        runs::write(runs, &draft.scratch, &mut draft.writer)?;
         draft.commit()
     }
 
@@ -130,6 +183,48 @@ impl IndexBuilder {
             }
             _ => Ok(()),
         }
+    }
+
+    /// Notes the values that were too long, and the filter fields that nothing has filled.
+    fn report_values(&mut self, account: &mut Account, strict: bool) -> Result<()> {
+        let Some(labeller) = &mut self.labeller else { return Ok(()) };
+        let unfilled = labeller.filters.iter().filter(|filter| !filter.has_values);
+        let places: Vec<_> = unfilled.map(|filter| filter.name.clone()).collect();
+        let findings = [
+            (format!("skipped filter values over {MAX_VALUE} bytes"), take(&mut labeller.skipped)),
+            (
+                "filter fields that no document has".into(),
+                Finding { count: places.len() as u64, places },
+            ),
+        ];
+        for (reason, Finding { count, places }) in findings {
+            if let Some(place) = places.first().filter(|_| strict) {
+                return Err(Error::input(place, format!("{reason} (an error under --strict)")));
+            }
+            account.note_skipped(&reason, count, places);
+        }
+        Ok(())
+    }
+
+    /// Takes the `names` of the next document's `texts`, and its `values`, if the index has fields.
+    fn label<'t>(
+        &mut self,
+        texts: usize,
+        names: impl Iterator<Item = &'t str>,
+        values: impl Iterator<Item = (usize, &'t str)>,
+        name: Name,
+    ) -> Result<()> {
+        let document = self.draft.writer.documents();
+        let (Some(labeller), Some(writer)) = (&mut self.labeller, &mut self.draft.writer.fields)
+        else {
+            return Ok(());
+        };
+        for name in names.chain(std::iter::repeat(PLAIN_TEXT)).take(texts) {
+            self.batch.field_ids.push(labeller.text_field(name, writer)?);
+        }
+        let skipped = values.filter(|&(filter, value)| !labeller.add_value(filter, value)).count();
+        labeller.skipped.add(skipped as u64, || name.to_string());
+        labeller.end_document(document, writer)
     }
 
     #[inline]
@@ -186,7 +281,13 @@ impl IndexBuilder {
         self.skipped.append(inverted.skipped);
         self.empty.append(inverted.empty);
         inverted.lengths.iter().try_for_each(|&length| self.draft.writer.add_length(length))?;
-        inverted.runs.iter().try_for_each(|run| self.runs.push(run))
+        if let Some(fields) = &mut self.draft.writer.fields {
+            let mut pieces = &inverted.pieces[..];
+            for &count in &inverted.piece_counts {
+                fields.add_layout(pieces.split_off(..count as usize).unwrap_or_default())?;
+            }
+        }
+        inverted.runs.iter().try_for_each(|run| self.runs.push(&run.bytes))
     }
 
     fn drain(&mut self) -> Result<()> {

@@ -6,7 +6,7 @@
 use super::batch::Batch;
 use super::runs::{Fragment, Run};
 use super::vocabulary::Vocabulary;
-use crate::index::{Detail, Settings};
+use crate::index::{Detail, FieldId, Piece, Settings};
 use crate::text::{Kind, Scan};
 
 /// How many places of each kind of finding are kept.
@@ -20,10 +20,10 @@ pub(super) struct Finding {
 }
 
 impl Finding {
-    fn add(&mut self, count: u64, batch: &Batch, index: u32) {
+    pub fn add(&mut self, count: u64, place: impl FnOnce() -> String) {
         self.count += count;
         if count > 0 && self.places.len() < PLACES {
-            self.places.push(batch.place(index).to_string());
+            self.places.push(place());
         }
     }
 
@@ -39,6 +39,9 @@ pub(super) struct Inverted {
     pub runs: Vec<Run>,
     /// Each document's tokens, if the index records them.
     pub lengths: Vec<u32>,
+    /// The documents' pieces, and how many each has, if the index has fields.
+    pub pieces: Vec<Piece>,
+    pub piece_counts: Vec<u32>,
     /// The tokens that were too long.
     pub skipped: Finding,
     /// The documents that have no terms.
@@ -49,16 +52,18 @@ pub(super) struct Inverted {
 #[derive(Default)]
 pub(super) struct Inverter {
     vocabulary: Vocabulary,
-    /// A term for each posting, or for each token if frequencies are wanted. The first `logged`
+    /// A term for each posting, or for each token if frequencies or fields are wanted. The first `logged`
     /// slots are in use.
     log: Vec<u32>,
     logged: usize,
     log_positions: Vec<u32>,
+    log_fields: Vec<FieldId>,
     /// Where each document ends in the log.
     ends: Vec<u32>,
-    /// The log's documents and positions, by term.
+    /// The log's documents, positions and fields, by term.
     documents: Vec<u32>,
     positions: Vec<u32>,
+    fields: Vec<FieldId>,
 }
 
 impl Inverter {
@@ -67,21 +72,25 @@ impl Inverter {
         let (mut scan, mut out) = (Scan::of(&batch.text, settings.tokenizer), Inverted::default());
         for index in 0..batch.len() {
             let start = self.logged;
-            let skipped = match settings.detail {
-                Detail::Docs => self.read::<false, false>(&mut scan, batch, index),
-                Detail::Freqs => self.read::<true, false>(&mut scan, batch, index),
-                Detail::Positions => self.read::<true, true>(&mut scan, batch, index),
+            let pieces = &mut out.pieces;
+            let skipped = match (settings.detail, settings.fields) {
+                (Detail::Docs, false) => self.read::<false, false>(&mut scan, batch, index, pieces),
+                (Detail::Positions, _) => self.read::<true, true>(&mut scan, batch, index, pieces),
+                _ => self.read::<true, false>(&mut scan, batch, index, pieces),
             };
+            out.piece_counts.extend(settings.fields.then(|| batch.fields(index).count() as u32));
             self.ends.push(self.logged as u32);
             if settings.detail > Detail::Docs {
                 out.lengths.push((self.logged - start) as u32);
             }
-            out.skipped.add(skipped, batch, index);
-            out.empty.add(u64::from(self.logged == start), batch, index);
-            let memory = self.vocabulary.memory() + 10 * (self.logged + self.log_positions.len());
+            out.skipped.add(skipped, || batch.place(index).to_string());
+            out.empty.add(u64::from(self.logged == start), || batch.place(index).to_string());
+            let memory = self.vocabulary.memory()
+                + 10 * (self.logged + self.log_positions.len())
+                + 4 * self.log_fields.len();
             if memory > budget || index + 1 == batch.len() {
                 let first = batch.first + index + 1 - self.ends.len() as u32;
-                out.runs.push(self.sort(first, settings.detail));
+                out.runs.push(self.sort(first, settings));
             }
         }
         out
@@ -94,9 +103,10 @@ impl Inverter {
         scan: &mut Scan,
         batch: &Batch,
         index: u32,
+        pieces: &mut Vec<Piece>,
     ) -> u64 {
         let (mut position, mut skipped) = (0, 0);
-        for field in batch.fields(index) {
+        for (number, field) in batch.fields(index) {
             let end = scan.run(
                 &batch.text,
                 field,
@@ -125,12 +135,16 @@ impl Inverter {
             );
             // An unused position keeps phrases from running into the next field.
             position = end.saturating_add(1);
+            if let Some(&field) = batch.field_ids.get(number) {
+                self.log_fields.resize(self.logged, field);
+                pieces.push(Piece { field, end: position });
+            }
         }
         skipped
     }
 
     /// Turns the log, whose first document is `first`, into a run, and empties it.
-    fn sort(&mut self, first: u32, detail: Detail) -> Run {
+    fn sort(&mut self, first: u32, settings: Settings) -> Run {
         let order = self.vocabulary.sorted();
         let (mut next, mut total) = (vec![0; order.len()], 0);
         for &number in &order {
@@ -139,6 +153,7 @@ impl Inverter {
         }
         self.documents.resize(self.logged, 0);
         self.positions.resize(self.log_positions.len(), 0);
+        self.fields.resize(self.log_fields.len(), 0);
         let mut start = 0;
         for (&end, document) in self.ends.iter().zip(first..=u32::MAX) {
             for (at, &number) in (start..).zip(&self.log[start..end as usize]) {
@@ -148,6 +163,9 @@ impl Inverter {
                 if let Some(&position) = self.log_positions.get(at) {
                     self.positions[slot] = position;
                 }
+                if let Some(&field) = self.log_fields.get(at) {
+                    self.fields[slot] = field;
+                }
             }
             start = end as usize;
         }
@@ -156,12 +174,23 @@ impl Inverter {
         for &number in &order {
             let end = next[number as usize] as usize;
             let positions = self.positions.get(start..end).unwrap_or_default();
-            fragment.set_occurrences(&self.documents[start..end], positions, detail);
+            let documents = &self.documents[start..end];
+            if settings.fields {
+                fragment.set_with_fields(
+                    documents,
+                    positions,
+                    &mut self.fields[start..end],
+                    settings.detail,
+                );
+            } else {
+                fragment.set_occurrences(documents, positions, settings.detail);
+            }
             self.vocabulary.term(number).with_bytes(|term| run.add(term, &fragment));
             start = end;
         }
         self.vocabulary.clear();
         self.log_positions.clear();
+        self.log_fields.clear();
         self.ends.clear();
         self.logged = 0;
         run

@@ -1,22 +1,33 @@
 //! Joining indexes end to end.
 
 use std::cmp::Reverse;
-use std::collections::BinaryHeap;
+use std::collections::{BinaryHeap, HashMap};
 use std::path::Path;
 
 use super::options::BuildOptions;
+use super::recast::Recast;
 use crate::dictionary::Entry;
 use crate::error::{Damage, Error, Result};
-use crate::index::{Detail, Index, IndexWriter, Settings, Summary};
+use crate::index::{Detail, Field, FieldWriter, Index, IndexWriter, Settings, Summary};
 use crate::postings::Codec;
 use crate::simd::BLOCK;
+
+/// An index that is being merged.
+struct Input<'a> {
+    index: &'a Index,
+    /// The new ID of its first document.
+    offset: u32,
+    /// Present if any input has fields.
+    fields: Option<Recast<'a>>,
+}
 
 impl BuildOptions {
     /// Joins `inputs` in order, streaming, into the same bytes as one build of all their documents.
     /// `path` may be the file of one of them, which is how to append.
     ///
     /// The tokenizer, detail and stored text are the inputs', which must agree. So is the code,
-    /// unless [`Self::codec`] was called or they differ, in which case it is `auto`.
+    /// unless [`Self::codec`] was called or they differ, in which case it is `auto`. The result has
+    /// the fields of all the inputs.
     pub fn merge<'a>(
         &self,
         inputs: impl IntoIterator<Item = &'a Index>,
@@ -30,16 +41,18 @@ impl BuildOptions {
         if is_reordered {
             draft.writer.mark_reordered();
         }
-        let mut offsets = Vec::new();
-        for index in &inputs {
+        let mut parts = Vec::new();
+        for index in inputs {
             let offset = draft.writer.documents();
-            offsets.push(offset);
             copy_documents(index, &mut draft.writer)?;
             if is_reordered {
                 copy_places(index, offset, &mut draft.writer)?;
             }
+            let fields =
+                draft.writer.fields.as_mut().map(|to| copy_fields(index, offset, settings, to));
+            parts.push(Input { index, offset, fields: fields.transpose()? });
         }
-        copy_terms(&inputs, &offsets, &mut draft.writer)?;
+        copy_terms(&parts, &mut draft.writer)?;
         draft.commit()
     }
 }
@@ -68,8 +81,51 @@ fn shared_settings(inputs: &[&Index]) -> Result<Settings> {
         if index.codec() != shared.codec {
             shared.codec = Codec::Auto;
         }
+        shared.fields |= index.settings().fields;
     }
-    Ok(shared)
+    check_kinds(inputs).map(|()| shared)
+}
+
+/// A name must not be a filter in one input and text in another, or a query would miss the text.
+fn check_kinds(inputs: &[&Index]) -> Result<()> {
+    let mut kinds = HashMap::new();
+    for (index, number) in inputs.iter().zip(1..) {
+        // Where an index has both kinds under one name, the filter comes last and is what counts.
+        for same in index.fields()?.chunk_by(|a, b| a.name == b.name) {
+            let Field { name, is_filter } = &same[same.len() - 1];
+            let (first, kind) = *kinds.entry(name.clone()).or_insert((number, *is_filter));
+            if kind != *is_filter {
+                return Err(Error::Invalid(format!(
+                    "{name} is a filter field in only one of inputs {first} and {number}; \
+                     build them with the same --filter-field"
+                )));
+            }
+        }
+    }
+    Ok(())
+}
+
+/// Copies the layouts and the filter values. The terms' fields go with their lists.
+fn copy_fields<'a>(
+    index: &'a Index,
+    offset: u32,
+    settings: Settings,
+    writer: &mut FieldWriter,
+) -> Result<Recast<'a>> {
+    let mut recast = Recast::new(index, writer)?;
+    if settings.has_layout() {
+        (0..index.document_count()).try_for_each(|id| recast.copy_layout(id, writer))?;
+    }
+    if index.settings().fields {
+        index.for_each_value(|key, list| {
+            let mut cursor = list.cursor()?;
+            while let block @ [_, ..] = cursor.next_block()? {
+                writer.add_to_side(key, &Vec::from_iter(block.iter().map(|id| offset + id)))?;
+            }
+            Ok(())
+        })?;
+    }
+    Ok(recast)
 }
 
 fn copy_documents(index: &Index, writer: &mut IndexWriter) -> Result<()> {
@@ -89,8 +145,8 @@ fn copy_places(index: &Index, offset: u32, writer: &mut IndexWriter) -> Result<(
     (0..index.document_count()).try_for_each(|id| writer.add_place(offset + names.place(id)?))
 }
 
-fn copy_terms(inputs: &[&Index], offsets: &[u32], writer: &mut IndexWriter) -> Result<()> {
-    let mut scans = inputs.iter().map(|index| index.terms("")).collect::<Result<Vec<_>>>()?;
+fn copy_terms(inputs: &[Input], writer: &mut IndexWriter) -> Result<()> {
+    let mut scans = inputs.iter().map(|input| input.index.terms("")).collect::<Result<Vec<_>>>()?;
     let (mut heads, mut entries) = (BinaryHeap::new(), vec![Entry::default(); inputs.len()]);
     for (input, scan) in scans.iter_mut().enumerate() {
         if let Some((term, entry)) = scan.next_entry()? {
@@ -99,7 +155,7 @@ fn copy_terms(inputs: &[&Index], offsets: &[u32], writer: &mut IndexWriter) -> R
         }
     }
     while let Some(Reverse((mut term, input))) = heads.pop() {
-        copy_lists(inputs[input], &entries[input], offsets[input], writer)?;
+        copy_lists(&inputs[input], &term, &entries[input], writer)?;
         if heads.peek().is_none_or(|Reverse((next, _))| *next != term) {
             writer.end_term(&term)?;
         }
@@ -115,15 +171,19 @@ fn copy_terms(inputs: &[&Index], offsets: &[u32], writer: &mut IndexWriter) -> R
     Ok(())
 }
 
-fn copy_lists(index: &Index, entry: &Entry, offset: u32, writer: &mut IndexWriter) -> Result<()> {
-    let (list, mut ids) = (index.id_list(entry)?, [0; BLOCK]);
+fn copy_lists(input: &Input, term: &[u8], entry: &Entry, writer: &mut IndexWriter) -> Result<()> {
+    let Input { index, offset, fields } = input;
+    let (list, mut ids, mut marks) = (index.id_list(entry)?, [0; BLOCK], Vec::new());
+    let mut fields = fields.as_ref().map(|fields| fields.marks(term, entry)).transpose()?;
     for block in 0..list.gaps.blocks() {
-        let (len, mut next) = (list.ids(block, &mut ids)?, writer.next_document());
-        for id in &mut ids[..len] {
-            let after = offset + *id + 1;
-            *id = after - std::mem::replace(&mut next, after);
+        let len = list.ids(block, &mut ids)?;
+        if let Some(fields) = &mut fields {
+            marks.clear();
+            ids[..len].iter().try_for_each(|&id| fields.append(id, &mut marks))?;
         }
-        writer.add_gaps(&ids[..len])?;
+        ids[..len].iter_mut().for_each(|id| *id += offset);
+        writer.add_documents(&mut ids[..len])?;
+        writer.add_marks(&marks)?;
     }
     let occurrences = index.occurrences(entry)?;
     let lists = occurrences.iter().flat_map(|occurrences| occurrences.lists());

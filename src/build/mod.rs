@@ -8,13 +8,13 @@ mod batch;
 mod builder;
 mod draft;
 mod invert;
+mod labels;
 mod merge;
 mod options;
+mod recast;
 mod renumber;
 mod runs;
-mod sorter;
 mod vocabulary;
 
 pub use builder::IndexBuilder;
 pub use options::BuildOptions;
-pub(crate) use sorter::Sorter;

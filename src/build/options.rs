@@ -41,6 +41,8 @@ pub struct BuildOptions {
     pub(crate) detail: Detail,
     pub(crate) tokenizer: Tokenizer,
     pub(crate) store: bool,
+    pub(super) fields: bool,
+    pub(super) filters: Vec<String>,
     threads: usize,
     memory: Option<usize>,
     temp_dir: Option<PathBuf>,
@@ -74,6 +76,34 @@ impl BuildOptions {
     /// Keeps the documents' text, for snippets.
     pub fn store(self, store: bool) -> Self {
         Self { store, ..self }
+    }
+
+    /// Keeps the name of each text field, so that a query can search one alone, as in `title:fox`.
+    ///
+    /// ```
+    /// use gapdex::{BuildOptions, Index};
+    /// # let dir = tempfile::tempdir().unwrap();
+    /// # let path = dir.path().join("papers.gdx");
+    ///
+    /// let mut builder = BuildOptions::new().fields(true).filter_field("year").create(&path)?;
+    /// builder.add_record("a", &[("title", "Foxes"), ("body", "Hens flee"), ("year", "1999")])?;
+    /// builder.add_record("b", &[("title", "Hens"), ("body", "They lay"), ("year", "2021")])?;
+    /// builder.finish()?;
+    ///
+    /// let index = Index::open(&path)?;
+    /// assert_eq!(index.query("title:hens")?.to_vec()?, [1]);
+    /// assert_eq!(index.query("hens year:[1990 TO 2005]")?.to_vec()?, [0]);
+    /// # Ok::<(), gapdex::Error>(())
+    /// ```
+    pub fn fields(self, fields: bool) -> Self {
+        Self { fields, ..self }
+    }
+
+    /// Indexes the field called `name` as whole values, which only `name:` reaches in a query. Call
+    /// it once for each such field. In a corpus, `path` is the file of a record that has no path.
+    pub fn filter_field(mut self, name: impl Into<String>) -> Self {
+        self.filters.push(name.into());
+        self
     }
 
     /// Renumbers the documents so that similar ones are neighbours, which makes the gaps smaller.
@@ -134,7 +164,8 @@ impl BuildOptions {
 
     pub(crate) fn settings(&self) -> Settings {
         let Self { codec, detail, tokenizer, store, .. } = *self;
-        Settings { codec: codec.unwrap_or_default(), detail, tokenizer, store }
+        let fields = self.fields || !self.filters.is_empty();
+        Settings { codec: codec.unwrap_or_default(), detail, tokenizer, store, fields }
     }
 
     /// Begins an index at `path`. A place that cannot take one fails now, and not after the work.

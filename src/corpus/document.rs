@@ -2,6 +2,8 @@
 
 use std::fmt;
 
+use super::labels::Labels;
+
 /// One document, borrowed from the reader's buffers.
 #[derive(Clone, Copy, Debug)]
 pub struct Document<'a> {
@@ -10,6 +12,7 @@ pub struct Document<'a> {
     /// `None` when the document is the whole file.
     pub(crate) line: Option<u64>,
     pub(super) fields: &'a [&'a str],
+    pub(crate) labels: &'a Labels,
 }
 
 impl<'a> Document<'a> {

@@ -1,6 +1,7 @@
 //! Which of a record's fields is its ID, and which are its text.
 
 use super::account::listed;
+use super::labels::{Labels, PATH_FIELD};
 
 /// Best first: MS MARCO's passages have both a `pid` and their document's `docid`.
 const IDS: [&str; 8] = ["id", "_id", "pid", "docid", "doc_id", "docno", "document_id", "doc id"];
@@ -13,6 +14,7 @@ const HEADINGS: [&str; 6] = ["title", "headings", "headline", "subject", "summar
 pub(super) struct Fields {
     pub id: Option<String>,
     pub text: Vec<String>,
+    pub filters: Vec<String>,
     /// The path of the array that holds the records of a JSON object.
     pub records: Option<String>,
     pub header: HeaderLine,
@@ -50,6 +52,8 @@ impl Fields {
         let is_in = |names: &[&str]| names.iter().any(|usual| usual.eq_ignore_ascii_case(name));
         if !self.text.is_empty() {
             self.text.iter().any(|text| same_name(text, name)).then_some(Role::Body)
+        } else if self.filter(name).is_some() {
+            None
         } else if is_in(&BODIES) {
             Some(Role::Body)
         } else if is_in(&FULL_TEXTS) {
@@ -59,14 +63,24 @@ impl Fields {
         }
     }
 
+    /// Which of the filter fields this is, if any.
+    pub fn filter(&self, name: &str) -> Option<usize> {
+        self.filters.iter().position(|filter| same_name(filter, name))
+    }
+
+    /// Whether the user named a filter field that only a record can have.
+    pub fn filters_records(&self) -> bool {
+        self.filters.iter().any(|filter| !same_name(filter, PATH_FIELD))
+    }
+
     /// Whether the user named this field, or one inside it.
     pub fn names(&self, name: &str) -> bool {
-        self.role(name).is_some() || self.leads_into(name)
+        self.role(name).is_some() || self.filter(name).is_some() || self.leads_into(name)
     }
 
     /// Whether the user named a field inside this one.
     pub fn leads_into(&self, name: &str) -> bool {
-        self.id.iter().chain(&self.text).any(|path| {
+        self.id.iter().chain(&self.text).chain(&self.filters).any(|path| {
             path.split_at_checked(name.len())
                 .is_some_and(|(outer, inner)| inner.starts_with('.') && same_name(outer, name))
         })
@@ -93,21 +107,24 @@ pub(super) struct Pieces {
     /// Append to this, then call [`end_piece`](Self::end_piece).
     pub text: String,
     ends: Vec<usize>,
+    pub labels: Labels,
 }
 
 impl Pieces {
     pub fn clear(&mut self) {
         self.text.clear();
         self.ends.clear();
+        self.labels.clear();
     }
 
-    /// Closes the piece being written, or drops it if it is blank.
-    pub fn end_piece(&mut self) {
+    /// Closes the piece being written as one of the field `name`, or drops it if it is blank.
+    pub fn end_piece(&mut self, name: &str) {
         let start = self.ends.last().copied().unwrap_or(0);
         if self.text[start..].trim_start().is_empty() {
             self.text.truncate(start);
         } else {
             self.ends.push(self.text.len());
+            self.labels.add_name(name);
         }
     }
 

@@ -28,6 +28,7 @@ mod document;
 mod duplicates;
 mod fields;
 mod formats;
+mod labels;
 mod newlines;
 mod reader;
 mod sink;
@@ -47,6 +48,7 @@ pub use account::{Account, Note, Tally};
 pub(crate) use containers::open;
 pub use document::{Document, Name};
 pub use formats::{Format, Split};
+pub(crate) use labels::PATH_FIELD;
 
 use crate::{Error, Result};
 use fields::{Fields, HeaderLine};
@@ -198,6 +200,12 @@ impl Corpus {
         let mut reader = Reader::new(self, &mut sink)?;
         reader.read_stream(name, source)?;
         reader.finish()
+    }
+
+    /// Reads the fields of these `names` as values, and not as text.
+    pub(crate) fn filter_fields(mut self, names: &[String]) -> Self {
+        self.fields.filters = names.to_vec();
+        self
     }
 
     /// Leaves JSON that stands in plain text as it is written, and opens no archives.

@@ -8,6 +8,7 @@ use std::path::Path;
 use super::account::{Account, Printable, Reason};
 use super::charset::Decoded;
 use super::duplicates::Duplicates;
+use super::labels::{Labels, NONE};
 use super::unindexed::Unindexed;
 use super::window::is_space;
 use super::{Document, Name};
@@ -64,17 +65,23 @@ impl Sink<'_> {
     #[inline]
     pub fn text(&mut self, line: Option<u64>, text: &str) -> Result<()> {
         self.documents += 1;
-        (self.consumer)(Document { id: None, path: self.path, line, fields: &[text] })
+        (self.consumer)(Document {
+            id: None,
+            path: self.path,
+            line,
+            fields: &[text],
+            labels: &NONE,
+        })
     }
 
     /// A whole file that has several fields.
-    pub fn file(&mut self, fields: &[&str]) -> Result<()> {
+    pub fn file(&mut self, fields: &[&str], labels: &Labels) -> Result<()> {
         self.documents += 1;
-        (self.consumer)(Document { id: None, path: self.path, line: None, fields })
+        (self.consumer)(Document { id: None, path: self.path, line: None, fields, labels })
     }
 
     /// A record that starts on `line`. A blank `id` is none.
-    pub fn record(&mut self, line: u64, id: &str, fields: &[&str]) -> Result<()> {
+    pub fn record(&mut self, line: u64, id: &str, fields: &[&str], labels: &Labels) -> Result<()> {
         let id = Some(id.trim_matches(is_space)).filter(|id| !id.is_empty());
         match (id, &mut self.duplicates) {
             (Some(id), Some(duplicates)) => duplicates.add(id, self.path, line)?,
@@ -82,7 +89,7 @@ impl Sink<'_> {
             (None, _) => self.note(NO_ID, line)?,
         }
         self.documents += 1;
-        (self.consumer)(Document { id, path: self.path, line: Some(line), fields })
+        (self.consumer)(Document { id, path: self.path, line: Some(line), fields, labels })
     }
 
     pub fn note(&mut self, reason: Reason<'_>, line: u64) -> Result<()> {

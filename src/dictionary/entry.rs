@@ -13,7 +13,8 @@ const CLASSES: usize = 64;
 const DOCUMENTS: usize = 0;
 const FIRST: usize = 1;
 const SIZES: usize = FIRST + 2 * CLASSES;
-pub(super) const CONTEXTS: usize = SIZES + 3 * CLASSES;
+const MARKS: usize = SIZES + 3 * CLASSES;
+pub(super) const CONTEXTS: usize = MARKS + CLASSES;
 
 /// Which fields the entries of an index have.
 #[derive(Clone, Copy)]
@@ -22,6 +23,8 @@ pub(crate) struct Shape {
     pub lists: usize,
     /// Whether short lists keep their first ID here.
     pub firsts: bool,
+    /// Whether each list of documents comes after marks that say which fields have the term.
+    pub marks: bool,
 }
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -33,9 +36,20 @@ pub(crate) struct Entry {
     near: bool,
     /// The bits that `first` took.
     pub first_bits: u8,
+    /// The bits of the marks.
+    pub mark_bits: u32,
     /// Where each list ends in its section, in bits.
     pub ends: [u64; 3],
     pub sizes: [u64; 3],
+}
+
+/// What a writer knows of a term. The fields are as in [`Entry`].
+#[derive(Clone, Copy)]
+pub(crate) struct NewEntry {
+    pub documents: u32,
+    pub first: Option<u32>,
+    pub sizes: [u64; 3],
+    pub mark_bits: u32,
 }
 
 impl Entry {
@@ -48,13 +62,16 @@ impl Entry {
         self.ends[list] - self.sizes[list]..self.ends[list]
     }
 
+    /// Where the marks are in the section of documents.
+    pub fn marks_extent(&self) -> Range<u64> {
+        self.extent(0).start - u64::from(self.mark_bits)..self.extent(0).start
+    }
+
     /// Becomes the next entry, and codes it. Returns the bits that the first ID took.
     pub(super) fn write(
         &mut self,
         shape: Shape,
-        documents: u32,
-        first: Option<u32>,
-        sizes: [u64; 3],
+        NewEntry { documents, first, sizes, mark_bits }: NewEntry,
         sink: &mut impl Sink,
     ) -> u64 {
         let class = split_number(documents.into()).0;
@@ -74,6 +91,10 @@ impl Entry {
         for (list, &size) in sizes.iter().enumerate().take(shape.lists) {
             sink.number(SIZES + list * CLASSES + class, size);
             self.ends[list] += size;
+        }
+        if shape.marks {
+            sink.number(MARKS + class, mark_bits.into());
+            self.ends[0] += u64::from(mark_bits);
         }
         first_bits
     }
@@ -108,6 +129,10 @@ impl Entry {
                     decoder.number::<0>(SIZES + list * CLASSES + class, bits, at)?;
                 self.ends[list] += self.sizes[list];
             }
+        }
+        if shape.marks {
+            self.mark_bits = decoder.number::<0>(MARKS + class, bits, at)?.1 as u32;
+            self.ends[0] += u64::from(self.mark_bits);
         }
         Ok(())
     }

@@ -5,11 +5,13 @@
 
 mod column;
 mod entry;
+mod matching;
 mod reader;
 mod term;
 mod writer;
 
-pub(crate) use entry::{Entry, Shape};
+pub(crate) use entry::{Entry, NewEntry, Shape};
+pub(crate) use matching::Automaton;
 pub(crate) use reader::{Dictionary, Scan};
 pub(crate) use writer::DictionaryWriter;
 

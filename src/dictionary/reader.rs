@@ -21,13 +21,13 @@ pub(crate) struct Dictionary {
 }
 
 /// A place in one bucket. The term itself is kept apart, so that this can live in registers.
-struct Bucket {
+pub(super) struct Bucket {
     /// The next bit of each column.
     terms: u64,
     entries: u64,
-    term_len: usize,
-    entry: Entry,
-    left: u64,
+    pub term_len: usize,
+    pub entry: Entry,
+    pub left: u64,
 }
 
 impl Bucket {
@@ -38,8 +38,25 @@ impl Bucket {
         bits: Bits,
         term: &mut [u8; MAX_TERM],
     ) -> Result<(), Damage> {
+        self.next_entry(of, bits)?;
+        self.next_term(of, bits, term)
+    }
+
+    /// Moves on in the column of entries alone.
+    #[inline(always)]
+    pub fn next_entry(&mut self, of: &Dictionary, bits: Bits) -> Result<(), Damage> {
+        self.entry.read(of.shape, &of.entries.decoder, bits, &mut self.entries)
+    }
+
+    /// Moves on in the column of terms alone.
+    #[inline(always)]
+    pub fn next_term(
+        &mut self,
+        of: &Dictionary,
+        bits: Bits,
+        term: &mut [u8; MAX_TERM],
+    ) -> Result<(), Damage> {
         self.left -= 1;
-        self.entry.read(of.shape, &of.entries.decoder, bits, &mut self.entries)?;
         self.term_len = term::read(&of.terms.decoder, bits, &mut self.terms, term, self.term_len)?;
         Ok(())
     }
@@ -69,12 +86,12 @@ impl Dictionary {
     }
 
     #[inline(always)]
-    fn key(&self, source: Source, bucket: u64) -> Result<u64, Damage> {
+    pub(super) fn key(&self, source: Source, bucket: u64) -> Result<u64, Damage> {
         source.array(self.keys + 8 * bucket).map(u64::from_le_bytes)
     }
 
     #[inline(always)]
-    fn enter(
+    pub(super) fn enter(
         &self,
         source: Source,
         bucket: u64,
@@ -164,13 +181,15 @@ impl Dictionary {
         Scan { dictionary: self, source, buckets, bucket: None, term, prefix: Vec::new() }
     }
 
-    /// The terms that start with `prefix`.
+    /// The terms that start with `prefix`. Some of those before `from` are left out, if that is
+    /// later than the prefix.
     pub fn scan_prefix<'a>(
         &'a self,
         source: Source<'a>,
         prefix: &[u8],
+        from: &[u8],
     ) -> Result<Scan<'a>, Damage> {
-        let start = self.locate(source, prefix)?.unwrap_or(0);
+        let start = self.locate(source, prefix.max(from))?.unwrap_or(0);
         Ok(Scan { prefix: prefix.to_vec(), ..self.scan(source, start..self.buckets()) })
     }
 

@@ -1,7 +1,7 @@
 //! Writing the dictionary: terms are counted and spooled as they come, then coded.
 
 use super::column::ColumnWriter;
-use super::entry::{self, Entry, Shape};
+use super::entry::{self, Entry, NewEntry, Shape};
 use super::term;
 use crate::error::Result;
 use crate::huffman::model::{Counts, Encoder};
@@ -65,23 +65,19 @@ impl DictionaryWriter {
         }
     }
 
-    /// Adds the next term in byte order, with the sizes of its lists in bits.
-    pub fn add(
-        &mut self,
-        term: &[u8],
-        documents: u32,
-        first: Option<u32>,
-        sizes: [u64; 3],
-    ) -> Result<()> {
+    /// Adds the next term in byte order.
+    pub fn add(&mut self, term: &[u8], entry: NewEntry) -> Result<()> {
+        let NewEntry { documents, first, sizes, mark_bits } = entry;
         let previous = &mut self.previous;
         previous.admit(term, documents);
         term::write(&previous.term, term, &mut self.term_counts);
-        previous.entry.write(self.shape, documents, first, sizes, &mut self.entry_counts);
+        previous.entry.write(self.shape, entry, &mut self.entry_counts);
         term.clone_into(&mut previous.term);
 
         self.spool.string(term)?;
         self.spool.number(documents.into())?;
         self.spool.number(first.map_or(0, |first| u64::from(first) + 1))?;
+        self.spool.number(mark_bits.into())?;
         sizes[..self.shape.lists].iter().try_for_each(|&size| self.spool.number(size))
     }
 
@@ -94,7 +90,7 @@ impl DictionaryWriter {
             spooled.string(&mut term)?;
             let documents = spooled.number()? as u32;
             let first = spooled.number()?.checked_sub(1).map(|first| first as u32);
-            let mut sizes = [0; 3];
+            let (mark_bits, mut sizes) = (spooled.number()? as u32, [0; 3]);
             for size in &mut sizes[..self.shape.lists] {
                 *size = spooled.number()?;
             }
@@ -106,7 +102,8 @@ impl DictionaryWriter {
             }
             term::write(&previous.term, &term, &mut terms.encoder.to(&mut terms.out.bits));
             let mut sink = entries.encoder.to(&mut entries.out.bits);
-            first_bits += previous.entry.write(self.shape, documents, first, sizes, &mut sink);
+            let entry = NewEntry { documents, first, sizes, mark_bits };
+            first_bits += previous.entry.write(self.shape, entry, &mut sink);
             std::mem::swap(&mut previous.term, &mut term);
         }
         Ok(WrittenDictionary {

@@ -5,7 +5,7 @@ use std::io::Read;
 use std::path::{Path, PathBuf};
 
 use super::warning::{Warning, Warnings};
-use super::{bitmaps, ciff, lists, names, pisa};
+use super::{bitmaps, ciff, field, lists, names, pisa};
 use crate::error::{Error, Result};
 use crate::index::{Detail, Index, starts_like_an_index};
 use crate::named::named_enum;
@@ -14,6 +14,8 @@ const NO_FREQUENCIES: &str = "the index has no frequencies, so each is written a
     document's length as its number of distinct terms; build with --detail freqs for real ones";
 const NO_POSITIONS: &str = "positions are left out: the format has no place for them";
 const ONLY_IDS: &str = "only IDs are written: the format has no place for frequencies";
+const NO_FIELDS: &str = "the format has no place for fields, so these are the lists of all the text, \
+    without the filter values; --field exports one field";
 const NEW_IDS: &str = "the index is reordered, so these are its new IDs; --to names lists the name \
     of each";
 
@@ -38,6 +40,7 @@ named_enum! {
 #[must_use]
 pub struct Export {
     format: ExportFormat,
+    field: Option<String>,
 }
 
 /// What an export wrote.
@@ -53,7 +56,12 @@ pub struct Exported {
 impl Export {
     /// An export to `format`.
     pub fn new(format: ExportFormat) -> Self {
-        Self { format }
+        Self { format, field: None }
+    }
+
+    /// Writes the lists of one text field's terms, or of one filter field's values, with IDs alone.
+    pub fn field(self, name: impl Into<String>) -> Self {
+        Self { field: Some(name.into()), ..self }
     }
 
     /// Writes `index` to `path`, streaming. A file appears whole or not at all, and one whose name
@@ -67,6 +75,13 @@ impl Export {
     pub fn write(&self, index: &Index, path: impl AsRef<Path>) -> Result<Exported> {
         let (path, mut warnings) = (path.as_ref(), Warnings::default());
         self.files(path).iter().try_for_each(|file| refuse_index(file))?;
+        let of_field =
+            self.field.as_deref().map(|name| field::index_of(index, name)).transpose()?;
+        let is_reordered = index.is_reordered();
+        let index = of_field.as_ref().unwrap_or(index);
+        if self.format != ExportFormat::Names && !index.fields()?.is_empty() {
+            warnings.note(NO_FIELDS);
+        }
         let has_counts = matches!(self.format, ExportFormat::Ciff | ExportFormat::Pisa);
         let has_only_ids = matches!(self.format, ExportFormat::Lists | ExportFormat::Roaring);
         match index.detail() {
@@ -75,7 +90,7 @@ impl Export {
             Detail::Freqs | Detail::Positions if has_only_ids => warnings.note(ONLY_IDS),
             _ => {}
         }
-        if has_only_ids && index.is_reordered() {
+        if has_only_ids && is_reordered {
             warnings.note(NEW_IDS);
         }
         let bytes = match self.format {

@@ -93,7 +93,8 @@ impl BuildOptions {
                 ImportFormat::Lists | ImportFormat::Roaring => false,
             };
         let detail = if frequencies { Detail::Freqs } else { Detail::Docs };
-        let mut draft = self.begin(Settings { detail, store: false, ..self.settings() }, path)?;
+        let mut draft =
+            self.begin(Settings { detail, store: false, fields: false, ..self.settings() }, path)?;
 
         let mut intake = Intake::new(&mut draft.writer, &draft.scratch, frequencies, warnings);
         for input in &inputs {

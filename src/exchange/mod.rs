@@ -21,6 +21,7 @@ mod bitmaps;
 mod ciff;
 mod counts;
 mod export;
+mod field;
 mod import;
 mod inputs;
 mod intake;

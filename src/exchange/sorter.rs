@@ -4,10 +4,9 @@
 //! list of the same term.
 
 use crate::bits::varint;
-use crate::build;
 use crate::error::{Error, Result};
 use crate::index::IndexWriter;
-use crate::scratch::{Scratch, SpoolReader};
+use crate::scratch::{self, Scratch, SpoolReader};
 
 /// Where a piece of a list came from.
 #[derive(Clone, Copy, Default)]
@@ -38,13 +37,13 @@ impl Origin {
 }
 
 pub(super) struct Sorter {
-    pieces: build::Sorter,
+    pieces: scratch::Sorter,
     payload: Vec<u8>,
 }
 
 impl Sorter {
     pub fn new(scratch: &Scratch) -> Self {
-        Self { pieces: build::Sorter::new(scratch), payload: Vec::new() }
+        Self { pieces: scratch::Sorter::new(scratch), payload: Vec::new() }
     }
 
     /// Adds a piece of a list: rising IDs, and a frequency for each or for none.

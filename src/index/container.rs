@@ -33,11 +33,16 @@ pub(super) enum Section {
     Positions,
     Store,
     Order,
+    Fields,
+    Side,
+    PieceCounts,
+    PieceFields,
+    PieceLengths,
 }
 
 impl Section {
     /// The name of each, by tag.
-    pub const NAMES: [&'static str; 12] = [
+    pub const NAMES: [&'static str; 17] = [
         "meta",
         "term_keys",
         "terms",
@@ -50,7 +55,15 @@ impl Section {
         "positions",
         "store",
         "order",
+        "fields",
+        "side_index",
+        "piece_counts",
+        "piece_fields",
+        "piece_sizes",
     ];
+
+    /// The lists that say how documents are made up of fields.
+    pub const LAYOUT: [Self; 3] = [Self::PieceCounts, Self::PieceFields, Self::PieceLengths];
 
     /// Where a term's lists are, in the order of its entry.
     pub const LISTS: [Self; 3] = [Self::Postings, Self::Frequencies, Self::Positions];

@@ -3,6 +3,7 @@
 
 use std::fs::File;
 use std::io::{self, Read};
+use std::ops::Range;
 use std::path::Path;
 use std::sync::Arc;
 
@@ -11,9 +12,19 @@ use memmap2::Mmap;
 use super::container::starts_like_an_index;
 use crate::bits::read_ahead::Fetch;
 
+#[derive(Clone)]
 pub(super) enum Bytes {
     Mapped(Arc<Mmap>),
-    Owned(Box<dyn AsRef<[u8]> + Send + Sync>),
+    Owned(Arc<dyn AsRef<[u8]> + Send + Sync>),
+}
+
+/// A stretch of other bytes.
+pub(super) struct Part(pub Bytes, pub Range<usize>);
+
+impl AsRef<[u8]> for Part {
+    fn as_ref(&self) -> &[u8] {
+        &self.0.get()[self.1.clone()]
+    }
 }
 
 impl Bytes {
@@ -26,7 +37,7 @@ impl Bytes {
             if starts_like_an_index(&bytes) {
                 file.read_to_end(&mut bytes)?;
             }
-            return Ok(Self::Owned(Box::new(bytes)));
+            return Ok(Self::Owned(Arc::new(bytes)));
         }
         Self::map(&file)
     }
@@ -38,9 +49,9 @@ impl Bytes {
     }
 
     /// Stops the system from reading around each page that is touched, and returns the means to
-    /// ask it for pages. Both are only advice, so a failure does no harm.
+    /// ask it for pages, which count from the byte `base`. Both are only advice, so a failure does no harm.
     #[cfg(unix)]
-    pub fn take_over_read_ahead(&self) -> Option<Fetch> {
+    pub fn take_over_read_ahead(&self, base: u64) -> Option<Fetch> {
         use memmap2::Advice;
 
         use crate::bits::source::CHUNK;
@@ -52,8 +63,8 @@ impl Bytes {
         map.advise(Advice::Random).ok()?;
         let map = Arc::clone(map);
         Some(Box::new(move |chunks| {
-            let end = (chunks.end * CHUNK).min(map.len() as u64) as usize;
-            for start in ((chunks.start * CHUNK) as usize..end).step_by(REQUEST) {
+            let end = (base + chunks.end * CHUNK).min(map.len() as u64) as usize;
+            for start in ((base + chunks.start * CHUNK) as usize..end).step_by(REQUEST) {
                 let _ = map.advise_range(Advice::WillNeed, start, REQUEST.min(end - start));
             }
         }))
@@ -61,7 +72,7 @@ impl Bytes {
 
     /// Windows takes no such advice, and reads only a little around each page.
     #[cfg(not(unix))]
-    pub fn take_over_read_ahead(&self) -> Option<Fetch> {
+    pub fn take_over_read_ahead(&self, _: u64) -> Option<Fetch> {
         None
     }
 

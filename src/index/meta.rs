@@ -30,6 +30,8 @@ pub(crate) struct Settings {
     pub detail: Detail,
     pub tokenizer: Tokenizer,
     pub store: bool,
+    /// Whether it has a table of fields. That section itself records this.
+    pub fields: bool,
 }
 
 impl Settings {
@@ -44,7 +46,7 @@ impl Settings {
             ..Tokenizer::new()
         };
         let (codec, detail) = (pick(Codec::ALL, codec)?, pick(Detail::ALL, detail)?);
-        Some(Self { codec, detail, tokenizer, store: pick(&[false, true], store)? })
+        Some(Self { codec, detail, tokenizer, store: pick(&[false, true], store)?, fields: false })
     }
 
     /// Whether a list of so many documents is in the code for short lists.
@@ -54,7 +56,16 @@ impl Settings {
     }
 
     pub(super) fn shape(&self) -> Shape {
-        Shape { lists: self.detail as usize + 1, firsts: self.codec == Codec::Auto }
+        Shape {
+            lists: self.detail as usize + 1,
+            firsts: self.codec == Codec::Auto,
+            marks: self.fields,
+        }
+    }
+
+    /// Whether it records each document's pieces, which only phrases and stored text have a use for.
+    pub fn has_layout(&self) -> bool {
+        self.fields && (self.store || self.detail == Detail::Positions)
     }
 }
 
@@ -68,7 +79,7 @@ pub(super) struct Meta {
 
 impl Meta {
     pub fn to_bytes(&self) -> Vec<u8> {
-        let Settings { codec, detail, tokenizer, store } = self.settings;
+        let Settings { codec, detail, tokenizer, store, .. } = self.settings;
         let mut bytes = vec![
             codec as u8,
             detail as u8,

@@ -2,6 +2,7 @@
 
 mod container;
 mod eras;
+mod fields;
 mod mapping;
 mod meta;
 mod names;
@@ -17,13 +18,17 @@ mod verify;
 mod writer;
 
 pub(crate) use container::starts_like_an_index;
+pub use fields::Field;
+pub(crate) use fields::{
+    Exceptions, FieldId, FieldWriter, InField, Layouts, MAX_FIELDS, MAX_VALUE, Marks, Piece,
+    Values, field_name, mark, postings_of,
+};
 pub use meta::Detail;
 pub(crate) use meta::Settings;
 pub use names::Names;
 pub(crate) use names::Numbered;
 pub use reader::Index;
 pub use stats::{BlockStats, Stats};
-pub(crate) use store::MAX_FIELDS;
 pub use store::Texts;
 pub use summary::{Reordering, Summary};
 pub use terms::{Term, Terms};

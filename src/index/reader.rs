@@ -4,17 +4,20 @@ use std::fmt;
 use std::fs::File;
 use std::ops::Range;
 use std::path::Path;
+use std::sync::Arc;
 
 use once_cell::race::OnceBox;
 
 use super::container::{Container, Section};
 use super::eras::Eras;
-use super::mapping::Bytes;
+use super::fields::Table;
+use super::mapping::{Bytes, Part};
 use super::meta::{Detail, Meta, Settings};
 use super::names::Names;
 use super::pages::Pages;
 use super::places::{self, Places};
 use super::store::Texts;
+use crate::bits::read_ahead::Fetch;
 use crate::bits::source::Source;
 use crate::dictionary::{Dictionary, Entry};
 use crate::error::{Damage, Error, Result};
@@ -38,6 +41,8 @@ pub struct Index {
     // No thread ever waits for these, so a `fork()` while another fills one cannot hang the child.
     dictionary: OnceBox<Dictionary>,
     short_code: OnceBox<Decoder>,
+    field_table: OnceBox<Table>,
+    side: OnceBox<Index>,
 }
 
 impl Index {
@@ -54,7 +59,7 @@ impl Index {
 
     /// Opens an index that is in memory: a `Vec<u8>`, or a slice from `include_bytes!`.
     pub fn from_bytes(bytes: impl AsRef<[u8]> + Send + Sync + 'static) -> Result<Self> {
-        Self::new(Bytes::Owned(Box::new(bytes)))
+        Self::new(Bytes::Owned(Arc::new(bytes)))
     }
 
     /// Maps a temporary `file`, which is in the folder `dir`.
@@ -63,9 +68,14 @@ impl Index {
     }
 
     fn new(bytes: Bytes) -> Result<Self> {
-        let container = Container::open(bytes.get(), bytes.take_over_read_ahead())?;
+        Self::fetching(bytes.take_over_read_ahead(0), bytes)
+    }
+
+    fn fetching(fetch: Option<Fetch>, bytes: Bytes) -> Result<Self> {
+        let container = Container::open(bytes.get(), fetch)?;
         let source = Source::new(bytes.get(), &container.checksums);
-        let meta = Meta::from_bytes(source.bytes(container.section(Section::Meta).clone())?)?;
+        let mut meta = Meta::from_bytes(source.bytes(container.section(Section::Meta).clone())?)?;
+        meta.settings.fields = !container.section(Section::Fields).is_empty();
         // The names vouch for the document count, on which `NOT` relies.
         Pages::open(source, container.section(Section::Names), meta.documents)?;
         Dictionary::check_len(meta.terms, container.section(Section::Keys))?;
@@ -78,13 +88,15 @@ impl Index {
             threads: 0,
             dictionary,
             short_code,
+            field_table: OnceBox::new(),
+            side: OnceBox::new(),
         })
     }
 
     /// Decodes with `backend` from now on.
     #[must_use]
     pub fn with_backend(self, backend: Backend) -> Self {
-        Self { backend, ..self }
+        Self { backend, side: OnceBox::new(), ..self }
     }
 
     /// Uses up to so many threads, the caller's among them, for a heavy query, [`Self::verify`] or
@@ -156,7 +168,8 @@ impl Index {
         if !self.meta.settings.store {
             return Err(Error::not_recorded("stored text", "--store"));
         }
-        Ok(Texts::new(self.pages(Section::Store)?, self.meta.documents))
+        let naming = self.layouts()?.zip(Some(self.field_table()?));
+        Ok(Texts::new(self.pages(Section::Store)?, self.meta.documents, naming))
     }
 
     /// Passes each document's length, in tokens, to `visit`.
@@ -219,9 +232,33 @@ impl Index {
         self.short_code.get_or_try_init(open)
     }
 
+    /// The fields. The table is empty if the index has none.
+    pub(crate) fn field_table(&self) -> Result<&Table, Damage> {
+        let open = || match self.container.section(Section::Fields) {
+            section if section.is_empty() => Ok(Box::default()),
+            section => Table::from_bytes(self.source().bytes(section.clone())?).map(Box::new),
+        };
+        self.field_table.get_or_try_init(open)
+    }
+
+    /// The side index of an index that has fields.
+    pub(crate) fn side(&self) -> Result<&Self> {
+        let open = || {
+            let Range { start, end } = *self.container.section(Section::Side);
+            let part = Part(self.bytes.clone(), start as usize..end as usize);
+            let fetch = self.bytes.take_over_read_ahead(start);
+            let side = Self::fetching(fetch, Bytes::Owned(Arc::new(part))).ok().filter(|side| {
+                side.meta.documents == self.meta.documents && !side.meta.settings.fields
+            });
+            let side = side.ok_or(Damage::Malformed("its side index cannot be opened"))?;
+            Ok(Box::new(side.with_backend(self.backend).with_threads(self.threads)))
+        };
+        self.side.get_or_try_init(open)
+    }
+
     /// Turns a section's bits into the file's.
     #[inline(always)]
-    fn extent(&self, section: Section, bits: Range<u64>) -> Result<Range<u64>, Damage> {
+    pub(super) fn extent(&self, section: Section, bits: Range<u64>) -> Result<Range<u64>, Damage> {
         let Range { start, end } = *self.container.section(section);
         if bits.end > 8 * (end - start) {
             return Err(Damage::Malformed("a list lies outside its section"));
@@ -230,7 +267,7 @@ impl Index {
     }
 
     /// The bits of the one list in `section`, which follows its size.
-    fn lone_list(&self, section: Section) -> Result<Range<u64>, Damage> {
+    pub(super) fn lone_list(&self, section: Section) -> Result<Range<u64>, Damage> {
         let size = u64::from_le_bytes(self.source().array(self.container.section(section).start)?);
         self.extent(section, 64..size.saturating_add(64))
     }

@@ -4,6 +4,7 @@
 use std::io::{self, Read};
 use std::ops::Range;
 
+use super::fields::{Layouts, MAX_FIELDS, Table};
 use super::names::no_such_document;
 use super::pages::{PageWriter, Pages};
 use crate::bits::varint;
@@ -18,9 +19,6 @@ const HUGE_PAGE: usize = 16 * PAGE;
 const LEVEL: i32 = 3;
 /// Above any page that the limit on a document's size allows.
 const MAX_PAGE: u64 = 9 << 27;
-
-/// The most fields in one document.
-pub(crate) const MAX_FIELDS: usize = 1 << 24;
 
 const BAD_PAGE: Damage = Damage::Malformed("a page of stored text is inconsistent");
 
@@ -98,6 +96,8 @@ pub struct Texts<'a> {
     /// The documents of the page from byte `at` on.
     ahead: Range<u32>,
     at: usize,
+    /// Present if the index has fields.
+    naming: Option<(Box<Layouts<'a>>, &'a Table)>,
 }
 
 fn take_document<'a>(page: &mut &'a [u8]) -> Option<Vec<&'a str>> {
@@ -106,13 +106,27 @@ fn take_document<'a>(page: &mut &'a [u8]) -> Option<Vec<&'a str>> {
 }
 
 impl<'a> Texts<'a> {
-    pub(super) fn new(pages: Pages<'a>, total: u32) -> Self {
-        Self { pages, total, page: Vec::new(), ahead: 0..0, at: 0 }
+    pub(super) fn new(
+        pages: Pages<'a>,
+        total: u32,
+        naming: Option<(Box<Layouts<'a>>, &'a Table)>,
+    ) -> Self {
+        Self { pages, total, page: Vec::new(), ahead: 0..0, at: 0, naming }
     }
 
     /// The fields of `document`.
     pub fn get(&mut self, document: u32) -> Result<Vec<&str>> {
         self.find(document).map(|(fields, _)| fields)
+    }
+
+    /// As [`Self::get`], with the name of each field. A name is empty if the index did not keep it.
+    pub fn named(&mut self, document: u32) -> Result<Vec<(&str, &str)>> {
+        let mut names = Vec::new();
+        if let Some((layouts, table)) = self.naming.as_mut().filter(|_| document < self.total) {
+            let pieces = layouts.get(document)?.iter();
+            names.extend(pieces.map(|piece| &*table.fields[usize::from(piece.field)].name));
+        }
+        Ok(names.into_iter().chain(std::iter::repeat("")).zip(self.get(document)?).collect())
     }
 
     /// The bytes that a page has for `document`.

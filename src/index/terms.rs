@@ -3,7 +3,7 @@
 use std::fmt;
 
 use super::reader::Index;
-use crate::dictionary::{Entry, Scan};
+use crate::dictionary::{Automaton, Entry, Scan};
 use crate::error::{Damage, Result};
 use crate::postings::Cursor;
 use crate::simd::dispatch;
@@ -16,6 +16,10 @@ pub struct Term<'a> {
 }
 
 impl<'a> Term<'a> {
+    pub(crate) fn new(index: &'a Index, entry: Entry) -> Self {
+        Self { index, entry }
+    }
+
     /// How many documents have it.
     pub fn documents(&self) -> u32 {
         self.entry.documents
@@ -76,7 +80,22 @@ impl Index {
 
     /// The terms that start with `prefix`; all of them for an empty one.
     pub fn terms(&self, prefix: impl AsRef<[u8]>) -> Result<Terms<'_>> {
-        let scan = self.dictionary()?.scan_prefix(self.source(), prefix.as_ref())?;
+        self.terms_from(prefix.as_ref(), &[])
+    }
+
+    /// As [`Self::terms`], but it may leave out those before `from`.
+    pub(crate) fn terms_from(&self, prefix: &[u8], from: &[u8]) -> Result<Terms<'_>> {
+        let scan = self.dictionary()?.scan_prefix(self.source(), prefix, from)?;
         Ok(Terms { index: self, scan })
+    }
+
+    /// Passes each term that `automaton` accepts to `visit`, and returns how many terms were read.
+    pub(crate) fn for_each_match(
+        &self,
+        automaton: &mut impl Automaton,
+        visit: &mut dyn FnMut(&[u8], Entry) -> Result<()>,
+    ) -> Result<u64> {
+        let (dictionary, source) = (self.dictionary()?, self.source());
+        dispatch!(self.backend(), |_k| dictionary.for_each_match(source, automaton, visit))
     }
 }

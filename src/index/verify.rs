@@ -4,6 +4,7 @@ use std::ops::Range;
 
 use super::meta::Detail;
 use super::reader::Index;
+use super::terms::Term;
 use crate::bits::source::CHUNK;
 use crate::dictionary::Entry;
 use crate::error::{Damage, Error, Result};
@@ -23,6 +24,10 @@ impl Index {
     pub fn verify(&self) -> Result<()> {
         self.verify_checksums()?;
         self.short_code()?;
+        if self.meta.settings.fields {
+            self.field_table()?;
+            self.side()?.verify()?;
+        }
         let buckets = self.dictionary()?.buckets();
         // The documents are the first job, as they cannot be shared out.
         let jobs = 1 + buckets.div_ceil(BUCKETS_PER_JOB);
@@ -64,6 +69,7 @@ impl Index {
     fn verify_bucket(&self, bucket: u64) -> Result<[u64; 2]> {
         let (dictionary, mut terms, mut postings) = (self.dictionary()?, 0, 0);
         let (mut scan, mut previous) = (dictionary.scan(self.source(), bucket..bucket + 1), vec![]);
+        let field_ids = vec![0; self.field_table()?.fields.len()];
         let out_of_order = Damage::Malformed("the terms are out of order");
         while let Some((term, entry)) = scan.next()? {
             if previous.is_empty() {
@@ -76,6 +82,9 @@ impl Index {
                     String::from_utf8_lossy(term)
                 ))
             })?;
+            if self.meta.settings.fields {
+                self.marks(term, &entry)?.verify(Term::new(self, entry), &field_ids)?;
+            }
             terms += 1;
             postings += u64::from(entry.documents);
             term.clone_into(&mut previous);
@@ -105,6 +114,9 @@ impl Index {
         names.places.map_or(Ok(()), |mut places| places.verify())?;
         if self.detail() > Detail::Docs {
             self.for_each_length(|_| Ok(()))?;
+        }
+        if let Some(mut layouts) = self.layouts()? {
+            (0..self.meta.documents).try_for_each(|document| layouts.get(document).map(drop))?;
         }
         if self.meta.settings.store {
             let mut texts = self.texts()?;

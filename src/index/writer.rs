@@ -6,17 +6,18 @@ use std::path::Path;
 
 use super::container::{self, Section};
 use super::eras::Eras;
+use super::fields::{FieldWriter, SideLists};
 use super::meta::{Detail, Meta, Settings};
 use super::names::{NameWriter, Numbered};
 use super::order::OrderWriter;
 use super::reader::Index;
 use super::store::StoreWriter;
 use super::summary::Summary;
-use crate::dictionary::{DictionaryWriter, MAX_TERM};
+use crate::dictionary::{DictionaryWriter, MAX_TERM, NewEntry};
 use crate::error::{Error, Result};
 use crate::huffman::model::{Counts, Encoder};
 use crate::postings::{ListWriter, MAX_ID, Role, WrittenLists, short};
-use crate::scratch::{BitSpoolReader, Scratch, Spool, Spooled};
+use crate::scratch::{BitSpool, BitSpoolReader, Scratch, Spool, Spooled};
 use crate::simd::{BLOCK, Backend};
 
 /// The term whose lists are being written.
@@ -37,11 +38,16 @@ pub(crate) struct IndexWriter {
     names: NameWriter,
     order: Option<OrderWriter>,
     store: Option<StoreWriter>,
+    /// Present if the index has fields.
+    pub fields: Option<FieldWriter>,
+    /// The terms' records of their fields, end to end.
+    marks: BitSpool,
     lengths: ListWriter,
     /// Documents, frequencies and positions, as far as the level of detail goes.
     lists: Vec<ListWriter>,
     open: OpenTerm,
-    /// Each term, its document count, and its gaps if it is short: their code is not yet known.
+    /// Each term, its document count, the size of any marks, and its gaps if it is short: their
+    /// code is not yet known.
     terms: Spool,
     short_counts: Counts,
 }
@@ -61,6 +67,8 @@ impl IndexWriter {
             names: NameWriter::new(scratch),
             order: None,
             store: settings.store.then(|| StoreWriter::new(scratch)),
+            fields: settings.fields.then(|| FieldWriter::new(settings, scratch)),
+            marks: scratch.bit_spool(),
             lengths: list(Role::Plain),
             lists,
             open: OpenTerm::default(),
@@ -71,6 +79,10 @@ impl IndexWriter {
 
     pub fn documents(&self) -> u32 {
         self.meta.documents
+    }
+
+    pub fn has_fields(&self) -> bool {
+        self.fields.is_some()
     }
 
     /// Adds documents by their names.
@@ -136,6 +148,9 @@ impl IndexWriter {
     /// Adds documents to the current term. The gaps are positive, and the first of all is the
     /// first ID plus one; they must stay within the documents added.
     pub fn add_gaps(&mut self, gaps: &[u32]) -> Result<()> {
+        if let Some(fields) = &mut self.fields {
+            fields.add_gaps(self.open.next, gaps);
+        }
         self.open.documents += gaps.len() as u32;
         self.open.next += gaps.iter().sum::<u32>();
         debug_assert!(self.open.next <= self.meta.documents && !gaps.contains(&0));
@@ -158,6 +173,18 @@ impl IndexWriter {
         self.lists.get_mut(2).map_or(Ok(()), |list| list.push(gaps))
     }
 
+    /// As [`Self::add_gaps`], from rising IDs. They are overwritten.
+    pub fn add_documents(&mut self, ids: &mut [u32]) -> Result<()> {
+        let mut next = self.open.next;
+        ids.iter_mut().for_each(|id| *id = *id + 1 - std::mem::replace(&mut next, *id + 1));
+        self.add_gaps(ids)
+    }
+
+    /// Adds the [marks](super::mark) of documents of the current term that were added.
+    pub fn add_marks(&mut self, marks: &[u32]) -> Result<()> {
+        self.fields.as_mut().map_or(Ok(()), |fields| fields.add_marks(marks, self.meta.documents))
+    }
+
     /// Ends the current term, which must sort after the one before.
     pub fn end_term(&mut self, term: &[u8]) -> Result<()> {
         if term.is_empty() {
@@ -169,6 +196,12 @@ impl IndexWriter {
         let OpenTerm { documents, ref held, .. } = self.open;
         self.terms.string(term)?;
         self.terms.number(documents.into())?;
+        if let Some(fields) = &mut self.fields {
+            let record = fields.end_term(term)?;
+            self.terms.number(record.len())?;
+            self.marks.bits.append(&record);
+            self.marks.relieve()?;
+        }
         held.iter().try_for_each(|&gap| self.terms.number(gap.into()))?;
         short::write(held, self.meta.documents, &mut self.short_counts);
         let skipped = usize::from(self.meta.settings.is_short(documents));
@@ -192,9 +225,9 @@ impl IndexWriter {
             self.lists.into_iter().map(ListWriter::finish).collect::<Result<_>>()?;
         let short_code = Encoder::new(&self.short_counts);
         let mut dictionary = DictionaryWriter::new(scratch, meta.settings.shape());
-        let terms = self.terms.finish()?;
+        let streams = [self.terms.finish()?, self.marks.finish()?];
         let (postings, short_bits) =
-            interleave(meta, scratch, &terms, &lists, &short_code, &mut dictionary)?;
+            interleave(meta, scratch, &streams, &lists, &short_code, &mut dictionary)?;
         let dictionary = dictionary.finish(scratch)?;
 
         let mut sections = vec![
@@ -221,6 +254,12 @@ impl IndexWriter {
             sections.push((Section::Order, naming.order));
         }
         sections.push((Section::Names, names));
+        if let Some(fields) = self.fields {
+            let (own, side) = fields.finish(meta.settings.detail, self.backend)?;
+            sections.extend(own);
+            sections.push((Section::Side, vec![write_side(side, meta, scratch, self.backend)?]));
+            version = 2;
+        }
 
         let mut out = open()?;
         let summary = Summary {
@@ -235,12 +274,36 @@ impl IndexWriter {
     }
 }
 
+/// The whole file of the side index for the index that `meta` describes.
+fn write_side(
+    lists: SideLists,
+    meta: &Meta,
+    scratch: &Scratch,
+    backend: Backend,
+) -> Result<Spooled> {
+    let settings = Settings { codec: meta.settings.codec, ..Settings::default() };
+    let (mut writer, mut open) = (IndexWriter::new(settings, scratch, backend), Vec::new());
+    writer.add_names(Numbered { stem: "", number: Some(0), count: meta.documents })?;
+    lists.for_each(|key, documents| {
+        if open != key && !open.is_empty() {
+            writer.end_term(&open)?;
+        }
+        key.clone_into(&mut open);
+        writer.add_documents(documents)
+    })?;
+    if !open.is_empty() {
+        writer.end_term(&open)?;
+    }
+    let (summary, file) = writer.finish(|| Ok(scratch.file()), &scratch.dir)?;
+    Ok(Spooled::of_file(file, &scratch.dir, summary.bytes))
+}
+
 /// Codes the short lists and sets them among the long ones, in the order of their terms, and
 /// tells the dictionary the size of each. Returns the postings and the short lists' share of bits.
 fn interleave(
     meta: &Meta,
     scratch: &Scratch,
-    terms: &Spooled,
+    [terms, marks]: &[Spooled; 2],
     lists: &[WrittenLists],
     short_code: &Encoder,
     dictionary: &mut DictionaryWriter,
@@ -248,11 +311,13 @@ fn interleave(
     let (mut terms, mut long) = (terms.reader(), BitSpoolReader::new(&lists[0].bits));
     let mut list_sizes: Vec<_> = lists.iter().map(|lists| lists.sizes.reader()).collect();
     let (mut out, mut short_bits) = (scratch.bit_spool(), 0);
-    let (mut term, mut gaps) = (Vec::new(), [0; BLOCK]);
+    let (mut term, mut gaps, mut marks) = (Vec::new(), [0; BLOCK], BitSpoolReader::new(marks));
     while !terms.is_done() {
         terms.string(&mut term)?;
-        let (documents, start) = (terms.number()? as u32, out.len());
-        let mut first = None;
+        let documents = terms.number()? as u32;
+        let mark_bits = if meta.settings.fields { terms.number()? as u32 } else { 0 };
+        marks.copy(mark_bits.into(), &mut out)?;
+        let (start, mut first) = (out.len(), None);
         if meta.settings.is_short(documents) {
             let gaps = &mut gaps[..documents as usize];
             terms.numbers(gaps)?;
@@ -267,7 +332,7 @@ fn interleave(
         for (size, spooled) in sizes.iter_mut().zip(&mut list_sizes).skip(1) {
             *size = spooled.number()?;
         }
-        dictionary.add(&term, documents, first, sizes)?;
+        dictionary.add(&term, NewEntry { documents, first, sizes, mark_bits })?;
     }
     Ok((out.finish()?, short_bits))
 }

@@ -46,6 +46,21 @@ impl<'a> Positions<'a> {
         Ok(kernels.find(self.walk.ids(), &self.row_ends, document))
     }
 
+    /// The first document after the one that was last sought, or `u32::MAX` if there is none.
+    pub fn next_after(&mut self, document: u32) -> Result<u32, Damage> {
+        if document + 1 >= self.limit {
+            self.reach(document + 1)?;
+        }
+        let ids = self.walk.ids();
+        Ok(ids.get(ids.partition_point(|&id| id <= document)).map_or(u32::MAX, |&id| id))
+    }
+
+    /// Appends the positions of the document in `lane` to `out`.
+    #[inline(always)]
+    pub fn append(&mut self, lane: usize, out: &mut Vec<u32>) -> Result<(), Damage> {
+        self.occurrences.positions((self.walk.next - 1) * BLOCK as u64 + lane as u64, out)
+    }
+
     /// All the positions of the document in `lane`, if they are at hand as one run of up to `most`.
     #[inline(always)]
     pub fn only_run(&self, lane: usize, most: usize) -> Option<Run<'_>> {

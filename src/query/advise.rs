@@ -2,20 +2,14 @@
 
 use std::ops::Range;
 
-use super::foreign;
-use super::hint::{Hint, HintKind};
+use super::hint::{Hint, HintKind, MAX_HINTS, quote};
 use super::lex::is_star;
 use super::tree::{Expr, Form, Leaf, Query};
 use super::words::{Readings, Slot, ends_in_prefix};
+use super::{filter, foreign};
 use crate::error::Result;
-use crate::index::{Detail, Index};
+use crate::index::{Detail, Index, Values};
 use crate::text::{MAX_TOKEN, WordRule, is_symbol, is_unspaced};
-
-/// Nobody reads more hints than this for one query.
-const MAX_HINTS: usize = 10;
-
-/// The most characters of a word that a hint quotes.
-const QUOTED: usize = 60;
 
 impl Index {
     /// Says where `query` probably means something else than was intended. An ordinary query gets
@@ -34,13 +28,20 @@ impl Index {
     /// # Ok::<(), gapdex::Error>(())
     /// ```
     pub fn hints(&self, query: &Query) -> Result<Vec<Hint>> {
-        let mut leaves = Vec::new();
-        query.root.for_each_operand(false, &mut |operand, _| {
-            if let Expr::Leaf(leaf) = operand {
-                leaves.push(leaf);
+        let (root, mut leaves, mut ranges) = (query.resolve(self)?, Vec::new(), Vec::new());
+        root.for_each_operand(&mut |operand| match (operand.expr, operand.field) {
+            (Expr::Range(ends, whole), Some(field)) if filter::is_numeric(ends) => {
+                ranges.push((field, whole))
             }
+            (Expr::Leaf(leaf), field) if !leaf.form.is_pattern() && !self.is_filter(field) => {
+                leaves.push(leaf)
+            }
+            _ => {}
         });
         let mut hints = Vec::from_iter(leaves.first().and_then(|leaf| topic_id(&leaf.query)));
+        for (field, whole) in ranges.into_iter().take(MAX_HINTS / 2) {
+            hints.extend(self.range_of_no_numbers(field, whole)?);
+        }
         for leaf in leaves.iter().filter(|leaf| !leaf.exact) {
             for span in leaf.words() {
                 if let Some(hint) = self.hint_for(leaf, span)?
@@ -68,12 +69,30 @@ impl Index {
         Ok(hints)
     }
 
+    /// Whether an operand's `field` is a filter field.
+    pub(super) fn is_filter(&self, field: Option<&Leaf>) -> bool {
+        let found = field.and_then(|name| self.field_table().ok()?.find(name.text()));
+        found.is_some_and(|(_, field)| field.is_filter)
+    }
+
+    /// `date:[2024 TO *]` finds no date, since 2024 is a number and `2024-03-01` is not.
+    fn range_of_no_numbers(&self, field: &Leaf, range: &Leaf) -> Result<Option<Hint>> {
+        let Some((_, field)) = self.field_table()?.find(field.text()) else { return Ok(None) };
+        let message = format!(
+            "{} was searched for as numbers, and {} has none; put quotes around an end to compare text",
+            quote(range.text()),
+            field.name
+        );
+        let hint = Hint { kind: HintKind::Range, span: range.span.clone(), message };
+        Ok((!Values::of(&field.name).has_numbers(self.side()?)?).then_some(hint))
+    }
+
     fn hint_for(&self, leaf: &Leaf, span: Range<usize>) -> Result<Option<Hint>> {
         let (word, after) = (&leaf.query[span.clone()], &leaf.query[span.end..]);
         if word.len() <= MAX_TOKEN && word.bytes().all(|byte| byte.is_ascii_lowercase()) {
             return Ok(None);
         }
-        let readings = Readings::new(leaf, word, self.tokenizer());
+        let readings = Readings::new(leaf, word, self.tokenizer())?;
         let slots = readings.latest();
         let foreign = || match leaf.form {
             Form::Word | Form::Prefix => foreign::recognise(word, after),
@@ -81,11 +100,11 @@ impl Index {
             // Only a phrase's last word can be a prefix, so any other star counts as a wildcard.
             Form::Phrase if word.ends_with(is_star) => foreign::pattern("a*b"),
             Form::Phrase => foreign::pattern(word),
-            Form::Plain => None,
+            _ => None,
         };
         let found = if self.entry(word.as_bytes())?.is_none() {
             foreign().or_else(|| self.lost_in_tokenizing(word, slots))
-        } else if self.is_changed(leaf, word) {
+        } else if self.is_changed(leaf, word)? {
             Some((HintKind::Exact, "the index has it as typed, and --exact finds that".into()))
         } else {
             foreign().filter(|_| self.tokenizer().rule == WordRule::Unicode)
@@ -104,9 +123,9 @@ impl Index {
 
     /// Whether the tokenizer makes other terms of `word`. Stemming does not count, because one
     /// word is often another's stem.
-    fn is_changed(&self, leaf: &Leaf, word: &str) -> bool {
-        let readings = Readings::new(leaf, word, self.tokenizer().stem(None));
-        !readings.iter().any(|slots| matches!(slots, [only] if only.term == word.as_bytes()))
+    fn is_changed(&self, leaf: &Leaf, word: &str) -> Result<bool> {
+        let readings = Readings::new(leaf, word, self.tokenizer().stem(None))?;
+        Ok(!readings.iter().any(|slots| matches!(slots, [only] if only.term == word.as_bytes())))
     }
 
     /// What the terms of `word` fail to say of it.
@@ -147,11 +166,4 @@ fn topic_id(query: &str) -> Option<Hint> {
             quote(id)
         ),
     })
-}
-
-fn quote(text: &str) -> String {
-    match text.char_indices().nth(QUOTED) {
-        Some((end, _)) => format!("`{}…`", &text[..end]),
-        None => format!("`{text}`"),
-    }
 }

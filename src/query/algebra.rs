@@ -4,8 +4,8 @@ use std::borrow::Cow;
 
 use roaring::RoaringBitmap;
 
-use super::node::{And, DENSE_AND, Kind, Node};
-use super::phrase::Phrase;
+use super::listed::Listed;
+use super::node::{And, DENSE_AND, Kind, Node, Positional};
 use super::set::Set;
 
 // The next three choose between lists and windows. Each was the best of a sweep over the benchmark
@@ -61,7 +61,8 @@ impl Nodes {
     pub fn simple<'a>(self, kind: Kind<'a>, most: u64) -> Node<'a> {
         let is_bitmaps = most * BITMAP_DENSITY > self.documents;
         let cost = if is_bitmaps { self.documents / BITS_PER_POSTING } else { most };
-        Node { kind, most, cost, dense: most * DENSE_AND >= self.documents }
+        let is_exact = !matches!(kind, Kind::Set(_));
+        Node { kind, most, is_exact, cost, dense: most * DENSE_AND >= self.documents }
     }
 
     pub fn everything<'a>(self) -> Node<'a> {
@@ -71,6 +72,25 @@ impl Nodes {
     pub fn set(self, set: Cow<'_, RoaringBitmap>) -> Node<'_> {
         let most = set.len().min(self.documents);
         self.simple(Kind::Set(Set::new(set)), most)
+    }
+
+    pub fn nothing<'a>(self) -> Node<'a> {
+        self.or(Vec::new())
+    }
+
+    pub fn listed<'a>(self, ids: Vec<u32>) -> Node<'a> {
+        let most = ids.len() as u64;
+        self.simple(Kind::Listed(Listed(ids.into())), most)
+    }
+
+    /// The documents of a term, less `some` of them.
+    pub fn except<'a>(self, term: Node<'a>, some: Node<'a>) -> Node<'a> {
+        if some.most == 0 {
+            return term;
+        }
+        let most = term.most.saturating_sub(some.most);
+        let node = self.and(vec![term.into(), !Plan::from(some)], Vec::new()).node;
+        Node { most, is_exact: true, ..node }
     }
 
     pub fn or(self, nodes: Vec<Node<'_>>) -> Node<'_> {
@@ -85,10 +105,16 @@ impl Nodes {
         parts.sort_by_key(|part| std::cmp::Reverse(part.most));
         let most = parts.iter().map(|part| part.most).sum::<u64>().min(self.documents);
         let cost = parts.iter().map(|part| part.cost).sum();
-        Node { kind: Kind::Or(parts), most, cost, dense: most * DENSE_OR >= self.documents.max(1) }
+        Node {
+            kind: Kind::Or(parts),
+            most,
+            is_exact: false,
+            cost,
+            dense: most * DENSE_OR >= self.documents.max(1),
+        }
     }
 
-    pub fn and<'a>(self, parts: Vec<Plan<'a>>, mut phrases: Vec<Phrase<'a>>) -> Plan<'a> {
+    pub fn and<'a>(self, parts: Vec<Plan<'a>>, mut phrases: Vec<Positional<'a>>) -> Plan<'a> {
         let mut tests = Vec::with_capacity(parts.len());
         for Plan { node, negated } in parts {
             match node.kind {
@@ -115,6 +141,13 @@ impl Nodes {
         let (most, dense) = (lead.most, lead.most * sparsest >= self.documents);
         let tested: u64 = tests.iter().map(|(node, _)| node.cost.min(TEST_COST * most)).sum();
         let cost = lead.cost + tested + PHRASE_COST * most * phrases.len() as u64;
-        Node { kind: Kind::And(Box::new(And { lead, tests, phrases })), most, cost, dense }.into()
+        Node {
+            kind: Kind::And(Box::new(And { lead, tests, phrases })),
+            most,
+            is_exact: false,
+            cost,
+            dense,
+        }
+        .into()
     }
 }

@@ -1,23 +1,52 @@
 //! Recognising other search systems' syntax in what gapdex reads as a plain word.
 
 use super::hint::HintKind;
-use super::lex::{is_quote, is_star};
+use super::lex::{is_name, is_star, looks_like_a_field};
+use super::tree::{Form, Leaf};
+use crate::error::Result;
 use crate::text::is_unspaced;
+
+const PROXIMITY: &str =
+    "write `a NEAR/3 b` for at most 3 words between, or `a PRE/3 b` for that order";
+
+/// Characters that a path seldom has, and a regular expression often.
+const REGEX_MARKS: [char; 6] = ['?', '*', '+', '|', '[', '\\'];
 
 /// How far a closing quote is looked for. Phrases are short, and the search must not be quadratic.
 const LONGEST_PHRASE: usize = 200;
 
+/// In the extended syntax, another system's is an error that gives our spelling.
+pub(super) fn refuse(leaf: &Leaf) -> Result<()> {
+    let (word, after) = (leaf.text(), &leaf.query[leaf.span.end..]);
+    let is_unclosed = word.starts_with('/') && word.contains(REGEX_MARKS);
+    let problem = match recognise(word, after) {
+        _ if is_unclosed => "a regular expression ends with a slash, and then a space".into(),
+        Some((HintKind::Proximity, _)) => PROXIMITY.into(),
+        Some((HintKind::Pattern, _)) | None => return Ok(()),
+        // A colon that is still here is inside a field's value.
+        Some((HintKind::Field, _)) if tagged(word).is_none() => return Ok(()),
+        Some((_, advice)) => advice,
+    };
+    Err(Leaf { form: Form::Word, ..leaf.clone() }.error(problem))
+}
+
 /// What kind of syntax `word` seems to be, and how to say that here. `after` follows it in the query.
 pub(super) fn recognise(word: &str, after: &str) -> Option<(HintKind, String)> {
     if is_proximity(word) {
-        let advice =
-            r#"there is no proximity search; write `"a b"` for words side by side, or `a b`"#;
-        return Some((HintKind::Proximity, advice.into()));
+        return Some((HintKind::Proximity, format!("with --extended, {PROXIMITY}")));
     }
-    if let Some(bare) = without_field(word, after) {
-        let advice =
-            if bare.is_empty() { "leave it out".into() } else { format!("write `{bare}`") };
-        return Some((HintKind::Field, format!("there are no fields, so {advice}")));
+    if let Some((name, value)) = word.split_once(':')
+        && looks_like_a_field(name, value, after)
+    {
+        let bare =
+            if value.is_empty() { "leave it out".into() } else { format!("write `{value}`") };
+        let advice = format!("the index has no fields, so {bare}, or build it with --fields");
+        return Some((HintKind::Field, advice));
+    }
+    if let Some(bare) = tagged(word) {
+        let bare = if bare.is_empty() { "word" } else { bare };
+        let advice = format!("write `{bare}`, or `title:{bare}` in an index built with --fields");
+        return Some((HintKind::Field, advice));
     }
     if let Some(hint) = pattern(word) {
         return Some(hint);
@@ -34,12 +63,10 @@ pub(super) fn pattern(word: &str) -> Option<(HintKind, String)> {
     // A question mark at the end is punctuation, and a star there is our own.
     let has_wildcard = word.trim_end_matches(is_wild).contains(is_wild)
         && word.chars().all(|c| c.is_alphanumeric() || is_wild(c));
-    let is_regex = word.starts_with('/')
-        && word.ends_with('/')
-        && word.contains(['?', '*', '+', '|', '[', '\\']);
+    let is_regex = word.starts_with('/') && word.ends_with('/') && word.contains(REGEX_MARKS);
     let is_fuzzy = (word.split_once('~'))
         .is_some_and(|(bare, edits)| !bare.is_empty() && (edits.is_empty() || is_number(edits)));
-    let advice = "the only pattern is a star at the end, as in `fo*`; join other spellings with OR";
+    let advice = "patterns such as `wom?n`, `colour~1` and `/colou?r/` need --extended";
     (has_wildcard || is_regex || is_fuzzy).then(|| (HintKind::Pattern, advice.into()))
 }
 
@@ -53,39 +80,21 @@ fn is_proximity(word: &str) -> bool {
     let has_distance = |name: &str| {
         upper.strip_prefix(name).is_some_and(|rest| is_number(rest.trim_end_matches(')')))
     };
-    matches!(word, "NEAR" | "ADJ" | "/s" | "/p" | "/S" | "/P" | "w/s" | "w/p")
+    word.starts_with("NEAR(")
+        || matches!(word, "NEAR" | "PRE" | "ADJ" | "/s" | "/p" | "/S" | "/P" | "w/s" | "w/p")
         || ["NEAR/", "ONEAR/", "PRE/", "W/", "/", "NEAR", "ADJ", "AROUND("]
             .into_iter()
             .any(has_distance)
 }
 
-/// What is left of `word` without a field's name, in the style of Lucene, PubMed or Ovid.
-fn without_field<'w>(word: &'w str, after: &str) -> Option<&'w str> {
-    let is_name = |name: &str| {
-        name.len() > 1
-            && name.starts_with(char::is_alphabetic)
-            && name.chars().all(|c| c.is_alphanumeric() || matches!(c, '_' | '.'))
-    };
-    if let Some((name, value)) = word.split_once(':') {
-        // A colon is also punctuation, and part of addresses and of names in code.
-        let has_value = match value {
-            "" => after.starts_with(|c| c == '(' || is_quote(c)),
-            _ => !value.starts_with([':', '/', '\\']) && !is_host_and_port(name, value),
-        };
-        if is_name(name) && has_value {
-            return Some(value);
-        }
-    }
+/// What is left of `word` without a field's tag, in the style of PubMed or Ovid.
+fn tagged(word: &str) -> Option<&str> {
     if let Some((bare, tag)) = word.split_once('[')
         && tag.split([']', '/', ':']).next().is_some_and(is_name)
     {
         return Some(bare);
     }
     [".ti.", ".ab.", ".tw.", ".mp.", ".ti,ab."].into_iter().find_map(|tag| word.strip_suffix(tag))
-}
-
-fn is_host_and_port(host: &str, port: &str) -> bool {
-    (host == "localhost" || host.contains('.')) && port.starts_with(|c: char| c.is_ascii_digit())
 }
 
 fn operator(word: &str, after: &str) -> Option<String> {

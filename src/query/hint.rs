@@ -15,16 +15,20 @@ pub enum HintKind {
     TooLong,
     /// The index has the word as it was typed, but the tokenizer changed it.
     Exact,
-    /// Another system's name of a field, as in `title:fox` or `fox[tiab]`.
+    /// A field that the index lacks, or another system's way to name one, as in `fox[tiab]`.
     Field,
-    /// Another system's proximity operator, such as `NEAR/3` or `/s`.
+    /// A proximity operator outside the extended syntax, such as `NEAR/3` or `/s`.
     Proximity,
-    /// Another system's wildcard, regular expression or fuzzy word.
+    /// A wildcard, regular expression or fuzzy word outside the extended syntax.
     Pattern,
     /// Another system's operator, or one of ours in lower case.
     Operator,
     /// The text starts with a topic's ID and a tab.
     TopicId,
+    /// A range of numbers is asked of a filter field that has none.
+    Range,
+    /// A word is in no document, and a common term is spelt almost the same.
+    Spelling,
 }
 
 /// One remark from [`Index::hints`](crate::Index::hints).
@@ -44,5 +48,18 @@ pub struct Hint {
 impl fmt::Display for Hint {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.write_str(&self.message)
+    }
+}
+
+/// Nobody reads more hints than this for one query.
+pub(super) const MAX_HINTS: usize = 10;
+
+/// The most characters of a word that a hint quotes.
+const QUOTED: usize = 60;
+
+pub(super) fn quote(text: &str) -> String {
+    match text.char_indices().nth(QUOTED) {
+        Some((end, _)) => format!("`{}…`", &text[..end]),
+        None => format!("`{text}`"),
     }
 }

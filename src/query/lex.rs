@@ -2,8 +2,9 @@
 
 use std::ops::Range;
 
-use super::tree::Form;
+use super::tree::{Form, is_quote};
 use crate::error::{Error, Result};
+use crate::index::Index;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Symbol {
@@ -14,7 +15,15 @@ pub(super) enum Symbol {
     Not,
     /// A leading `+`, which changes nothing.
     Plus,
-    /// The span leaves out the quotes or the star.
+    Near {
+        distance: u32,
+        is_ordered: bool,
+    },
+    /// The spans of the next three leave out the colon, the brackets, or the quotes and other marks.
+    Field {
+        is_filter: bool,
+    },
+    Range,
     Leaf(Form),
     End,
 }
@@ -50,42 +59,157 @@ pub(super) fn is_star(c: char) -> bool {
     narrow(c) == '*'
 }
 
-pub(super) fn is_quote(c: char) -> bool {
-    matches!(c, '"' | '“' | '”' | '„' | '‟' | '«' | '»' | '＂')
+pub(super) fn is_wild(c: char) -> bool {
+    matches!(narrow(c), '*' | '?')
+}
+
+/// What decides how a query's text is cut up.
+#[derive(Clone, Copy)]
+pub(super) struct Dialect<'a> {
+    pub is_extended: bool,
+    /// The index, if a name before a colon is to be taken for one of its fields.
+    pub index: Option<&'a Index>,
 }
 
 pub(super) struct Lexer<'a> {
     text: &'a str,
     at: usize,
+    dialect: Dialect<'a>,
+    /// Whether words are the values of a filter field.
+    pub in_filter: bool,
+    /// Whether the last symbol was a field's name.
+    after_field: bool,
 }
 
 impl<'a> Lexer<'a> {
-    pub fn new(text: &'a str) -> Self {
-        Self { text, at: 0 }
+    pub fn new(text: &'a str, dialect: Dialect<'a>) -> Self {
+        Self { text, at: 0, dialect, in_filter: false, after_field: false }
     }
 
     pub fn next(&mut self) -> Result<(Symbol, Range<usize>)> {
         let rest = self.text[self.at..].trim_start();
         let start = self.text.len() - rest.len();
+        let after_field = std::mem::take(&mut self.after_field);
         let mut characters = rest.chars();
         let Some(first) = characters.next() else { return Ok((Symbol::End, start..start)) };
-        let attached = characters.next().is_some_and(continues);
+        let second = characters.next();
+        let attached = second.is_some_and(continues);
         // Two hyphens begin an option's name, and are no double negation.
         let is_option = rest.starts_with("--") || rest.starts_with("－－");
-        let (symbol, len) = match narrow(first) {
-            '(' => (Symbol::Open, first.len_utf8()),
-            ')' => (Symbol::Close, first.len_utf8()),
-            '+' if attached => (Symbol::Plus, first.len_utf8()),
-            '-' | '!' if attached && !is_option => (Symbol::Not, first.len_utf8()),
+        let is_sign = self.in_filter && second.is_some_and(|c| c.is_ascii_digit() || c == '.');
+        let symbol = match narrow(first) {
+            '(' => Symbol::Open,
+            ')' => Symbol::Close,
+            '+' if attached && !is_sign => Symbol::Plus,
+            '-' | '!' if attached && !is_option && !is_sign => Symbol::Not,
+            '[' | '{' if after_field || self.in_filter => return self.range(start),
+            '/' if self.dialect.is_extended
+                && let Some(len) = regex_length(rest) =>
+            {
+                self.at = start + len;
+                return Ok((Symbol::Leaf(Form::Regex), start + 1..self.at - 1));
+            }
             _ if is_quote(first) => return self.phrase(start..start + first.len_utf8()),
-            _ => word(rest),
+            _ => return self.word(start, after_field),
         };
-        self.at = start + len;
-        let stars = match symbol {
-            Symbol::Leaf(Form::Prefix) => len - rest[..len].trim_end_matches(is_star).len(),
-            _ => 0,
+        self.at = start + first.len_utf8();
+        Ok((symbol, start..self.at))
+    }
+
+    /// The operator, field or word at `start`.
+    fn word(&mut self, start: usize, after_field: bool) -> Result<(Symbol, Range<usize>)> {
+        let rest = &self.text[start..];
+        // `state:OR` is about Oregon.
+        let is_attached = after_field && start == self.at;
+        if let Some((symbol, len)) = self.operator(rest).filter(|_| !is_attached) {
+            self.at = start + len;
+            return Ok((symbol, start..self.at));
+        }
+        self.at = start + word_length(rest);
+        let word = &self.text[start..self.at];
+        if !is_attached
+            && !self.in_filter
+            && let Some(field) = self.field(start)?
+        {
+            return Ok(field);
+        }
+        let (form, span) = if self.dialect.is_extended {
+            classify(self.text, start..self.at)?
+        } else {
+            let stem = word.trim_end_matches(is_star);
+            let is_prefix = stem.len() < word.len() && !stem.is_empty();
+            if is_prefix {
+                (Form::Prefix, start..start + stem.len())
+            } else {
+                (Form::Word, start..self.at)
+            }
         };
-        Ok((symbol, start..self.at - stars))
+        if self.in_filter && word.chars().all(is_star) {
+            return Ok((Symbol::Leaf(Form::Prefix), start..start));
+        }
+        Ok((Symbol::Leaf(form), span))
+    }
+
+    fn operator(&self, text: &str) -> Option<(Symbol, usize)> {
+        let ends_at = |len: usize| {
+            text[len..]
+                .chars()
+                .next()
+                .is_none_or(|c| !continues(c) || narrow(c) == '(' || is_quote(c))
+        };
+        for (name, symbol) in [("AND", Symbol::And), ("OR", Symbol::Or), ("NOT", Symbol::Not)] {
+            if let Some(len) = length_of(name, text).filter(|&len| ends_at(len)) {
+                return Some((symbol, len));
+            }
+        }
+        let names =
+            [("NEAR/", false), ("PRE/", true)].into_iter().filter(|_| self.dialect.is_extended);
+        let (len, is_ordered) =
+            names.filter_map(|(name, it)| Some((length_of(name, text)?, it))).next()?;
+        let end = len + text[len..].bytes().take_while(u8::is_ascii_digit).count();
+        // A distance beyond the longest document means the same as any other such.
+        let distance = text[len..end].parse().unwrap_or(u32::MAX);
+        (end > len && ends_at(end)).then_some((Symbol::Near { distance, is_ordered }, end))
+    }
+
+    /// Takes a field's name and its colon off the word that was just read from `start`.
+    fn field(&mut self, start: usize) -> Result<Option<(Symbol, Range<usize>)>> {
+        let (word, after) = (&self.text[start..self.at], &self.text[self.at..]);
+        let colon = word.char_indices().find(|&(_, c)| narrow(c) == ':');
+        let (Some(index), Some((len, colon))) = (self.dialect.index, colon) else {
+            return Ok(None);
+        };
+        let (name, value) = (&word[..len], &word[len + colon.len_utf8()..]);
+        match index.field_table()?.find(name) {
+            // `text::string` is a name in code.
+            Some((_, field)) if field.is_filter || !value.starts_with(':') => {
+                (self.at, self.after_field) = (start + len + colon.len_utf8(), true);
+                Ok(Some((Symbol::Field { is_filter: field.is_filter }, start..start + len)))
+            }
+            None if looks_like_a_field(name, value, after) => {
+                let problem = index.find_field(name)?.err().unwrap_or_default();
+                Err(Error::query(self.text, start..start + len, problem))
+            }
+            _ => Ok(None),
+        }
+    }
+
+    fn range(&mut self, start: usize) -> Result<(Symbol, Range<usize>)> {
+        let mut is_quoted = false;
+        let closing = self.text[start..].char_indices().find(|&(_, c)| {
+            is_quoted ^= is_quote(c);
+            !is_quoted && matches!(narrow(c), ']' | '}')
+        });
+        let opening = start..self.text.ceil_char_boundary(start + 1);
+        let Some((len, bracket)) = closing else {
+            return Err(Error::query(self.text, opening, "this range is never closed"));
+        };
+        self.at = start + len + bracket.len_utf8();
+        if narrow(bracket) != ']' || length_of("[", &self.text[start..]).is_none() {
+            let problem = "a range takes square brackets, and includes its ends";
+            return Err(Error::query(self.text, start..self.at, problem));
+        }
+        Ok((Symbol::Range, opening.end..start + len))
     }
 
     fn phrase(&mut self, opening: Range<usize>) -> Result<(Symbol, Range<usize>)> {
@@ -96,7 +220,11 @@ impl<'a> Lexer<'a> {
         self.at = opening.end + len + quote.len_utf8();
         // Syntax from elsewhere that would otherwise be searched for as a word.
         let problem = match self.text[self.at..].chars().next() {
-            Some('~') => Some("there is no proximity search; a phrase matches words side by side"),
+            Some('*') if self.in_filter => {
+                self.at += 1;
+                return Ok((Symbol::Leaf(Form::Prefix), opening.end..opening.end + len));
+            }
+            Some('~') => Some("for words near each other, write `a NEAR/3 b` with --extended"),
             Some('^') => Some("there is no ranking, so there is nothing to boost"),
             Some('*') => Some(r#"the star goes inside the quotes, as in "red fo*""#),
             _ => None,
@@ -108,16 +236,66 @@ impl<'a> Lexer<'a> {
     }
 }
 
-/// The operator or word at the start of `text`, and its length.
-fn word(text: &str) -> (Symbol, usize) {
-    let ends_operator = |c: char| !continues(c) || narrow(c) == '(' || is_quote(c);
-    for (name, symbol) in [("AND", Symbol::And), ("OR", Symbol::Or), ("NOT", Symbol::Not)] {
-        if let Some(len) = length_of(name, text)
-            && text[len..].chars().next().is_none_or(ends_operator)
-        {
-            return (symbol, len);
-        }
+/// The length of the regular expression that starts `text`, with its slashes.
+pub(super) fn regex_length(text: &str) -> Option<usize> {
+    let mut is_escaped = false;
+    let is_end = |c| {
+        let was_escaped = is_escaped;
+        is_escaped = !was_escaped && c == '\\';
+        !was_escaped && c == '/'
+    };
+    let len = text.strip_prefix('/')?.find(is_end)? + 2;
+    (len > 2 && !text[len..].starts_with(continues)).then_some(len)
+}
+
+/// The form in the extended syntax of the word at `span` of `text`, and its span without the marks.
+pub(super) fn classify(text: &str, span: Range<usize>) -> Result<(Form, Range<usize>)> {
+    let word = &text[span.clone()];
+    let part = |len| span.start..span.start + len;
+    if regex_length(word) == Some(word.len()) {
+        return Ok((Form::Regex, span.start + 1..span.end - 1));
     }
+    let digits = word.trim_end_matches(|c: char| c.is_ascii_digit() || c == '.');
+    if let Some(stem) = digits.strip_suffix(['~', '～']).filter(|stem| !stem.is_empty()) {
+        let problem = match &word[digits.len()..] {
+            _ if stem.contains(is_wild) => "a word can have wildcards or edits, but not both",
+            edits @ ("0" | "1" | "2") => {
+                return Ok((Form::Fuzzy(edits.as_bytes()[0] - b'0'), part(stem.len())));
+            }
+            _ => "write ~1 or ~2 for the number of edits",
+        };
+        return Err(Error::query(text, span.start + stem.len()..span.end, problem));
+    }
+    let stem = word.trim_end_matches(is_star);
+    Ok(if stem.contains(is_wild) || stem.is_empty() {
+        (Form::Wildcard, span)
+    } else if stem.len() < word.len() {
+        (Form::Prefix, part(stem.len()))
+    } else {
+        (Form::Word, span)
+    })
+}
+
+/// Whether `name:value` was probably meant as a field. A colon is also punctuation, and part of
+/// addresses and of names in code. `after` follows the word in the query.
+pub(super) fn looks_like_a_field(name: &str, value: &str, after: &str) -> bool {
+    let is_host = name == "localhost" || name.contains('.');
+    let has_value = match value.chars().next() {
+        None => after.starts_with(|c| c == '(' || is_quote(c)),
+        Some(':' | '/' | '\\') => false,
+        Some(first) => !(is_host && first.is_ascii_digit()),
+    };
+    is_name(name) && has_value
+}
+
+pub(super) fn is_name(name: &str) -> bool {
+    name.len() > 1
+        && name.starts_with(char::is_alphabetic)
+        && name.chars().all(|c| c.is_alphanumeric() || matches!(c, '_' | '.'))
+}
+
+/// The length of the word at the start of `text`.
+fn word_length(text: &str) -> usize {
     // Parentheses that open and close inside a word belong to it, as in `f(x)`. So does a quote
     // at its end, as in `5"`.
     let (mut len, mut depth) = (0, 0);
@@ -135,6 +313,5 @@ fn word(text: &str) -> (Symbol, usize) {
             len = at + c.len_utf8();
         }
     }
-    let is_prefix = text[..len].ends_with(is_star) && text[..len].contains(|c| !is_star(c));
-    (Symbol::Leaf(if is_prefix { Form::Prefix } else { Form::Word }), len)
+    len
 }

@@ -2,16 +2,25 @@
 
 mod advise;
 mod algebra;
+mod compose;
+mod expand;
+mod filter;
 mod foreign;
 mod hint;
+mod hits;
 mod lex;
+mod listed;
 mod node;
 mod parse;
+mod pattern;
 mod phrase;
 mod plan;
+mod proximity;
 mod search;
 mod set;
 mod snippet;
+mod spans;
+mod spelling;
 mod steps;
 mod tree;
 mod union;

@@ -5,8 +5,10 @@
 
 use std::ops::Range;
 
+use super::listed::Listed;
 use super::phrase::Phrase;
 use super::set::Set;
+use super::spans::Spans;
 use super::workspace::Workspace;
 use crate::error::Damage;
 use crate::postings::{Ids, Scanner, WINDOW, Window};
@@ -22,6 +24,7 @@ pub(super) enum Kind<'a> {
     Everything,
     Term(Box<Scanner<'a>>),
     Set(Set<'a>),
+    Listed(Listed),
     Or(Vec<Node<'a>>),
     And(Box<And<'a>>),
 }
@@ -33,7 +36,14 @@ pub(super) struct And<'a> {
     /// The other parts, and whether a candidate must be in each or must not.
     pub tests: Vec<(Node<'a>, bool)>,
     /// Tested last, as positions cost the most.
-    pub phrases: Vec<Phrase<'a>>,
+    pub phrases: Vec<Positional<'a>>,
+}
+
+/// A test of where in a document its terms stand.
+#[derive(Clone)]
+pub(super) enum Positional<'a> {
+    Phrase(Phrase<'a>),
+    Spans(Box<Spans<'a>>),
 }
 
 /// Calls on a node must go from earlier documents to later ones.
@@ -42,6 +52,8 @@ pub(super) struct Node<'a> {
     pub kind: Kind<'a>,
     /// No more documents than this match.
     pub most: u64,
+    /// Whether just so many do.
+    pub is_exact: bool,
     /// Roughly the postings that running it reads.
     pub cost: u64,
     /// Whether it works in windows.
@@ -106,6 +118,7 @@ impl Node<'_> {
             Kind::Everything => out.append_range(range),
             Kind::Term(scanner) => scanner.list(range, &mut out)?,
             Kind::Set(set) => set.list(range, &mut out),
+            Kind::Listed(listed) => out.append(listed.within(range)),
             Kind::Or(_) | Kind::And(_) => {
                 for start in range.clone().step_by(WINDOW as usize) {
                     let window = start..range.end.min(start.saturating_add(WINDOW));
@@ -141,6 +154,7 @@ impl Node<'_> {
             Kind::Everything => window.insert_span(window.range()),
             Kind::Term(scanner) => scanner.fill(window, wanted)?,
             Kind::Set(set) => set.fill(space.backend, window),
+            Kind::Listed(listed) => window.insert_each(0, listed.within(window.range())),
             Kind::Or(parts) => parts.iter_mut().try_for_each(|p| p.fill(window, wanted, space))?,
             Kind::And(and) => match and.find(window.range(), self.dense, space)? {
                 Found::Listed(ids) => {
@@ -173,6 +187,10 @@ impl Node<'_> {
             Kind::Everything => (space.ids(), false),
             Kind::Set(set) => {
                 set.filter(space.backend, candidates, keep, &mut out);
+                return Ok(out);
+            }
+            Kind::Listed(listed) => {
+                listed.filter(candidates, keep, &mut out);
                 return Ok(out);
             }
             Kind::Or(parts) if parts.len() > FEW_PARTS && self.dense && is_crowded(candidates) => {
@@ -266,7 +284,10 @@ impl And<'_> {
         let mut ids = apply(self.tests[done..].iter_mut().map(|(n, keep)| (n, *keep)), ids, space)?;
         for phrase in &mut self.phrases {
             let mut passed = space.ids();
-            phrase.filter(space.backend, &ids, &mut passed)?;
+            match phrase {
+                Positional::Phrase(phrase) => phrase.filter(space.backend, &ids, &mut passed)?,
+                Positional::Spans(spans) => spans.filter(space.backend, &ids, &mut passed)?,
+            }
             space.recycle_ids(std::mem::replace(&mut ids, passed));
         }
         Ok(ids)

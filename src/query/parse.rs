@@ -1,12 +1,15 @@
-//! From text to a tree. `NOT` binds tightest, then `AND`, then `OR`.
+//! From text to a tree. `NEAR` and `PRE` bind tightest, then `NOT`, then `AND`, then `OR`.
 
+use std::borrow::Cow;
 use std::ops::Range;
 use std::str::FromStr;
 use std::sync::Arc;
 
-use super::lex::{Lexer, Symbol};
-use super::tree::{Expr, Form, Leaf, MAX_DEPTH, Query};
+use super::foreign;
+use super::lex::{Dialect, Lexer, Symbol, classify};
+use super::tree::{Expr, Form, Leaf, MAX_DEPTH, Near, Query, Unresolved, is_quote};
 use crate::error::{Error, Result};
+use crate::index::Index;
 
 /// How to read a query's text.
 ///
@@ -20,13 +23,14 @@ use crate::error::{Error, Result};
 pub struct Syntax {
     words: bool,
     exact: bool,
+    extended: bool,
 }
 
 impl Syntax {
     /// The longest query, in bytes.
     pub const MAX_BYTES: usize = 4 << 20;
 
-    /// The whole query language, with words passed through the index's tokenizer.
+    /// The usual query language, with words passed through the index's tokenizer.
     pub fn new() -> Self {
         Self::default()
     }
@@ -42,7 +46,14 @@ impl Syntax {
         Self { exact, ..self }
     }
 
-    /// Parses `text`.
+    /// Also reads wildcards, `word~1`, `/regular expressions/`, `NEAR/3` and `PRE/3`. Another system's
+    /// syntax is then an error, and not a word.
+    pub fn extended(self, extended: bool) -> Self {
+        Self { extended, ..self }
+    }
+
+    /// Parses `text`. What a colon means depends on the index, so some faults in a query that has
+    /// one are found only by [`Index::search`].
     ///
     /// # Errors
     /// [`Error::Query`], with the place of the fault.
@@ -56,19 +67,49 @@ impl Syntax {
         }
         let start = text.len() - text.trim_start().len();
         let (span, exact) = (start..start + words.len(), self.exact);
-        let whole =
-            || Leaf { query: Arc::clone(&query), span: span.clone(), form: Form::Plain, exact };
+        let whole = Leaf { query, span, form: Form::Plain, exact };
         if self.words {
-            return Ok(Query { root: Expr::Leaf(whole()), depth: 0 });
+            return Ok(Query::of(Expr::Leaf(whole)));
         }
-        let parsed = Parser::run(&query, exact);
-        if !exact || words.contains(char::is_whitespace) {
-            return parsed;
+        let is_extended = self.extended;
+        let parse = || Parser::run(&whole, Dialect { is_extended, index: None });
+        if !text.contains([':', '：']) {
+            return parse();
         }
-        Ok(match parsed {
-            Ok(Query { root, depth }) => Query { root: Expr::TermOr(whole(), root.into()), depth },
-            Err(_) => Query { root: Expr::Leaf(whole()), depth: 0 },
-        })
+        let plain = (!is_extended).then(parse).transpose()?;
+        let (depth, plain) = plain.map_or((0, None), |query| (query.depth, Some(query.root)));
+        let root = Expr::Unresolved(Box::new(Unresolved { whole, is_extended, plain }));
+        Ok(Query { root, depth, is_unresolved: true })
+    }
+}
+
+impl Query {
+    /// The tree as `index` reads it, with nothing unresolved.
+    pub(super) fn resolve(&self, index: &Index) -> Result<Cow<'_, Expr>> {
+        let mut root = Cow::Borrowed(&self.root);
+        if self.is_unresolved {
+            resolve(root.to_mut(), index)?;
+        }
+        Ok(root)
+    }
+}
+
+fn resolve(expr: &mut Expr, index: &Index) -> Result<()> {
+    match expr {
+        Expr::Unresolved(text) => {
+            let dialect = Dialect { is_extended: text.is_extended, index: Some(index) };
+            *expr = match text.plain.take() {
+                Some(plain) if !index.settings().fields => plain,
+                _ => Parser::run(&text.whole, dialect)?.root,
+            };
+            Ok(())
+        }
+        Expr::And(parts) | Expr::Or(parts) => {
+            parts.iter_mut().try_for_each(|it| resolve(it, index))
+        }
+        Expr::Near(near) => near.sides.iter_mut().try_for_each(|side| resolve(side, index)),
+        Expr::Not(inner) | Expr::Field(_, inner) => resolve(inner, index),
+        _ => Ok(()),
     }
 }
 
@@ -83,6 +124,7 @@ impl FromStr for Query {
 struct Parser<'a> {
     query: &'a Arc<str>,
     exact: bool,
+    is_extended: bool,
     lexer: Lexer<'a>,
     symbol: Symbol,
     span: Range<usize>,
@@ -96,15 +138,32 @@ fn join(mut parts: Vec<Expr>, many: fn(Vec<Expr>) -> Expr) -> Expr {
 }
 
 impl<'a> Parser<'a> {
-    fn run(query: &'a Arc<str>, exact: bool) -> Result<Query> {
-        let mut lexer = Lexer::new(query);
+    /// Parses the query of which `whole` is all the words.
+    fn run(whole: &'a Leaf, dialect: Dialect<'a>) -> Result<Query> {
+        let parsed = Self::parse(&whole.query, whole.exact, dialect);
+        if !whole.exact || whole.text().contains(char::is_whitespace) {
+            return parsed;
+        }
+        Ok(match parsed {
+            Ok(query) => Query { root: Expr::TermOr(whole.clone(), query.root.into()), ..query },
+            Err(_) => Query::of(Expr::Leaf(whole.clone())),
+        })
+    }
+
+    fn parse(query: &'a Arc<str>, exact: bool, dialect: Dialect<'a>) -> Result<Query> {
+        let (mut lexer, is_extended) = (Lexer::new(query, dialect), dialect.is_extended);
         let (symbol, span) = lexer.next()?;
-        let mut parser = Self { query, exact, lexer, symbol, span, previous: 0..0, deepest: 0 };
+        let mut parser =
+            Self { query, exact, is_extended, lexer, symbol, span, previous: 0..0, deepest: 0 };
         let root = parser.any(0)?;
         if parser.symbol != Symbol::End {
             return Err(parser.error(parser.span.clone(), "this parenthesis closes nothing"));
         }
-        Ok(Query { root, depth: parser.deepest })
+        Ok(Query { depth: parser.deepest, ..Query::of(root) })
+    }
+
+    fn leaf(&self, form: Form, span: Range<usize>) -> Leaf {
+        Leaf { query: Arc::clone(self.query), span, form, exact: self.exact }
     }
 
     fn error(&self, span: Range<usize>, problem: impl ToString) -> Error {
@@ -142,30 +201,109 @@ impl<'a> Parser<'a> {
     }
 
     fn operand(&mut self, depth: usize) -> Result<Expr> {
+        let negated = self.negations()?;
+        let mut operand = self.primary(depth)?;
+        self.advance()?;
+        if let Symbol::Near { distance, is_ordered } = self.symbol {
+            let operator = self.leaf(Form::Word, self.span.clone());
+            self.advance()?;
+            let sides = [operand, self.primary(depth)?];
+            self.advance()?;
+            if matches!(self.symbol, Symbol::Near { .. }) {
+                let problem = "each side takes one of these; write `a NEAR/3 b AND b NEAR/3 c`";
+                return Err(self.error(self.span.clone(), problem));
+            }
+            operand = Expr::Near(Box::new(Near { sides, distance, is_ordered, operator }));
+        }
+        Ok(if negated { Expr::Not(operand.into()) } else { operand })
+    }
+
+    /// Passes over any `NOT`s and pluses, and says whether they negate what follows.
+    fn negations(&mut self) -> Result<bool> {
         let mut negated = false;
         while matches!(self.symbol, Symbol::Not | Symbol::Plus) {
             negated ^= self.symbol == Symbol::Not;
             self.advance()?;
         }
-        let span = self.span.clone();
-        let operand = match self.symbol {
+        Ok(negated)
+    }
+
+    /// Parses a word, phrase, range, field or group, and stays on its last symbol.
+    fn primary(&mut self, depth: usize) -> Result<Expr> {
+        let reads_patterns = self.is_extended && !self.lexer.in_filter;
+        match self.symbol {
+            Symbol::Leaf(Form::Phrase) if reads_patterns => self.phrase_with_patterns(),
             Symbol::Leaf(form) => {
-                Expr::Leaf(Leaf { query: Arc::clone(self.query), span, form, exact: self.exact })
+                let leaf = self.leaf(form, self.span.clone());
+                if reads_patterns && !self.exact && form != Form::Regex {
+                    foreign::refuse(&leaf)?;
+                }
+                Ok(Expr::Leaf(leaf))
             }
-            Symbol::Open => self.group(depth + 1)?,
-            _ => return Err(self.missing_operand()),
-        };
+            Symbol::Range => self.range(),
+            Symbol::Field { is_filter } => self.field(is_filter, depth + 1),
+            Symbol::Open => self.group(depth + 1),
+            _ => Err(self.missing_operand()),
+        }
+    }
+
+    fn phrase_with_patterns(&self) -> Result<Expr> {
+        let phrase = self.leaf(Form::Phrase, self.span.clone());
+        let word = |span| classify(self.query, span).map(|(form, span)| self.leaf(form, span));
+        let words = phrase.words().map(word).collect::<Result<Vec<_>>>()?;
+        let is_plain = words.iter().all(|word| word.form == Form::Word);
+        Ok(if is_plain { Expr::Leaf(phrase) } else { Expr::Sequence(words) })
+    }
+
+    fn field(&mut self, is_filter: bool, depth: usize) -> Result<Expr> {
+        let name = self.leaf(Form::Word, self.span.clone());
+        self.descend(depth)?;
+        // The next symbol is read as soon as the parser moves, so the lexer must know first.
+        let outer = std::mem::replace(&mut self.lexer.in_filter, is_filter);
         self.advance()?;
-        Ok(if negated { Expr::Not(operand.into()) } else { operand })
+        let (negated, inner) = (self.negations()?, self.primary(depth)?);
+        self.lexer.in_filter = outer;
+        Ok(Expr::Field(name, Box::new(if negated { Expr::Not(inner.into()) } else { inner })))
+    }
+
+    fn range(&self) -> Result<Expr> {
+        let whole = self.leaf(Form::Word, self.span.clone());
+        let mut is_quoted = false;
+        let is_break = |c: char| {
+            is_quoted ^= is_quote(c);
+            !is_quoted && c.is_whitespace()
+        };
+        let words: Vec<_> = whole.text().split(is_break).filter(|word| !word.is_empty()).collect();
+        let [low, "TO" | "to", high] = words[..] else {
+            return Err(whole.error("write a range as [LOW TO HIGH], with * for an open end"));
+        };
+        let end = |word: &str| {
+            let (form, text) =
+                match word.strip_prefix(is_quote).and_then(|it| it.strip_suffix(is_quote)) {
+                    Some(inside) => (Form::Phrase, inside),
+                    None if word == "*" => (Form::Prefix, &word[..0]),
+                    None => (Form::Word, word),
+                };
+            let start = text.as_ptr().addr() - self.query.as_ptr().addr();
+            self.leaf(form, start..start + text.len())
+        };
+        Ok(Expr::Range(Box::new([end(low), end(high)]), whole.clone()))
+    }
+
+    /// Notes that the current symbol opens a level of nesting.
+    fn descend(&mut self, depth: usize) -> Result<()> {
+        if depth > MAX_DEPTH {
+            let problem = format!("groups nest over the limit of {MAX_DEPTH}");
+            return Err(self.error(self.span.clone(), problem));
+        }
+        self.deepest = self.deepest.max(depth);
+        Ok(())
     }
 
     /// Parses from an opening parenthesis up to its partner.
     fn group(&mut self, depth: usize) -> Result<Expr> {
         let opening = self.span.clone();
-        if depth > MAX_DEPTH {
-            return Err(self.error(opening, format!("groups nest over the limit of {MAX_DEPTH}")));
-        }
-        self.deepest = self.deepest.max(depth);
+        self.descend(depth)?;
         self.advance()?;
         let inner = self.any(depth)?;
         if self.symbol != Symbol::Close {

@@ -143,7 +143,7 @@ impl<'a> Word<'a> {
     }
 }
 
-/// One place in a phrase, and the terms that may fill it: several, for a prefix.
+/// One place in a phrase, and the terms that may fill it: a few, for a prefix or a pattern.
 #[derive(Clone)]
 pub(super) struct Place<'a> {
     pub offset: u32,
@@ -157,7 +157,7 @@ pub(super) struct Phrase<'a> {
 }
 
 impl<'a> Phrase<'a> {
-    /// At least one place must be no prefix, since a single word leads.
+    /// At least one place must have no more than one term, since a single word leads.
     pub fn new(mut places: Vec<Place<'a>>) -> Self {
         places.sort_by_key(|Place { words, .. }| {
             let positions = words.iter().map(|word| word.positions.count());

@@ -1,231 +1,192 @@
 //! From a tree to a plan for one index: words become terms, and terms become lists.
 
 use std::borrow::Cow;
-use std::collections::{HashMap, HashSet};
+use std::collections::HashSet;
 
-use super::algebra::{Nodes, Plan};
-use super::node::{Kind, Node};
-use super::phrase::{Phrase, Place, Word};
-use super::tree::{Expr, Form, Leaf, MAX_DEPTH};
-use super::union::TermUnion;
+use super::algebra::Plan;
+use super::expand::Expander;
+use super::filter;
+use super::proximity::{self, Choice};
+use super::spans::Reach;
+use super::tree::{Expr, Form, Leaf, MAX_DEPTH, Near};
 use super::words::{Readings, Slot};
-use crate::dictionary::Entry;
-use crate::error::{Damage, Error, Result};
+use crate::error::{Error, Result};
 use crate::index::{Detail, Index};
-use crate::postings::{Positions, Scanner};
 use crate::text::Rules;
-
-/// The most lists that one query keeps open, each of which takes a kilobyte or three. Rare terms
-/// in a union or a prefix do not count.
-const MAX_LISTS: usize = 250_000;
 
 pub(super) struct Planner<'a> {
     index: &'a Index,
-    nodes: Nodes,
-    lists: usize,
-    /// Inside an intersection that is known to be empty. Its other parts are still read, for their
-    /// errors, but their terms are not looked up.
-    hopeless: bool,
-    /// Each prefix is expanded once, however often it occurs. With its node is its count of lists.
-    prefixes: HashMap<Slot, (Node<'a>, usize)>,
+    terms: Expander<'a>,
+    /// The filter field whose values the operands are, if any.
+    filter: Option<&'a str>,
 }
 
 impl<'a> Planner<'a> {
     pub fn new(index: &'a Index) -> Self {
-        Self {
-            index,
-            nodes: Nodes { documents: index.document_count().into() },
-            lists: 0,
-            hopeless: false,
-            prefixes: HashMap::new(),
-        }
+        Self { index, terms: Expander::new(index), filter: None }
     }
 
     pub fn plan(&mut self, expr: &Expr) -> Result<Plan<'a>> {
         match expr {
-            Expr::Leaf(leaf) => self.leaf(leaf),
-            Expr::Term(term) => self.term(term).map(Plan::from),
             Expr::Not(inner) => Ok(!self.plan(inner)?),
             Expr::And(parts) => self.all(parts),
             Expr::Or(parts) => self.any(parts),
+            Expr::Field(name, inner) => self.in_field(name, |this| this.plan(inner)),
+            Expr::Near(near) => self.near(near),
             Expr::TermOr(leaf, otherwise) => match self.index.entry(leaf.text().as_bytes())? {
-                Some(entry) => self.scan(&entry).map(Plan::from),
+                Some(entry) => self.terms.term(leaf.text().as_bytes(), &entry).map(Plan::from),
                 None => self.plan(otherwise),
             },
-            Expr::TooDeep => Err(Error::limit("the query's nesting", MAX_DEPTH as u64)),
+            Expr::Invalid(problem) => Err(Error::Invalid((*problem).into())),
+            Expr::Unresolved(_) | Expr::TooDeep => {
+                Err(Error::limit("the query's nesting", MAX_DEPTH as u64))
+            }
+            _ if let Some(field) = self.filter => {
+                filter::plan(&mut self.terms, field, expr).map(Plan::from)
+            }
+            Expr::Range(_, whole) => {
+                Err(whole.error("a range needs a field built with --filter-field"))
+            }
+            Expr::Leaf(leaf) if leaf.form == Form::Plain => self.plain(leaf),
+            Expr::Leaf(_) | Expr::Term(_) | Expr::Sequence(_) => {
+                let readings = self.read(expr)?;
+                self.either(&readings)
+            }
         }
+    }
+
+    /// Does `work` inside the field that `name` names.
+    fn in_field<T>(&mut self, name: &Leaf, work: impl FnOnce(&mut Self) -> Result<T>) -> Result<T> {
+        let (id, field) =
+            self.index.find_field(name.text())?.map_err(|problem| name.error(problem))?;
+        let outer = (self.filter, self.terms.field);
+        self.filter = field.is_filter.then_some(&field.name);
+        self.terms.field = (!field.is_filter).then_some(id);
+        let outcome = work(self);
+        (self.filter, self.terms.field) = outer;
+        outcome
     }
 
     fn all(&mut self, parts: &[Expr]) -> Result<Plan<'a>> {
-        let (outside, mut plans) = (self.hopeless, Vec::with_capacity(parts.len()));
+        let (outside, mut plans) = (self.terms.is_hopeless, Vec::with_capacity(parts.len()));
         for part in distinct(parts) {
             let plan = self.plan(part)?;
-            self.hopeless |= plan.node.most == 0 && !plan.negated;
+            self.terms.is_hopeless |= plan.node.most == 0 && !plan.negated;
             plans.push(plan);
         }
-        self.hopeless = outside;
-        Ok(self.nodes.and(plans, Vec::new()))
+        self.terms.is_hopeless = outside;
+        Ok(self.terms.nodes.and(plans, Vec::new()))
     }
 
     fn any(&mut self, parts: &[Expr]) -> Result<Plan<'a>> {
-        let (mut terms, mut others) = (TermUnion::new(self.index), Vec::new());
+        let (mut gathered, mut others) = (self.terms.gathering(), Vec::new());
         for part in distinct(parts) {
-            let readings = match part {
-                Expr::Leaf(leaf) => Some(Readings::new(leaf, leaf.text(), self.index.tokenizer())),
-                Expr::Term(term) => Some(Readings::of_term(term)),
-                _ => None,
+            let is_word = match part {
+                Expr::Leaf(leaf) => !leaf.form.is_pattern(),
+                other => matches!(other, Expr::Term(_)),
             };
+            let is_wanted = is_word && self.filter.is_none();
+            let readings =
+                if is_wanted { Readings::of(part, self.index.tokenizer())? } else { None };
             match readings.as_ref().filter(|all| all.second.is_none()).map(Readings::latest) {
-                Some([slot @ Slot { prefix: None, .. }]) => {
-                    self.expand(slot, |entry| terms.add(entry))?
-                }
+                Some([slot]) if slot.is_single() => self.terms.gather(slot, &mut gathered)?,
                 _ => others.push(!self.plan(part)?),
             }
         }
-        let terms = Plan::from(self.union(terms)?);
+        let terms = Plan::from(self.terms.unite(gathered)?);
         if others.is_empty() {
             return Ok(terms);
         }
         others.push(!terms);
-        Ok(!self.nodes.and(others, Vec::new()))
+        Ok(!self.terms.nodes.and(others, Vec::new()))
     }
 
-    fn leaf(&mut self, leaf: &Leaf) -> Result<Plan<'a>> {
-        let tokenizer = self.index.tokenizer();
-        let no_words = || match leaf.text() {
-            "&&" | "&" | "||" | "|" | "!" => leaf.error("the operators are AND, OR and NOT"),
-            _ => leaf.error("there is no word here; only letters and digits are indexed"),
+    /// The readings of a term, a leaf or a sequence, which the index must be able to answer.
+    fn read(&mut self, operand: &Expr) -> Result<Readings> {
+        let leaves = match operand {
+            Expr::Leaf(leaf) => std::slice::from_ref(leaf),
+            Expr::Sequence(leaves) => leaves,
+            _ => &[],
         };
-        if leaf.form != Form::Plain {
-            let readings = Readings::new(leaf, leaf.text(), tokenizer);
-            let fewest_terms = readings.iter().map(<[Slot]>::len).min().ok_or_else(no_words)?;
-            if fewest_terms > 1
-                && leaf.form == Form::Phrase
-                && self.index.detail() < Detail::Positions
-            {
-                return Err(leaf.error("a phrase needs an index built with --detail positions"));
-            }
-            return self.either(&readings);
+        self.terms.count_patterns(leaves.iter().filter(|leaf| leaf.form.is_pattern()).count())?;
+        let readings = Readings::of(operand, self.index.tokenizer())?;
+        let readings = readings.unwrap_or(Readings { first: Vec::new(), second: None });
+        let Some(first) = leaves.first() else { return Ok(readings) };
+        let fewest_terms =
+            readings.iter().map(<[Slot]>::len).min().ok_or_else(|| no_words(first))?;
+        let is_phrase = first.form == Form::Phrase || matches!(operand, Expr::Sequence(_));
+        if fewest_terms > 1 && is_phrase && self.index.detail() < Detail::Positions {
+            return Err(first.error("a phrase needs an index built with --detail positions"));
         }
+        Ok(readings)
+    }
+
+    /// All the words of plain text.
+    fn plain(&mut self, leaf: &Leaf) -> Result<Plan<'a>> {
         let (mut parts, mut seen) = (Vec::new(), HashSet::new());
         for word in leaf.text().split_whitespace().filter(|&word| seen.insert(word)) {
-            let readings = Readings::new(leaf, word, tokenizer);
+            let readings = Readings::new(leaf, word, self.index.tokenizer())?;
             if readings.iter().next().is_some() {
                 parts.push(self.either(&readings)?);
             }
         }
-        if parts.is_empty() { Err(no_words()) } else { Ok(self.nodes.and(parts, Vec::new())) }
+        if parts.is_empty() {
+            Err(no_words(leaf))
+        } else {
+            Ok(self.terms.nodes.and(parts, Vec::new()))
+        }
     }
 
     /// The documents that match a reading which applies to them.
     fn either(&mut self, readings: &Readings) -> Result<Plan<'a>> {
-        let first = self.side_by_side(&readings.first)?;
+        let (nodes, first) =
+            (self.terms.nodes, proximity::side_by_side(&mut self.terms, &readings.first)?);
         let Some(second) = &readings.second else { return Ok(first) };
-        let mut second = vec![self.side_by_side(second)?];
+        let mut second = vec![proximity::side_by_side(&mut self.terms, second)?];
         let documents = self.index.eras().only(Rules::Second);
-        second.extend(documents.map(|set| self.nodes.set(Cow::Owned(set)).into()));
-        let neither = vec![!first, !self.nodes.and(second, Vec::new())];
-        Ok(!self.nodes.and(neither, Vec::new()))
+        second.extend(documents.map(|set| nodes.set(Cow::Owned(set)).into()));
+        Ok(!nodes.and(vec![!first, !nodes.and(second, Vec::new())], Vec::new()))
     }
 
-    /// All of `slots`, and in their places if the index knows those.
-    fn side_by_side(&mut self, slots: &[Slot]) -> Result<Plan<'a>> {
-        match slots {
-            [] => return Ok(self.nodes.or(Vec::new()).into()),
-            [slot] => return self.slot(slot).map(Plan::from),
-            _ => {}
+    fn near(&mut self, near: &Near) -> Result<Plan<'a>> {
+        if self.index.detail() < Detail::Positions {
+            return Err(near.operator.error("this needs an index built with --detail positions"));
         }
-        let positional = self.index.detail() == Detail::Positions;
-        let (mut parts, mut places) = (Vec::new(), Vec::new());
-        for slot in slots {
-            if !positional {
-                parts.push(self.slot(slot)?.into());
-                continue;
+        let mut sides = [Vec::new(), Vec::new()];
+        for (expr, choices) in near.sides.iter().zip(&mut sides) {
+            self.choices(expr, &near.operator, choices)?;
+        }
+        let parts = vec![self.plan(&near.sides[0])?, self.plan(&near.sides[1])?];
+        let reach = Reach { distance: near.distance, is_ordered: near.is_ordered };
+        let test = proximity::near(&mut self.terms, sides, reach)?;
+        Ok(self.terms.nodes.and(parts, vec![test]))
+    }
+
+    /// Adds the phrases that can stand for one side of a proximity `operator` to `out`.
+    fn choices(&mut self, side: &Expr, operator: &Leaf, out: &mut Vec<Choice>) -> Result<()> {
+        match side {
+            _ if self.filter.is_some() => Err(operator.error("a filter field has no positions")),
+            Expr::Or(parts) => parts.iter().try_for_each(|part| self.choices(part, operator, out)),
+            Expr::Field(name, inner) => {
+                self.in_field(name, |this| this.choices(inner, operator, out))
             }
-            let mut entries = Vec::new();
-            self.expand(slot, |entry| {
-                entries.extend((entries.len() <= MAX_LISTS).then_some(entry));
+            Expr::Leaf(_) | Expr::Term(_) | Expr::Sequence(_) => {
+                let readings = self.read(side)?;
+                out.extend(readings.iter().map(|slots| (slots.to_vec(), self.terms.field)));
                 Ok(())
-            })?;
-            let words = entries.iter().map(|entry| self.word(entry)).collect::<Result<_>>()?;
-            places.push(Place { offset: slot.offset, words });
-            let node = if let [entry] = &entries[..] { self.scan(entry) } else { self.slot(slot) };
-            parts.push(node?.into());
-        }
-        Ok(self.nodes.and(parts, positional.then(|| Phrase::new(places)).into_iter().collect()))
-    }
-
-    /// The documents that have a term that can fill `slot`.
-    fn slot(&mut self, slot: &Slot) -> Result<Node<'a>> {
-        if slot.prefix.is_none() || self.hopeless {
-            return self.term(&slot.term);
-        }
-        let key = Slot { offset: 0, ..slot.clone() };
-        if let Some((node, lists)) = self.prefixes.get(&key).cloned() {
-            return self.count_lists(lists).map(|()| node);
-        }
-        let (mut terms, before) = (TermUnion::new(self.index), self.lists);
-        self.expand(slot, |entry| terms.add(entry))?;
-        let node = self.union(terms)?;
-        self.prefixes.insert(key, (node.clone(), self.lists - before));
-        Ok(node)
-    }
-
-    /// Passes the entry of each term that can fill `slot` to `visit`.
-    fn expand(
-        &self,
-        slot: &Slot,
-        mut visit: impl FnMut(Entry) -> Result<(), Damage>,
-    ) -> Result<()> {
-        if self.hopeless {
-            return Ok(());
-        }
-        if let Some(prefix) = &slot.prefix {
-            let mut terms = self.index.terms(prefix)?;
-            while let Some((_, entry)) = terms.next_entry()? {
-                visit(entry)?;
             }
-            if slot.term.starts_with(prefix) {
-                return Ok(());
+            _ => {
+                Err(operator
+                    .error("each side must be a word, a pattern, a phrase, or an OR of those"))
             }
         }
-        Ok(self.index.entry(&slot.term)?.map_or(Ok(()), visit)?)
     }
+}
 
-    fn union(&mut self, terms: TermUnion) -> Result<Node<'a>> {
-        let (entries, set) = terms.finish();
-        let mut parts = entries.iter().map(|entry| self.scan(entry)).collect::<Result<Vec<_>>>()?;
-        parts.extend(set.map(|set| self.nodes.set(Cow::Owned(set))));
-        Ok(self.nodes.or(parts))
-    }
-
-    fn term(&mut self, term: &[u8]) -> Result<Node<'a>> {
-        match if self.hopeless { None } else { self.index.entry(term)? } {
-            Some(entry) => self.scan(&entry),
-            None => Ok(self.nodes.or(Vec::new())),
-        }
-    }
-
-    fn count_lists(&mut self, more: usize) -> Result<()> {
-        self.lists += more;
-        if self.lists > MAX_LISTS {
-            return Err(Error::limit("the number of lists in the query", MAX_LISTS as u64));
-        }
-        Ok(())
-    }
-
-    fn scan(&mut self, entry: &Entry) -> Result<Node<'a>> {
-        self.count_lists(1)?;
-        let scanner = Box::new(Scanner::new(self.index.id_list(entry)?));
-        Ok(self.nodes.simple(Kind::Term(scanner), entry.documents.into()))
-    }
-
-    fn word(&mut self, entry: &Entry) -> Result<Word<'a>> {
-        self.count_lists(1)?;
-        let occurrences = self.index.occurrences(entry)?;
-        let occurrences =
-            occurrences.ok_or(Error::not_recorded("positions", "--detail positions"))?;
-        Ok(Word::new(Positions::new(self.index.id_list(entry)?, occurrences)))
+fn no_words(leaf: &Leaf) -> Error {
+    match leaf.text() {
+        "&&" | "&" | "||" | "|" | "!" => leaf.error("the operators are AND, OR and NOT"),
+        _ => leaf.error("there is no word here; only letters and digits are indexed"),
     }
 }
 

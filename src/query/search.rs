@@ -27,7 +27,7 @@ impl Index {
 
     /// Looks up the terms of `query`, and plans the search.
     pub fn search(&self, query: &Query) -> Result<Search<'_>> {
-        let plan = Planner::new(self).plan(&query.root)?;
+        let plan = Planner::new(self).plan(&*query.resolve(self)?)?;
         let nodes = Nodes { documents: self.document_count().into() };
         Ok(Search { plan, nodes, backend: self.backend(), threads: self.threads(), parallel: true })
     }
@@ -155,8 +155,8 @@ impl<'a> Search<'a> {
 fn split_known(nodes: Nodes, node: Node<'_>) -> (u64, Option<Node<'_>>) {
     match node.kind {
         _ if node.most == 0 => (0, None),
-        Kind::Term(_) => (node.most, None),
-        Kind::Or(mut parts) if matches!(parts[0].kind, Kind::Term(_)) => {
+        _ if node.is_exact => (node.most, None),
+        Kind::Or(mut parts) if parts[0].is_exact => {
             let longest = parts.remove(0);
             let known = longest.most;
             let rest = vec![nodes.or(parts).into(), !Plan::from(longest)];

@@ -1,57 +1,18 @@
-//! Showing a user why a document matched, or why none did.
+//! Showing a user why a document matched.
 
-use std::collections::HashMap;
 use std::ops::Range;
 
+use super::hits::{Hit, Sought};
 use super::tree::Query;
-use super::words::{Slot, for_each_wanted_word};
-use crate::error::Result;
 use crate::index::Index;
-use crate::text::{Scan, Tokenizer};
 
-/// The hits of one document that are weighed; later ones cannot be in its snippet.
-const MAX_HITS: usize = 1000;
+/// A cut goes back to a space that is fewer than so many bytes away.
+const LONGEST_CUT_WORD: usize = 32;
 
 impl Index {
-    /// The words of `query`, as they were typed, that no document has. Negated ones are left out.
-    pub fn missing_words(&self, query: &Query) -> Result<Vec<String>> {
-        let mut words = Vec::new();
-        for_each_wanted_word(&query.root, self.tokenizer(), |text, readings| {
-            words.push((text.to_owned(), readings));
-        });
-        let mut missing = Vec::new();
-        for (text, readings) in words {
-            let found = readings.iter().map(|slots| self.has_all(slots));
-            let found = found.collect::<Result<Vec<_>>>()?;
-            missing.extend((!found.is_empty() && !found.contains(&true)).then_some(text));
-        }
-        Ok(missing)
-    }
-
-    fn has_all(&self, slots: &[Slot]) -> Result<bool> {
-        for slot in slots {
-            let expands = match &slot.prefix {
-                Some(prefix) => self.terms(prefix)?.next().transpose()?.is_some(),
-                None => false,
-            };
-            if !expands && self.term(&slot.term)?.is_none() {
-                return Ok(false);
-            }
-        }
-        Ok(true)
-    }
-
     /// A maker of snippets for the matches of `query`.
     pub fn highlighter(&self, query: &Query) -> Highlighter {
-        let (mut terms, mut prefixes) = (HashMap::new(), Vec::new());
-        for_each_wanted_word(&query.root, self.tokenizer(), |_, readings| {
-            for slot in readings.iter().flatten().cloned() {
-                let next = terms.len();
-                let number = *terms.entry(slot.term).or_insert(next);
-                prefixes.extend(slot.prefix.map(|prefix| (prefix, number)));
-            }
-        });
-        Highlighter { tokenizer: self.tokenizer(), terms, prefixes }
+        Highlighter { sought: Sought::new(self, query) }
     }
 }
 
@@ -72,10 +33,7 @@ impl Index {
 /// ```
 #[derive(Clone, Debug)]
 pub struct Highlighter {
-    tokenizer: Tokenizer,
-    /// Each with the number of the query's term that it stands for.
-    terms: HashMap<Vec<u8>, usize>,
-    prefixes: Vec<(Vec<u8>, usize)>,
+    sought: Sought,
 }
 
 /// A stretch of a document on one line. It is the user's text, and is not escaped.
@@ -86,28 +44,102 @@ pub struct Snippet {
     pub text: String,
     /// The bytes of `text` that matched, in order and apart.
     pub highlights: Vec<Range<usize>>,
+    /// The field that it is from, if that has a name.
+    pub field: Option<String>,
 }
 
 impl Highlighter {
-    /// About `width` characters of a document's `fields`, where the most of the words are.
+    /// About `width` characters of a document's `fields`, where the most of the query is.
     pub fn snippet(&self, fields: &[&str], width: usize) -> Snippet {
-        let words: Vec<_> = fields.iter().flat_map(|field| field.split_whitespace()).collect();
-        let text = words.join(" ");
-        let hits = self.hits(&text);
+        self.named_snippet(&Vec::from_iter(fields.iter().map(|&text| ("", text))), width)
+    }
+
+    /// As [`Self::snippet`], from fields [with their names](crate::Texts::named). The snippet of a
+    /// field that has a name stays inside it, and says which it is.
+    pub fn named_snippet(&self, fields: &[(&str, &str)], width: usize) -> Snippet {
+        let (mut finder, mut best) = (self.sought.finder(), None::<(usize, &str, Passage)>);
+        let mut seen = vec![0; self.sought.len()];
+        for same in fields.chunk_by(|a, b| a.0.is_empty() && b.0.is_empty()) {
+            let name = same[0].0;
+            let mut passage = Passage::default();
+            for (_, text) in same {
+                let piece = passage.add(text);
+                passage.hits.extend(finder.hits(
+                    &passage.text,
+                    piece,
+                    Some(name).filter(|it| !it.is_empty()),
+                ));
+            }
+            let variety = passage.choose_anchor(width - width / 4, &mut seen);
+            if !passage.text.is_empty() && best.as_ref().is_none_or(|best| variety > best.0) {
+                best = Some((variety, name, passage));
+            }
+        }
+        let Some((_, name, passage)) = best else { return Snippet::default() };
+        Snippet { field: (!name.is_empty()).then(|| name.to_owned()), ..passage.cut(width) }
+    }
+}
+
+/// Text from which one snippet can be cut.
+#[derive(Default)]
+struct Passage {
+    /// Its white space is collapsed. A line break stays one for now, as some scripts join across it.
+    text: String,
+    hits: Vec<Hit>,
+    /// The stretch of hits that the snippet must have.
+    anchor: Range<usize>,
+}
+
+impl Passage {
+    /// Appends a piece of text, and returns where it is.
+    fn add(&mut self, piece: &str) -> Range<usize> {
+        let start = self.text.len();
+        for line in piece.lines() {
+            let mut space = if self.text.len() > start { '\n' } else { ' ' };
+            for word in line.split_whitespace() {
+                self.text.extend((!self.text.is_empty()).then_some(space));
+                self.text.push_str(word);
+                space = ' ';
+            }
+        }
+        start..self.text.len()
+    }
+
+    /// Anchors at the first hit from which the most distinct things lie within so many `characters`,
+    /// and returns how many. `seen` has a zero for each wanted thing, before and after.
+    fn choose_anchor(&mut self, characters: usize, seen: &mut [u32]) -> usize {
+        let (mut at, mut count) = (0, 0);
+        let place = |hit: &Hit| {
+            let start = hit.span().start.max(at);
+            count += self.text[std::mem::replace(&mut at, start)..start].chars().count();
+            count..count + self.text.get(hit.span()).map_or(0, |own| own.chars().count())
+        };
+        let places: Vec<_> = self.hits.iter().map(place).collect();
+        let (mut end, mut variety, mut best) = (0, 0, 0);
+        for (first, hit) in self.hits.iter().enumerate() {
+            while end == first
+                || places.get(end).is_some_and(|it| it.end - places[first].start <= characters)
+            {
+                variety += usize::from(seen[self.hits[end].wanted] == 0);
+                seen[self.hits[end].wanted] += 1;
+                end += 1;
+            }
+            if variety > best {
+                let last = self.hits[first..end].iter().map(|hit| hit.span().end).max();
+                (best, self.anchor) = (variety, hit.span().start..last.unwrap_or(0));
+            }
+            seen[hit.wanted] -= 1;
+            variety -= usize::from(seen[hit.wanted] == 0);
+        }
+        best
+    }
+
+    fn cut(self, width: usize) -> Snippet {
+        let Self { text, hits, anchor } = self;
+        let text = text.replace('\n', " ");
         let after =
             |at: usize, n| text[at..].char_indices().nth(n).map_or(text.len(), |(i, _)| at + i);
         let before = |at: usize, n| text[..at].char_indices().rev().nth(n).map_or(0, |(i, _)| i);
-
-        let variety = |first: usize| {
-            let end = after(hits[first].0.start, width - width / 4);
-            let near = hits[first..].iter().take_while(|(span, _)| span.end <= end);
-            let mut terms: Vec<_> = near.map(|&(_, term)| term).collect();
-            terms.sort_unstable();
-            terms.dedup();
-            terms.len()
-        };
-        let best = (0..hits.len()).rev().max_by_key(|&first| variety(first));
-        let anchor = best.map_or(0..0, |first| hits[first].0.clone());
         let mut start = before(anchor.start, width / 4).min(before(text.len(), width));
         let mut end = after(start, width).max(anchor.end);
         // Cut between words, where the script has spaces.
@@ -116,13 +148,16 @@ impl Highlighter {
         }
         if end < text.len() {
             let last_space = text[anchor.end..end].rfind(' ').map(|space| anchor.end + space);
-            end = last_space.filter(|&space| end - space < 32).unwrap_or(end);
+            end = last_space.filter(|&space| end - space < LONGEST_CUT_WORD).unwrap_or(end);
         }
 
         let mut snippet = Snippet::default();
         snippet.text.extend((start > 0).then_some('…'));
-        for (span, _) in hits.iter().filter(|(span, _)| start <= span.start && span.end <= end) {
-            let [from, to] = [span.start, span.end].map(|at| at - start + snippet.text.len());
+        let mut words: Vec<_> = hits.into_iter().flat_map(|hit| hit.words).collect();
+        words.retain(|word| start <= word.start && word.end <= end);
+        words.sort_unstable_by_key(|word| word.start);
+        for word in words {
+            let [from, to] = [word.start, word.end].map(|at| at - start + snippet.text.len());
             match snippet.highlights.last_mut() {
                 Some(last) if from <= last.end => last.end = last.end.max(to),
                 _ => snippet.highlights.push(from..to),
@@ -131,20 +166,5 @@ impl Highlighter {
         snippet.text.push_str(&text[start..end]);
         snippet.text.extend((end < text.len()).then_some('…'));
         snippet
-    }
-
-    fn hits(&self, text: &str) -> Vec<(Range<usize>, usize)> {
-        let mut hits = Vec::new();
-        Scan::new(self.tokenizer).run(text, 0..text.len(), 0, |token| {
-            let number = token.term.with_bytes(|term| {
-                let by_prefix =
-                    || self.prefixes.iter().find(|(prefix, _)| term.starts_with(prefix));
-                self.terms.get(term).or_else(|| by_prefix().map(|(_, number)| number)).copied()
-            });
-            hits.extend(
-                number.filter(|_| hits.len() < MAX_HITS).map(|number| (token.span, number)),
-            );
-        });
-        hits
     }
 }

@@ -1,12 +1,16 @@
 //! A query as a tree. It knows no index, so its words are not yet terms.
 
-use std::ops::{Not, Range};
+use std::ops::Range;
 use std::sync::Arc;
 
 use crate::error::Error;
 
 /// The deepest nesting of groups and negations, which bounds every recursion over a tree.
 pub(super) const MAX_DEPTH: usize = 200;
+
+pub(super) fn is_quote(c: char) -> bool {
+    matches!(c, '"' | '“' | '”' | '„' | '‟' | '«' | '»' | '＂')
+}
 
 /// How a leaf's text is to be matched.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -16,6 +20,17 @@ pub(super) enum Form {
     Phrase,
     /// Part of plain text, where mere punctuation is no error.
     Plain,
+    /// A word with `?` or `*` in it.
+    Wildcard,
+    Regex,
+    /// Any term within so many edits.
+    Fuzzy(u8),
+}
+
+impl Form {
+    pub fn is_pattern(self) -> bool {
+        matches!(self, Self::Wildcard | Self::Regex | Self::Fuzzy(_))
+    }
 }
 
 /// A stretch of a query's text.
@@ -29,6 +44,11 @@ pub(super) struct Leaf {
 }
 
 impl Leaf {
+    /// A leaf that is all of `text`.
+    pub fn whole(text: &str, form: Form) -> Self {
+        Self { query: text.into(), span: 0..text.len(), form, exact: false }
+    }
+
     pub fn text(&self) -> &str {
         &self.query[self.span.clone()]
     }
@@ -42,8 +62,9 @@ impl Leaf {
     }
 
     pub fn error(&self, problem: impl ToString) -> Error {
-        let quote =
-            |c: Option<char>| c.filter(|_| self.form == Form::Phrase).map_or(0, char::len_utf8);
+        let quote = |c: Option<char>| {
+            c.filter(|&c| self.form == Form::Phrase && is_quote(c)).map_or(0, char::len_utf8)
+        };
         let start = self.span.start - quote(self.query[..self.span.start].chars().next_back());
         let end = self.span.end + quote(self.query[self.span.end..].chars().next());
         Error::query(&self.query, start..end, problem)
@@ -59,26 +80,78 @@ pub(super) enum Expr {
     Not(Box<Expr>),
     /// The leaf, if the index has it as a term; otherwise what its text means as syntax.
     TermOr(Leaf, Box<Expr>),
+    /// Words, phrases and patterns that stand side by side.
+    Sequence(Vec<Leaf>),
+    Near(Box<Near>),
+    /// The inner query, in the field that the leaf names.
+    Field(Leaf, Box<Expr>),
+    /// A filter's values between two ends, of which a star is open, and all the text of the range.
+    Range(Box<[Leaf; 2]>, Leaf),
+    /// Text with a colon, whose meaning depends on an index's fields.
+    Unresolved(Box<Unresolved>),
+    /// Parts that a program combined in a way that has no meaning.
+    Invalid(&'static str),
     /// What is left of a tree that was combined beyond the limit.
     TooDeep,
 }
 
+#[derive(Clone, Debug)]
+pub(super) struct Near {
+    pub sides: [Expr; 2],
+    /// The most words between them.
+    pub distance: u32,
+    /// Whether the first side must come first.
+    pub is_ordered: bool,
+    /// The operator, for errors.
+    pub operator: Leaf,
+}
+
+#[derive(Clone, Debug)]
+pub(super) struct Unresolved {
+    pub whole: Leaf,
+    pub is_extended: bool,
+    /// What it means in an index with no fields, unless it is in the extended syntax.
+    pub plain: Option<Expr>,
+}
+
+/// A word, term, phrase or pattern of a tree, and where it stands.
+#[derive(Clone, Copy)]
+pub(super) struct Operand<'e> {
+    pub expr: &'e Expr,
+    pub is_negated: bool,
+    pub field: Option<&'e Leaf>,
+    /// The proximity operator that it is part of, and on which side.
+    pub near: Option<(&'e Near, usize)>,
+}
+
 impl Expr {
-    /// Passes each leaf and term to `visit`, in order, and says whether it is negated.
-    pub fn for_each_operand<'e>(&'e self, negated: bool, visit: &mut dyn FnMut(&'e Self, bool)) {
-        match self {
-            Self::Leaf(_) | Self::Term(_) => visit(self, negated),
-            Self::And(parts) | Self::Or(parts) => {
-                parts.iter().for_each(|part| part.for_each_operand(negated, visit));
+    /// Passes each operand to `visit`, in order.
+    pub fn for_each_operand<'e>(&'e self, visit: &mut dyn FnMut(Operand<'e>)) {
+        Operand { expr: self, is_negated: false, field: None, near: None }.descend(visit);
+    }
+}
+
+impl<'e> Operand<'e> {
+    fn descend(self, visit: &mut dyn FnMut(Self)) {
+        match self.expr {
+            Expr::Leaf(_) | Expr::Term(_) | Expr::Sequence(_) | Expr::Range(..) => visit(self),
+            Expr::And(parts) | Expr::Or(parts) => {
+                parts.iter().for_each(|expr| Self { expr, ..self }.descend(visit));
             }
-            Self::Not(inner) => inner.for_each_operand(!negated, visit),
-            Self::TermOr(_, inner) => inner.for_each_operand(negated, visit),
-            Self::TooDeep => {}
+            Expr::Not(expr) => Self { expr, is_negated: !self.is_negated, ..self }.descend(visit),
+            Expr::TermOr(_, expr) => Self { expr, ..self }.descend(visit),
+            Expr::Field(name, expr) => Self { expr, field: Some(name), ..self }.descend(visit),
+            Expr::Near(near) => {
+                for (side, expr) in near.sides.iter().enumerate() {
+                    Self { expr, near: Some((near, side)), ..self }.descend(visit);
+                }
+            }
+            Expr::Unresolved(_) | Expr::Invalid(_) | Expr::TooDeep => {}
         }
     }
 }
 
-/// A boolean query, ready for [`Index::search`](crate::Index::search) on any index.
+/// A query, ready for [`Index::search`](crate::Index::search) on any index.
 ///
 /// Parse one, or combine parts, which keeps users' text from being read as syntax:
 ///
@@ -86,7 +159,12 @@ impl Expr {
 /// use gapdex::Query;
 ///
 /// let typed: Query = "(red OR blue) fox".parse()?;
-/// let restricted = Query::all([typed, !Query::term("draft")]);
+/// let restricted = Query::all([
+///     typed,
+///     Query::phrase("annual report").in_field("title"),
+///     Query::range(Some("1990"), None).in_field("year"),
+///     !Query::term("draft"),
+/// ]);
 /// # Ok::<(), gapdex::Error>(())
 /// ```
 #[derive(Clone, Debug)]
@@ -94,40 +172,12 @@ impl Expr {
 pub struct Query {
     pub(super) root: Expr,
     pub(super) depth: usize,
+    /// Whether any part is [`Expr::Unresolved`].
+    pub(super) is_unresolved: bool,
 }
 
 impl Query {
-    /// The documents that have `term`, exactly as it is given.
-    pub fn term(term: impl AsRef<[u8]>) -> Self {
-        Self { root: Expr::Term(term.as_ref().to_vec()), depth: 0 }
-    }
-
-    /// The documents that match every one of `queries`: all documents, if there are none.
-    pub fn all(queries: impl IntoIterator<Item = Self>) -> Self {
-        Self::combine(queries, Expr::And)
-    }
-
-    /// The documents that match any of `queries`.
-    pub fn any(queries: impl IntoIterator<Item = Self>) -> Self {
-        Self::combine(queries, Expr::Or)
-    }
-
-    fn combine(
-        queries: impl IntoIterator<Item = Self>,
-        join: impl FnOnce(Vec<Expr>) -> Expr,
-    ) -> Self {
-        let (parts, depths): (Vec<_>, Vec<_>) =
-            queries.into_iter().map(|q| (q.root, q.depth)).unzip();
-        let depth = depths.into_iter().max().unwrap_or(0) + 1;
-        Self { root: if depth > MAX_DEPTH { Expr::TooDeep } else { join(parts) }, depth }
-    }
-}
-
-impl Not for Query {
-    type Output = Self;
-
-    /// The documents that do not match.
-    fn not(self) -> Self {
-        Self::combine([self], |parts| Expr::Not(Box::new(Expr::And(parts))))
+    pub(super) fn of(root: Expr) -> Self {
+        Self { root, depth: 0, is_unresolved: false }
     }
 }

@@ -23,7 +23,7 @@ const BITS_DENSITY: usize = 64;
 const MOST_HELD: usize = 1 << 20;
 
 pub(super) struct TermUnion<'a> {
-    index: &'a Index,
+    pub index: &'a Index,
     scanned: Vec<Entry>,
     /// The decoded IDs, until they go into `bits` or else into `set`.
     ids: Vec<u32>,
@@ -47,8 +47,14 @@ impl<'a> TermUnion<'a> {
         let (list, mut block) = (self.index.id_list(&entry)?, [0; BLOCK]);
         for index in 0..list.gaps.blocks() {
             let len = list.ids(index, &mut block)?;
-            self.ids.extend(&block[..len]);
+            self.add_documents(&block[..len]);
         }
+        Ok(())
+    }
+
+    pub fn add_documents(&mut self, ids: &[u32]) {
+        let documents = self.index.document_count();
+        self.ids.extend(ids);
         // Runs let a small file claim billions of documents, and it must not get a bit for each.
         let bytes = documents.div_ceil(8) as usize;
         let is_dense = !self.bits.is_empty() || self.ids.len() > documents as usize / BITS_DENSITY;
@@ -59,7 +65,6 @@ impl<'a> TermUnion<'a> {
             self.sort_into_set();
             self.set.optimize();
         }
-        Ok(())
     }
 
     fn sort_into_set(&mut self) {

@@ -1,17 +1,42 @@
 //! From the text of a leaf to the terms that an index's tokenizer makes of it.
 
-use super::lex::is_star;
+use std::sync::Arc;
+
+use super::lex::{is_star, is_wild};
+use super::pattern::Pattern;
 use super::tree::{Expr, Form, Leaf};
-use crate::text::{Kind, Rules, Scan, Tokenizer, WordRule};
+use crate::error::Result;
+use crate::text::{
+    Kind, Rules, Scan, Tokenizer, WordRule, fold, fold_case, is_in_word, is_unspaced,
+};
 
 /// One term of a word or phrase.
-#[derive(Clone, PartialEq, Eq, Hash)]
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub(super) struct Slot {
     pub term: Vec<u8>,
-    /// Its distance from the first, in positions.
+    /// Its distance from the first, in positions, and how many it covers: two for a pair of characters.
     pub offset: u32,
+    pub width: u32,
     /// If any term that starts so will do, that start. It differs from `term` by not being stemmed.
     pub prefix: Option<Vec<u8>>,
+    /// If any term that fits a pattern will do, that pattern. `term` is then empty.
+    pub pattern: Option<Arc<Pattern>>,
+}
+
+impl Slot {
+    fn new(term: Vec<u8>, offset: u32) -> Self {
+        Self { term, offset, width: 1, prefix: None, pattern: None }
+    }
+
+    /// Whether only its own term can fill it.
+    pub fn is_single(&self) -> bool {
+        self.prefix.is_none() && self.pattern.is_none()
+    }
+}
+
+/// The positions that a phrase of these `slots` covers.
+pub(super) fn length(slots: &[Slot]) -> u32 {
+    slots.last().map_or(0, |last| last.offset + last.width)
 }
 
 /// The terms that a word or phrase needs side by side, under each version of the rules.
@@ -26,15 +51,32 @@ pub(super) struct Readings {
 
 impl Readings {
     /// Reads `text`, which is a leaf or one word of it.
-    pub fn new(leaf: &Leaf, text: &str, tokenizer: Tokenizer) -> Self {
+    pub fn new(leaf: &Leaf, text: &str, tokenizer: Tokenizer) -> Result<Self> {
+        if leaf.form.is_pattern() {
+            return Ok(Self { first: pattern_slots(leaf, tokenizer)?, second: None });
+        }
         let first = slots(leaf, text, tokenizer.with_rules(Rules::First));
         let may_differ = !leaf.exact && tokenizer.may_differ_from_first_rules(text);
         let second = may_differ.then(|| slots(leaf, text, tokenizer)).filter(|own| *own != first);
-        Self { first, second }
+        Ok(Self { first, second })
     }
 
-    pub fn of_term(term: &[u8]) -> Self {
-        Self { first: vec![Slot { term: term.to_vec(), offset: 0, prefix: None }], second: None }
+    /// Reads a term, a leaf or a sequence whole. Anything else has no readings.
+    pub fn of(expr: &Expr, tokenizer: Tokenizer) -> Result<Option<Self>> {
+        Ok(Some(match expr {
+            Expr::Term(term) => Self { first: vec![Slot::new(term.clone(), 0)], second: None },
+            Expr::Leaf(leaf) => Self::new(leaf, leaf.text(), tokenizer)?,
+            Expr::Sequence(leaves) => {
+                let (mut first, mut second) = (Vec::new(), Vec::new());
+                for leaf in leaves {
+                    let own = Self::new(leaf, leaf.text(), tokenizer)?;
+                    append(&mut first, &own.first);
+                    append(&mut second, own.latest());
+                }
+                Self { second: (second != first).then_some(second), first }
+            }
+            _ => return Ok(None),
+        }))
     }
 
     /// The readings that have any terms, oldest first.
@@ -49,11 +91,17 @@ impl Readings {
     }
 }
 
+/// Adds `more` slots after the end of a phrase.
+fn append(slots: &mut Vec<Slot>, more: &[Slot]) {
+    let start = length(slots);
+    slots.extend(more.iter().map(|slot| Slot { offset: start + slot.offset, ..slot.clone() }));
+}
+
 fn tokenize(text: &str, tokenizer: Tokenizer, mut emit: impl FnMut(Slot)) {
     Scan::joining(tokenizer).run(text, 0..text.len(), 0, |token| {
         if !matches!(token.kind, Kind::Character { paired: true } | Kind::Variant) {
-            let term = token.term.with_bytes(<[u8]>::to_vec);
-            emit(Slot { term, offset: token.position, prefix: None });
+            let slot = Slot::new(token.term.with_bytes(<[u8]>::to_vec), token.position);
+            emit(Slot { width: 1 + u32::from(token.kind == Kind::Pair), ..slot });
         }
     });
 }
@@ -72,8 +120,8 @@ pub(super) fn ends_in_prefix(leaf: &Leaf, text: &str) -> bool {
 fn slots(leaf: &Leaf, text: &str, tokenizer: Tokenizer) -> Vec<Slot> {
     let mut slots = Vec::with_capacity(1);
     if leaf.exact {
-        let slot = |(term, offset): (&str, _)| Slot { term: term.into(), offset, prefix: None };
-        slots.extend(text.split_whitespace().zip(0..).map(slot));
+        let words = text.split_whitespace().zip(0..);
+        slots.extend(words.map(|(term, offset)| Slot::new(term.into(), offset)));
     } else {
         tokenize(text, tokenizer, |slot| slots.push(slot));
     }
@@ -89,23 +137,38 @@ fn slots(leaf: &Leaf, text: &str, tokenizer: Tokenizer) -> Vec<Slot> {
     slots
 }
 
-/// Passes each word of a tree that is not negated to `visit`, with its readings.
-pub(super) fn for_each_wanted_word(
-    root: &Expr,
-    tokenizer: Tokenizer,
-    mut visit: impl FnMut(&str, Readings),
-) {
-    root.for_each_operand(false, &mut |operand, negated| match operand {
-        _ if negated => {}
-        Expr::Leaf(leaf) if leaf.form == Form::Prefix => {
-            visit(&format!("{}*", leaf.text()), Readings::new(leaf, leaf.text(), tokenizer));
-        }
-        Expr::Leaf(leaf) => {
-            for word in leaf.text().split_whitespace() {
-                visit(word, Readings::new(leaf, word, tokenizer));
-            }
-        }
-        Expr::Term(term) => visit(&String::from_utf8_lossy(term), Readings::of_term(term)),
-        _ => {}
-    });
+/// The slots of a pattern. Its letters are folded as the index's are, but only a fuzzy word is
+/// stemmed: the others are not whole words.
+fn pattern_slots(leaf: &Leaf, tokenizer: Tokenizer) -> Result<Vec<Slot>> {
+    let cuts_words = !leaf.exact && tokenizer.rule == WordRule::Unicode;
+    let slot = |text: String| {
+        let text = if tokenizer.fold_accents && !leaf.exact { fold(&text) } else { text };
+        let pattern = Some(Arc::new(Pattern::new(leaf, text, cuts_words)?));
+        Ok::<_, crate::Error>(Slot { pattern, ..Slot::new(Vec::new(), 0) })
+    };
+    if leaf.form == Form::Regex || leaf.form == Form::Wildcard && !cuts_words {
+        return Ok(vec![slot(leaf.text().to_owned())?]);
+    }
+    if cuts_words && leaf.text().contains(is_unspaced) {
+        let problem = "this script is indexed in pairs of characters, which no pattern can span";
+        return Err(leaf.error(problem));
+    }
+    if let Form::Fuzzy(_) = leaf.form {
+        return match &slots(leaf, leaf.text(), tokenizer)[..] {
+            [] => Ok(Vec::new()),
+            [only] => Ok(vec![slot(String::from_utf8_lossy(&only.term).into_owned())?]),
+            _ => Err(leaf.error("edits apply to one word, and this is several")),
+        };
+    }
+    // As in any word, punctuation parts terms that must stand side by side.
+    let mut all = Vec::new();
+    for part in leaf.text().split(|c| !is_in_word(c) && !is_wild(c)) {
+        let own = if part.contains(is_wild) {
+            vec![slot(fold_case(part))?]
+        } else {
+            slots(leaf, part, tokenizer)
+        };
+        append(&mut all, &own);
+    }
+    Ok(all)
 }

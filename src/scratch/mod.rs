@@ -1,6 +1,8 @@
 //! What a writer works with: threads, a memory budget, and temporary files for the overflow.
 
 mod pipeline;
+mod runs;
+mod sorter;
 mod spool;
 
 use std::path::PathBuf;
@@ -9,6 +11,8 @@ use std::sync::Arc;
 use rayon::{ThreadPool, ThreadPoolBuilder};
 
 pub(crate) use pipeline::Pipeline;
+pub(crate) use runs::Runs;
+pub(crate) use sorter::Sorter;
 pub(crate) use spool::{BitSpool, BitSpoolReader, Spool, SpoolReader, Spooled};
 
 use crate::error::{Error, Result};
@@ -53,6 +57,11 @@ impl Scratch {
         self.pool.as_ref().map_or(1, |pool| pool.current_num_threads()) + 2
     }
 
+    /// The same threads and folder, with the budget divided by `parts`.
+    pub fn share(&self, parts: usize) -> Self {
+        Self { memory: self.memory / parts, ..self.clone() }
+    }
+
     pub fn pipeline<T: Send + 'static>(&self) -> Pipeline<T> {
         Pipeline::new(self.pool.clone(), self.jobs())
     }
@@ -73,6 +82,11 @@ impl Scratch {
     pub fn hold(&self, bytes: &[u8]) -> Result<Spooled> {
         let mut spool = self.spool();
         spool.write(bytes).and_then(|()| spool.finish())
+    }
+
+    /// As a spool, for a writer that must seek.
+    pub fn file(&self) -> tempfile::SpooledTempFile {
+        tempfile::spooled_tempfile_in(self.memory / 64, &self.dir)
     }
 
     pub fn bit_spool(&self) -> BitSpool {

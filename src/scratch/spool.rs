@@ -63,7 +63,7 @@ impl Spool {
 
     pub fn finish(mut self) -> Result<Spooled> {
         self.flush_over(0)?;
-        Ok(Spooled { file: Rc::new((RefCell::new(self.file), self.dir)), len: self.flushed })
+        Ok(Spooled::of_file(self.file, &self.dir, self.flushed))
     }
 }
 
@@ -75,6 +75,11 @@ pub(crate) struct Spooled {
 }
 
 impl Spooled {
+    /// The first `len` bytes of a `file` that was written elsewhere, and may have spilled to `dir`.
+    pub fn of_file(file: SpooledTempFile, dir: &Path, len: u64) -> Self {
+        Self { file: Rc::new((RefCell::new(file), dir.to_owned())), len }
+    }
+
     pub fn len(&self) -> u64 {
         self.len
     }

@@ -108,7 +108,7 @@ pub(super) fn strip_accents(word: &str) -> String {
 }
 
 /// [`strip_accents`], and spells out ligatures and drops the stroke that stretches Arabic words.
-pub(super) fn fold(word: &str) -> String {
+pub(crate) fn fold(word: &str) -> String {
     let mut folded = String::with_capacity(word.len());
     for c in strip_accents(word).chars() {
         match c {
@@ -125,4 +125,14 @@ pub(super) fn fold(word: &str) -> String {
         }
     }
     folded
+}
+
+/// [`normalize`], with a quick way for ASCII.
+pub(crate) fn fold_case(text: &str) -> String {
+    if text.is_ascii() { text.to_ascii_lowercase() } else { normalize(text) }
+}
+
+/// Whether `c` can be part of a word.
+pub(crate) fn is_in_word(c: char) -> bool {
+    class(c) != Class::Separator || is_invisible(c)
 }

@@ -6,7 +6,7 @@ use gapdex::exchange::{Export, ExportFormat};
 use gapdex::{BuildOptions, Codec, Detail, PostingList};
 
 use crate::sample::{bytes_of, every_kind, index_of};
-use crate::{forge, frozen, targets};
+use crate::{forge, frozen, records, targets};
 
 fn mutate(rng: &mut Rng, bytes: &mut Vec<u8>, resize: bool) {
     let (at, from) = (rng.usize(..bytes.len()), rng.usize(..bytes.len()));
@@ -44,7 +44,9 @@ fn index_bodies() -> Vec<Vec<u8>> {
         .map(|name| frozen::read(&format!("v1-{name}.gdx")));
     let options = BuildOptions::new().detail(Detail::Positions).reorder(true);
     let reordered = bytes_of(&options, &["k0 k1", "k2 k3 k2", "k1 k4"].repeat(50));
-    released.iter().chain([&reordered]).map(|file| forge::body(file).to_vec()).collect()
+    let options = records::with_fields().detail(Detail::Positions);
+    let fielded = records::bytes_of(&options, &records::records(150, 1));
+    released.iter().chain([&reordered, &fielded]).map(|file| forge::body(file).to_vec()).collect()
 }
 
 #[test]
@@ -77,6 +79,7 @@ fn query() {
         "k0 AND (k1 OR -k2) NOT r1*",
         "“k0 k0 é” +k3-k4 f(x) 写程序",
         "((k5)) OR \"k6 k*\" k*",
+        "title:(k? OR /k[0-2]+/ OR \"k0 k*1\") NEAR/2 é~1 n:[-1.5 TO *] tag:\"a b\"*",
         "（k0\u{ad}k1 ＯＲ －a:b[cd]） C++ 'a w/3 b?c~1'",
     ];
     fuzz("query", targets::query, &seeds.map(Vec::from), 5000);

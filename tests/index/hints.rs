@@ -62,7 +62,10 @@ fn each_misreading_has_its_hint() {
     let hints = index.hints(&Syntax::new().words(true).parse("launch 🔥").unwrap()).unwrap();
     assert!(hints[0].to_string().starts_with("`🔥` was left out") && hints[0].span == (7..11));
     let hint = index.hints(&"a -title:b".parse().unwrap()).unwrap()[0].to_string();
-    assert_eq!(hint, "`title:b` was searched for as `title b`; there are no fields, so write `b`");
+    assert_eq!(
+        hint,
+        "`title:b` was searched for as `title b`; the index has no fields, so write `b`, or build it with --fields"
+    );
 }
 
 #[test]

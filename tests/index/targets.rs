@@ -47,6 +47,13 @@ pub fn index(body: &[u8]) {
     assert!(results.iter().all(|result| *result == results[0]));
     assert!(!sound || results[0].iter().all(Option::is_some));
 
+    for text in ["title:a* body:b", "body:\"a b\"", "a NEAR/2 ?b", "k1~1", "n:[0 TO *] tag:a*"] {
+        let found = index.search(&Syntax::new().extended(true).parse(text).unwrap());
+        let ids = found.and_then(|search| search.to_vec()).unwrap_or_default();
+        assert!(
+            ids.is_sorted_by(|a, b| a < b) && ids.last() < Some(&index.document_count().max(1))
+        );
+    }
     for (bytes, term) in index.terms("k").into_iter().flatten().flatten().take(20) {
         let Ok(mut cursor) = term.cursor() else { continue };
         let stepped: Vec<_> = cursor.clone().flatten().collect();
@@ -57,7 +64,7 @@ pub fn index(body: &[u8]) {
     }
     let last = index.document_count().saturating_sub(1);
     let _ =
-        (index.stats(), index.name(last), index.texts().map(|mut texts| texts.get(last).is_ok()));
+        (index.stats(), index.name(last), index.texts().map(|mut texts| texts.named(last).is_ok()));
 }
 
 /// An index file less its checksums, as the input of a merge.
@@ -95,19 +102,22 @@ pub fn query(bytes: &[u8]) {
         // A released index, and then one document that the latest rules read.
         let (dir, old) = (tempfile::tempdir().unwrap(), include_bytes!("../frozen/v1-omega.gdx"));
         let path = dir.path().join("index");
-        let mut builder = BuildOptions::new().detail(Detail::Positions).create(&path).unwrap();
-        builder.add("new", "k0\u{ad}k1 é 写\n程").unwrap();
+        let options = BuildOptions::new().fields(true).filter_field("n").filter_field("tag");
+        let mut builder = options.detail(Detail::Positions).create(&path).unwrap();
+        let fields = [("title", "k0\u{ad}k1 é 写\n程"), ("n", "-1"), ("tag", "a b")];
+        builder.add_record("new", &fields).unwrap();
         builder.finish().unwrap();
         let open = || Index::from_bytes(std::fs::read(&path).unwrap()).unwrap();
         BuildOptions::new().merge([&Index::from_bytes(old).unwrap(), &open()], &path).unwrap();
         open()
     });
     let text = String::from_utf8_lossy(bytes);
-    for syntax in [Syntax::new(), Syntax::new().exact(true), Syntax::new().words(true)] {
+    let usual = Syntax::new();
+    for syntax in [usual, usual.exact(true), usual.words(true), usual.extended(true)] {
         let found = syntax.parse(&text).and_then(|query| {
             let snippet = INDEX.highlighter(&query).snippet(&[&text], bytes.len() % 40);
             assert!(snippet.highlights.iter().all(|span| snippet.text.get(span.clone()).is_some()));
-            INDEX.missing_words(&query)?;
+            INDEX.spelling_hints(&query)?;
             assert!(INDEX.hints(&query)?.into_iter().all(|hint| text.get(hint.span).is_some()));
             Ok((INDEX.search(&query)?.to_vec()?, INDEX.search(&!query)?.count()?))
         });

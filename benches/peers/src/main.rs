@@ -6,6 +6,7 @@ mod cold;
 mod corpora;
 mod decoding;
 mod engines;
+mod fielded;
 mod lookups;
 mod processes;
 mod queries;
@@ -33,6 +34,7 @@ enum Part {
     Within,
     Cold,
     Phrase,
+    Fields,
 }
 
 #[derive(Parser)]
@@ -111,6 +113,9 @@ fn main() -> Result<()> {
             let index = corpus.gapdex(Detail::Positions)?;
             builds::sizes(&corpus, &index, peers)?;
             results.push(searches::phrases(&corpus, &index, peers)?);
+        }
+        if wanted(Part::Fields) {
+            fielded::run(&corpus)?;
         }
         charted.push((name, results));
     }

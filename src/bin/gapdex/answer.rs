@@ -94,8 +94,12 @@ impl<'a> Answerer<'a> {
                 let [name, word, end] = ["\x1B[35m", "\x1B[1;31m", "\x1B[0m"]
                     .map(|code| if colour { code } else { "" });
                 for (id, before) in separated {
-                    let snippet = highlighter.snippet(&texts.get(id)?, SNIPPET_WIDTH);
+                    let snippet = highlighter.named_snippet(&texts.named(id)?, SNIPPET_WIDTH);
                     write!(out, "{before}{name}{}{end}\t", escape(names.get(id)?))?;
+                    snippet
+                        .field
+                        .iter()
+                        .try_for_each(|field| write!(out, "{}: ", escape(field)))?;
                     print_snippet(&snippet, [word, end], out)?;
                 }
             }

@@ -6,7 +6,7 @@ use std::path::Path;
 use std::process::ExitCode;
 
 use anyhow::{Context, Result};
-use gapdex::Hint;
+use gapdex::{Hint, Query};
 use rayon::prelude::*;
 
 use crate::answer::{Answerer, Form};
@@ -21,6 +21,14 @@ const LISTS_PER_THREAD: usize = 16;
 
 /// More threads than this would only take memory.
 const MAX_THREADS: usize = 1024;
+
+#[derive(Default)]
+struct Answer {
+    line: Vec<u8>,
+    found: Vec<Hint>,
+    /// The query, if nothing matched it.
+    unmatched: Option<Query>,
+}
 
 pub struct Batch<'a> {
     pub path: &'a Path,
@@ -65,7 +73,10 @@ impl Batch<'_> {
             for (answer, number) in answers.into_iter().chain(blanks).zip(&mut numbers) {
                 failed |= answer.is_err();
                 match answer {
-                    Ok((line, found)) => {
+                    Ok(Answer { line, mut found, unmatched }) => {
+                        if let Some(query) = unmatched.filter(|_| found.is_empty()) {
+                            found = hints.find_spellings(answerer.index, &query);
+                        }
                         found.iter().for_each(|hint| hints.say_of_line(number, hint));
                         out.write_all(&line)?;
                     }
@@ -80,9 +91,10 @@ impl Batch<'_> {
     }
 }
 
-fn answer(answerer: &Answerer, hints: &Hints, line: Option<&str>) -> Result<(Vec<u8>, Vec<Hint>)> {
+fn answer(answerer: &Answerer, hints: &Hints, line: Option<&str>) -> Result<Answer> {
     let text = line.context("the query is not in the encoding of the others")?;
     let (query, mut out) = (answerer.syntax.parse(text)?, Vec::new());
-    answerer.answer(text, &query, &mut out)?;
-    Ok((out, hints.find(answerer.index, &query)))
+    let count = answerer.answer(text, &query, &mut out)?;
+    let found = hints.find(answerer.index, &query);
+    Ok(Answer { line: out, found, unmatched: (count == 0).then_some(query) })
 }

@@ -5,7 +5,7 @@ use std::process::ExitCode;
 use std::time::Instant;
 
 use anyhow::{Result, ensure};
-use gapdex::Detail;
+use gapdex::{BuildOptions, Detail};
 
 use crate::flags::{Reading, Words, Writing, choice};
 use crate::terminal::{escape, note, spinner};
@@ -15,6 +15,7 @@ use crate::terminal::{escape, note, spinner};
 Examples:
   gapdex build src docs -o code.gdx
   gapdex build corpus.jsonl.gz -o corpus.gdx --detail positions --store
+  gapdex build papers.csv -o papers.gdx --fields --filter-field year
   journalctl | gapdex build - -o log.gdx")]
 pub struct Args {
     /// Files, folders, or - for standard input
@@ -26,6 +27,12 @@ pub struct Args {
     /// Keep the text, for `query --show`
     #[arg(long)]
     store: bool,
+    /// Keep each text field's name, for queries such as title:fox
+    #[arg(long)]
+    fields: bool,
+    /// Index a field's whole values, for queries such as year:[1990 TO 2005]; may be repeated
+    #[arg(long, value_name = "NAME")]
+    filter_field: Vec<String>,
     #[command(flatten)]
     writing: Writing,
     #[command(flatten)]
@@ -47,6 +54,8 @@ pub fn run(args: Args) -> Result<ExitCode> {
     );
     let bar = spinner("reading");
     let options = args.writing.options(&bar).tokenizer(args.words.tokenizer());
+    let options =
+        args.filter_field.iter().fold(options.fields(args.fields), BuildOptions::filter_field);
     let built = (|| {
         let mut builder = options.detail(args.detail).store(args.store).create(output)?;
         let account = builder.add_corpus(&args.reading.corpus(&args.inputs, &bar)?)?;

@@ -23,6 +23,9 @@ pub struct Args {
     /// The format to write
     #[arg(long, value_name = "FORMAT", value_parser = choice(ExportFormat::ALL, ExportFormat::name))]
     to: ExportFormat,
+    /// Export one text field or filter field
+    #[arg(long, value_name = "NAME")]
+    field: Option<String>,
     /// A file, which .gz or .zst compresses, or - for a pipe; for PISA a base name; for Roaring a
     /// new or empty folder
     #[arg(short, long, value_name = "OUT")]
@@ -50,17 +53,22 @@ pub fn run(args: Args) -> Result<ExitCode> {
         tidy_up_on_signal();
     }
     let bar = spinner("exporting");
-    let exported = Export::new(args.to).write(&index, args.target()?)?;
+    let export = args.field.iter().fold(Export::new(args.to), Export::field);
+    let exported = export.write(&index, args.target()?)?;
     drop(bar);
     for warning in &exported.warnings {
         note(format_args!("warning: {}", escape(&warning.to_string())));
     }
-    note(format_args!(
-        "{}: {}, {}, {}",
-        escape(&args.output.to_string_lossy()),
-        counted(index.term_count(), "term"),
-        counted(index.posting_count(), "posting"),
-        HumanBytes(exported.bytes),
-    ));
+    let content = match &args.field {
+        _ if args.to == ExportFormat::Names => counted(index.document_count(), "name"),
+        Some(field) => format!("the field {}", escape(field)),
+        None => format!(
+            "{}, {}",
+            counted(index.term_count(), "term"),
+            counted(index.posting_count(), "posting")
+        ),
+    };
+    let (output, size) = (args.output.to_string_lossy(), HumanBytes(exported.bytes));
+    note(format_args!("{}: {content}, {size}", escape(&output)));
     Ok(ExitCode::SUCCESS)
 }

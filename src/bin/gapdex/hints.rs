@@ -25,6 +25,13 @@ impl Hints {
         if self.enabled { index.hints(query).unwrap_or_default() } else { Vec::new() }
     }
 
+    /// Hints for a query that found nothing. Each takes a search, so a batch stops asking once it
+    /// has said enough of them.
+    pub fn find_spellings(&self, index: &Index, query: &Query) -> Vec<Hint> {
+        let is_wanted = self.enabled && self.seen.get(&HintKind::Spelling) < Some(&REPEATS);
+        if is_wanted { index.spelling_hints(query).unwrap_or_default() } else { Vec::new() }
+    }
+
     pub fn say(&self, hint: impl Display) {
         if self.enabled {
             note(format_args!("hint: {}", escape(&hint.to_string())));

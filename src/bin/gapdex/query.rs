@@ -18,13 +18,14 @@ use crate::hints::Hints;
 #[command(after_help = r#"Examples:
   gapdex query notes.gdx 'red (fox OR hen) -blue'
   gapdex query notes.gdx 'comp* "posting list"' --show --limit 10
+  gapdex query papers.gdx --extended 'title:(wom?n NEAR/3 health) year:[2015 TO *]'
   gapdex query notes.gdx --batch queries.txt --count
 
 Exits 0 on a match, 1 on none and 2 on an error."#)]
 pub struct Args {
     /// The index to search
     index: PathBuf,
-    /// Words, AND, OR, NOT, -word, prefix*, "a phrase" and parentheses
+    /// Words, AND, OR, NOT, -word, prefix*, "a phrase", field:word and parentheses
     #[arg(allow_hyphen_values = true, required_unless_present = "batch")]
     query: Option<String>,
     /// The rest of a query that was not quoted as one argument
@@ -54,6 +55,9 @@ pub struct Args {
     /// Take the query as plain words, with no syntax
     #[arg(long)]
     words: bool,
+    /// Also read wom?n, colour~1, /regex/, NEAR/3 and PRE/3
+    #[arg(long)]
+    extended: bool,
     /// Look terms up as typed, without the tokenizer
     #[arg(long)]
     exact: bool,
@@ -107,7 +111,7 @@ pub fn run(args: Args) -> Result<ExitCode> {
     let within = args.within.as_deref().map(read_bitmap).transpose()?;
     let answerer = Answerer {
         index: &index,
-        syntax: Syntax::new().words(args.words).exact(args.exact),
+        syntax: Syntax::new().words(args.words).exact(args.exact).extended(args.extended),
         form: args.form(),
         limit: args.limit,
         within: within.as_ref(),
@@ -145,7 +149,10 @@ pub fn run(args: Args) -> Result<ExitCode> {
     if count > 0 || args.limit == Some(0) && answerer.search(&query)?.iter().next().is_some() {
         return Ok(ExitCode::SUCCESS);
     }
-    if found.is_empty() && hints.enabled && io::stderr().is_terminal() {
+    let spellings =
+        if found.is_empty() { hints.find_spellings(&index, &query) } else { Vec::new() };
+    spellings.iter().for_each(|hint| hints.say(hint));
+    if found.is_empty() && spellings.is_empty() && hints.enabled && io::stderr().is_terminal() {
         name_missing_words(&index, &query, &hints);
     }
     Ok(ExitCode::FAILURE)

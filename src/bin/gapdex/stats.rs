@@ -5,7 +5,7 @@ use std::path::PathBuf;
 use std::process::ExitCode;
 
 use anyhow::{Context, Result};
-use gapdex::{Detail, Index, Stats};
+use gapdex::{Detail, Field, Index, Stats};
 use serde_json::{Map, Value, json};
 
 use crate::flags::open_index;
@@ -24,16 +24,21 @@ pub struct Args {
 pub fn run(args: Args) -> Result<ExitCode> {
     let index = open_index(&args.index)?;
     let stats = index.stats().with_context(|| args.index.display().to_string())?;
+    let fields = index.fields().with_context(|| args.index.display().to_string())?;
     let mut out = io::stdout().lock();
     if args.json {
-        writeln!(out, "{:#}", to_json(&index, &stats))?;
+        writeln!(out, "{:#}", to_json(&index, &stats, &fields))?;
     } else {
-        print_tables(&mut out, &index, &stats)?;
+        print_tables(&mut out, &index, &stats, &fields)?;
     }
     Ok(ExitCode::SUCCESS)
 }
 
-fn to_json(index: &Index, stats: &Stats) -> Value {
+fn names(fields: &[Field], are_filters: bool) -> Vec<&str> {
+    fields.iter().filter(|field| field.is_filter == are_filters).map(|field| &*field.name).collect()
+}
+
+fn to_json(index: &Index, stats: &Stats, fields: &[Field]) -> Value {
     let sections: Map<_, _> =
         stats.sections.iter().map(|&(name, bytes)| (name.into(), bytes.into())).collect();
     let blocks: Map<_, _> = (stats.blocks.iter())
@@ -49,6 +54,8 @@ fn to_json(index: &Index, stats: &Stats) -> Value {
         "detail": index.detail().name(),
         "tokenizer": index.tokenizer().to_string(),
         "reordered": index.is_reordered(),
+        "fields": names(fields, false),
+        "filter_fields": names(fields, true),
         "gap_bits": stats.gap_bits,
         "skip_bits": stats.skip_bits,
         "frequency_bits": stats.frequency_bits,
@@ -60,7 +67,12 @@ fn to_json(index: &Index, stats: &Stats) -> Value {
     })
 }
 
-fn print_tables(out: &mut impl Write, index: &Index, stats: &Stats) -> io::Result<()> {
+fn print_tables(
+    out: &mut impl Write,
+    index: &Index,
+    stats: &Stats,
+    fields: &[Field],
+) -> io::Result<()> {
     let postings = index.posting_count();
     let per_posting = |bits| format!("{:.2} bits per posting", ratio(bits, postings));
     let mut facts = vec![
@@ -74,6 +86,9 @@ fn print_tables(out: &mut impl Write, index: &Index, stats: &Stats) -> io::Resul
         ("gaps", per_posting(stats.gap_bits)),
         ("skip data", per_posting(stats.skip_bits)),
     ];
+    for (label, names) in [("fields", names(fields, false)), ("filters", names(fields, true))] {
+        facts.extend((!names.is_empty()).then(|| (label, names.join(", "))));
+    }
     if index.detail() >= Detail::Freqs {
         facts.push(("frequencies", per_posting(stats.frequency_bits)));
     }

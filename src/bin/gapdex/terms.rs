@@ -6,22 +6,38 @@ use std::path::PathBuf;
 use std::process::ExitCode;
 
 use anyhow::Result;
+use gapdex::Index;
 
 use crate::flags::open_index;
 use crate::terminal::escape_bytes;
 
 #[derive(clap::Args)]
-#[command(after_help = "Example:\n  gapdex terms notes.gdx comp | sort -k2,2nr | head")]
+#[command(after_help = "\
+Examples:
+  gapdex terms notes.gdx comp | sort -k2,2nr | head
+  gapdex terms log.gdx --field level")]
 pub struct Args {
     /// The index to read
     index: PathBuf,
-    /// List only the terms that start with this
+    /// List only the terms that start with this; NAME: before it lists those of a field
     prefix: Option<OsString>,
+    /// List the terms of one text field, or the values of a filter field
+    #[arg(long, value_name = "NAME")]
+    field: Option<String>,
 }
 
 pub fn run(args: Args) -> Result<ExitCode> {
     let index = open_index(&args.index)?;
     let typed = args.prefix.unwrap_or_default();
+    let fields = index.fields()?;
+    let is_field = |name: &str| fields.iter().any(|field| field.name == name.to_lowercase());
+    match (&args.field, typed.to_str().and_then(|typed| typed.split_once(':'))) {
+        (Some(field), _) => return list_field(&index, field, &typed.to_string_lossy(), ""),
+        (None, Some((field, prefix))) if is_field(field) => {
+            return list_field(&index, field, prefix, &format!("{}:", field.to_lowercase()));
+        }
+        _ => {}
+    }
     let mut prefix = typed.as_encoded_bytes().to_vec();
     // `Comp` means `comp` in an index that folds case.
     if index.terms(&prefix)?.next().is_none()
@@ -34,6 +50,23 @@ pub fn run(args: Args) -> Result<ExitCode> {
     for term in index.terms(&prefix)? {
         let (bytes, term) = term?;
         writeln!(out, "{}\t{}", escape_bytes(&bytes), term.documents())?;
+    }
+    out.flush()?;
+    Ok(ExitCode::SUCCESS)
+}
+
+/// Prints each term or value of `field` after the `label`.
+fn list_field(index: &Index, field: &str, typed: &str, label: &str) -> Result<ExitCode> {
+    let (mut out, mut lines) = (BufWriter::new(io::stdout().lock()), 0_u64);
+    // `Err` means `err` in an index that folds case.
+    for prefix in [typed, &typed.to_lowercase()] {
+        index.for_each_term_in(field, prefix, |term, documents| {
+            lines += 1;
+            Ok::<_, anyhow::Error>(writeln!(out, "{label}{}\t{documents}", escape_bytes(term))?)
+        })?;
+        if lines > 0 {
+            break;
+        }
     }
     out.flush()?;
     Ok(ExitCode::SUCCESS)

@@ -1,23 +1,29 @@
-//! Moving what an index records of each document: its name, its length and its text.
+//! Moving what an index records of each document: its name, its length, its layout and its text.
 
 use std::ops::Range;
 
-use crate::build::sorter::Sorter;
+use crate::build::recast::Recast;
 use crate::error::Result;
 use crate::index::{Detail, Index, IndexWriter, Names, Numbered};
-use crate::scratch::{Scratch, SpoolReader};
+use crate::scratch::{Scratch, Sorter, SpoolReader};
 
 /// The documents of an index, which are written a part at a time, in order.
 pub(super) struct Documents<'a> {
     index: &'a Index,
     scratch: &'a Scratch,
     names: Names<'a>,
+    fields: Option<Recast<'a>>,
     /// The lengths of the documents that are not yet written, if the index has them.
     lengths: Option<SpoolReader>,
 }
 
 impl<'a> Documents<'a> {
-    pub fn new(index: &'a Index, writer: &mut IndexWriter, scratch: &'a Scratch) -> Result<Self> {
+    pub fn new(
+        index: &'a Index,
+        fields: Option<Recast<'a>>,
+        writer: &mut IndexWriter,
+        scratch: &'a Scratch,
+    ) -> Result<Self> {
         writer.add_names_of(index)?;
         writer.mark_reordered();
         let mut lengths = None;
@@ -26,7 +32,7 @@ impl<'a> Documents<'a> {
             index.for_each_length(|length| spool.number(length.into()))?;
             lengths = Some(spool.finish()?.reader());
         }
-        Ok(Self { index, scratch, names: index.names()?, lengths })
+        Ok(Self { index, scratch, names: index.names()?, fields, lengths })
     }
 
     /// Writes the part of these `ids`. `order` and `new_ids` are its permutation, each way round.
@@ -41,6 +47,11 @@ impl<'a> Documents<'a> {
         for place in order.iter().map(|&old| places[old as usize]) {
             writer.add_place(place)?;
             writer.add_moved_name(Numbered { count: 1, ..self.names.at(place)? })?;
+        }
+        if let (Some(from), Some(to)) = (&mut self.fields, &mut writer.fields)
+            && self.index.settings().has_layout()
+        {
+            order.iter().try_for_each(|&old| from.copy_layout(ids.start + old, to))?;
         }
         if let Some(reader) = &mut self.lengths {
             let mut lengths = vec![0; ids.len()];

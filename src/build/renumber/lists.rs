@@ -1,15 +1,16 @@
 //! Giving a part's lists their new IDs.
 
 use super::parts::{Part, Piece};
-use crate::build::runs::{Fragment, Run, Runs};
+use crate::build::runs::{Fragment, Run};
 use crate::error::Result;
-use crate::index::Detail;
-use crate::scratch::{Scratch, SpoolReader};
+use crate::index::{Detail, FieldWriter, postings_of};
+use crate::scratch::{Runs, Scratch, SpoolReader};
 
 /// Adds the lists of `part` to `runs`, each sorted by the `new_ids` of its documents.
 pub(super) fn write(
     part: &Part,
     new_ids: &[u32],
+    has_fields: bool,
     scratch: &Scratch,
     runs: &mut Runs,
 ) -> Result<()> {
@@ -28,7 +29,7 @@ pub(super) fn write(
                 .map(|(&old, place)| Posting { id: new_ids[old as usize], place }),
         );
         postings.sort_unstable_by_key(|posting| posting.id);
-        let mut rest = &postings[..];
+        let (mut rest, marks) = (&postings[..], Vec::from_iter(postings_of(&piece.marks)));
         loop {
             let has_positions = part.detail == Detail::Positions;
             let taken;
@@ -38,6 +39,8 @@ pub(super) fn write(
                 rest.len()
             });
             set_postings(&mut fragment, taken, piece);
+            let marks_of = |posting: &Posting| marks[posting.place as usize];
+            fragment.marks = has_fields.then(|| taken.iter().flat_map(marks_of).copied().collect());
             if has_positions {
                 // Each fragment of the term goes over the same positions, and picks out its own.
                 let mut again = (!rest.is_empty()).then(|| positions.clone());
@@ -46,7 +49,7 @@ pub(super) fn write(
             }
             run.add(&piece.term, &fragment);
             if run.bytes.len() >= run_bytes {
-                runs.push(&run)?;
+                runs.push(&run.bytes)?;
                 run.bytes.clear();
             }
             if rest.is_empty() {
@@ -54,7 +57,16 @@ pub(super) fn write(
             }
         }
     })?;
-    runs.push(&run)
+    runs.push(&run.bytes)
+}
+
+/// Gives `writer` the lists of the part's filter values.
+pub(super) fn write_values(part: &Part, new_ids: &[u32], writer: &mut FieldWriter) -> Result<()> {
+    part.for_each_value(|piece| {
+        let mut ids: Vec<_> = piece.ids.iter().map(|&old| new_ids[old as usize]).collect();
+        ids.sort_unstable();
+        writer.add_to_side(&piece.term, &ids)
+    })
 }
 
 #[derive(Clone, Copy)]

@@ -16,11 +16,12 @@ use self::graph::Graph;
 use self::parts::Part;
 pub(super) use self::progress::Listener;
 use self::progress::Progress;
-use super::runs::Runs;
+use super::recast::Recast;
+use super::runs;
 use crate::error::{Error, Result};
 use crate::index::{Index, IndexWriter, Reordering, Summary};
 use crate::reorder::{self, Workers};
-use crate::scratch::Scratch;
+use crate::scratch::{Runs, Scratch};
 
 /// An index may have so many more documents than postings. Imported IDs can leave billions of
 /// documents empty, and each would cost time and space though the input is tiny.
@@ -46,7 +47,8 @@ pub(super) fn renumber(
     let progress = Progress::start(listener);
     // The other half is for the runs and the writer.
     let budget = scratch.memory as u64 / 2;
-    let parts = parts::cut(&index, budget, scratch)?;
+    let fields = writer.fields.as_mut().map(|fields| Recast::new(&index, fields)).transpose()?;
+    let parts = parts::cut(&index, fields.as_ref(), budget, scratch)?;
     let mut outcome = Reordering {
         bytes_before: before.bytes,
         gap_bits_before: before.gap_bits,
@@ -54,19 +56,24 @@ pub(super) fn renumber(
         postings_ignored: 0,
     };
 
-    let (mut documents, mut runs) = (Documents::new(&index, writer, scratch)?, Runs::new(scratch));
+    let (mut documents, mut runs) =
+        (Documents::new(&index, fields, writer, scratch)?, Runs::new(scratch));
     for part in &parts {
         let progress = progress.share(part.ids.len() as f64 / f64::from(before.documents));
         let (order, ignored) = find_order(part, budget, scratch, &progress)?;
         outcome.postings_ignored += ignored;
         let new_ids = invert(&order, &part.ids);
         documents.write(&part.ids, &order, &new_ids, writer)?;
-        lists::write(part, &new_ids, scratch, &mut runs)?;
+        lists::write(part, &new_ids, writer.has_fields(), scratch, &mut runs)?;
+        writer
+            .fields
+            .iter_mut()
+            .try_for_each(|fields| lists::write_values(part, &new_ids, fields))?;
         progress.advance(WRITE_SHARE);
     }
     drop((documents, parts));
     drop(index);
-    runs.write(scratch, writer)?;
+    runs::write(runs, scratch, writer)?;
     progress.finish();
     Ok(outcome)
 }

@@ -5,16 +5,17 @@
 use std::ops::Range;
 
 use crate::bits::varint;
+use crate::build::recast::{Recast, TermMarks};
 use crate::build::runs::differences;
-use crate::build::sorter::Sorter;
 use crate::error::Result;
 use crate::index::{Detail, Index, Term};
 use crate::reorder::{BYTES_PER_DOCUMENT, BYTES_PER_POSTING, BYTES_PER_TERM, MAX_ITEMS};
-use crate::scratch::{Scratch, SpoolReader, Spooled};
+use crate::scratch::{Scratch, Sorter, SpoolReader, Spooled};
 
-/// The two streams of a part. They are apart because ordering reads the lists three times.
+/// The streams of a part. They are apart because ordering reads the lists three times.
 const LISTS: u8 = 0;
 const POSITIONS: u8 = 1;
+const VALUES: u8 = 2;
 
 /// A term's positions go to the sorter once they take so many bytes, since they may not fit memory.
 const POSITION_BYTES: usize = 32 << 10;
@@ -24,7 +25,7 @@ pub(super) struct Part {
     pub ids: Range<u32>,
     pub detail: Detail,
     spooled: Spooled,
-    streams: [Range<u64>; 2],
+    streams: [Range<u64>; 3],
 }
 
 /// A term's postings in one part. The IDs count from the part's start.
@@ -34,14 +35,22 @@ pub(super) struct Piece {
     pub ids: Vec<u32>,
     /// Empty unless the index has them.
     pub frequencies: Vec<u32>,
+    /// Empty unless the index has fields.
+    pub marks: Vec<u32>,
 }
 
 /// Cuts `index` into parts that can each be ordered in `budget` bytes.
-pub(super) fn cut(index: &Index, budget: u64, scratch: &Scratch) -> Result<Vec<Part>> {
+pub(super) fn cut(
+    index: &Index,
+    fields: Option<&Recast>,
+    budget: u64,
+    scratch: &Scratch,
+) -> Result<Vec<Part>> {
     let ranges = plan(index, budget);
     let mut cutter = Cutter {
         ranges: &ranges,
         detail: index.detail(),
+        stream: LISTS,
         sorter: Sorter::new(scratch),
         piece: Piece::default(),
         positions: Vec::new(),
@@ -50,11 +59,19 @@ pub(super) fn cut(index: &Index, budget: u64, scratch: &Scratch) -> Result<Vec<P
     };
     for entry in index.terms("")? {
         let (bytes, term) = entry?;
+        let marks = fields.map(|fields| fields.marks(&bytes, &term.entry)).transpose()?;
         cutter.piece.term = bytes;
-        cutter.add(term)?;
+        cutter.add(term, marks)?;
+    }
+    if fields.is_some() {
+        (cutter.detail, cutter.stream) = (Detail::Docs, VALUES);
+        index.for_each_value(|key, list| {
+            key.clone_into(&mut cutter.piece.term);
+            cutter.add(list, None)
+        })?;
     }
 
-    let (mut spool, mut streams) = (scratch.spool(), vec![[0..0, 0..0]; ranges.len()]);
+    let (mut spool, mut streams) = (scratch.spool(), vec![[0..0, 0..0, 0..0]; ranges.len()]);
     cutter.sorter.finish(|key, reader| {
         let (start, size) = (spool.len(), reader.number()?);
         reader.copy(size, |bytes| spool.write(bytes))?;
@@ -92,6 +109,8 @@ fn plan(index: &Index, budget: u64) -> Vec<Range<u32>> {
 struct Cutter<'a> {
     ranges: &'a [Range<u32>],
     detail: Detail,
+    /// Where the pieces go.
+    stream: u8,
     sorter: Sorter,
     piece: Piece,
     /// Gaps between positions that the sorter does not have yet.
@@ -101,7 +120,7 @@ struct Cutter<'a> {
 }
 
 impl Cutter<'_> {
-    fn add(&mut self, term: Term) -> Result<()> {
+    fn add(&mut self, term: Term, mut marks: Option<TermMarks>) -> Result<()> {
         let (mut cursor, mut part) = (term.cursor()?, 0);
         while let Some(id) = cursor.next().transpose()? {
             if id >= self.ranges[part].end {
@@ -111,6 +130,7 @@ impl Cutter<'_> {
                 part = self.ranges.partition_point(|range| range.end <= id);
             }
             self.piece.ids.push(id - self.ranges[part].start);
+            marks.iter_mut().try_for_each(|marks| marks.append(id, &mut self.piece.marks))?;
             if self.detail >= Detail::Freqs {
                 self.piece.frequencies.push(cursor.frequency()?);
             }
@@ -133,12 +153,13 @@ impl Cutter<'_> {
         differences(&piece.ids, values);
         payload.clear();
         varint::put_bytes(payload, &piece.term);
-        varint::put(payload, values.len() as u64);
-        varint::put_all(payload, values);
-        varint::put_all(payload, &piece.frequencies);
+        for list in [values, &mut piece.frequencies, &mut piece.marks] {
+            varint::put(payload, list.len() as u64);
+            varint::put_all(payload, list);
+            list.clear();
+        }
         piece.ids.clear();
-        piece.frequencies.clear();
-        self.sorter.add(&key(part, LISTS), payload)?;
+        self.sorter.add(&key(part, self.stream), payload)?;
         self.pass_positions(part)
     }
 
@@ -158,20 +179,27 @@ fn key(part: usize, stream: u8) -> [u8; 5] {
 
 impl Part {
     /// Passes each term's postings to `visit`, in the order of the terms.
-    pub fn for_each_piece(&self, mut visit: impl FnMut(&Piece) -> Result<()>) -> Result<()> {
-        let (mut reader, mut piece) = (self.stream(LISTS), Piece::default());
+    pub fn for_each_piece(&self, visit: impl FnMut(&Piece) -> Result<()>) -> Result<()> {
+        self.read(LISTS, visit)
+    }
+
+    /// The same for the keys of the filter fields' values.
+    pub fn for_each_value(&self, visit: impl FnMut(&Piece) -> Result<()>) -> Result<()> {
+        self.read(VALUES, visit)
+    }
+
+    fn read(&self, stream: u8, mut visit: impl FnMut(&Piece) -> Result<()>) -> Result<()> {
+        let (mut reader, mut piece) = (self.stream(stream), Piece::default());
         while !reader.is_done() {
             reader.string(&mut piece.term)?;
-            piece.ids.resize(reader.number()? as usize, 0);
-            reader.numbers(&mut piece.ids)?;
+            for list in [&mut piece.ids, &mut piece.frequencies, &mut piece.marks] {
+                list.resize(reader.number()? as usize, 0);
+                reader.numbers(list)?;
+            }
             let mut next = 0;
             for id in &mut piece.ids {
                 next += *id;
                 *id = next - 1;
-            }
-            if self.detail >= Detail::Freqs {
-                piece.frequencies.resize(piece.ids.len(), 0);
-                reader.numbers(&mut piece.frequencies)?;
             }
             visit(&piece)?;
         }

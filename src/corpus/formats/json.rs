@@ -237,7 +237,12 @@ impl Records<'_> {
         // The action's ID is the one that Elasticsearch would use, unless the user chose another.
         let given = action.and_then(|action| action.id);
         let given = given.filter(|_| fields.id.is_none() || record.id.is_empty());
-        sink.record(line, given.as_ref().unwrap_or(&record.id), &record.pieces.to_vec())
+        sink.record(
+            line,
+            given.as_ref().unwrap_or(&record.id),
+            &record.pieces.to_vec(),
+            &record.pieces.labels,
+        )
     }
 
     /// Refuses a file in which too much has gone by without text.

@@ -11,6 +11,13 @@ pub(super) const MAX_DEPTH: usize = 16;
 /// Is told each field that is not indexed, and its size.
 pub(super) type LeftOut<'a> = dyn FnMut(&str, usize) + 'a;
 
+/// The field that a value belongs to.
+#[derive(Clone, Copy)]
+enum Target<'a> {
+    Text(&'a str),
+    Filter(usize),
+}
+
 /// What one object holds of interest.
 #[derive(Default)]
 pub(super) struct Record {
@@ -60,15 +67,19 @@ impl Record {
         for (Lenient(name), value) in &object.0 {
             let name = if outer.is_empty() { name } else { &format!("{outer}.{name}").into() };
             let is_id = self.offer_id(name, value, fields, left_out)?;
+            let filter = fields.filter(name);
+            if let Some(filter) = filter {
+                self.add_scalars(value, Target::Filter(filter), MAX_DEPTH)?;
+            }
             if let Some(role) = fields.role(name) {
                 self.has_text = true;
                 self.has_body |= role != Role::Heading;
-                self.add_text(value, MAX_DEPTH)?;
+                self.add_scalars(value, Target::Text(name), MAX_DEPTH)?;
             } else if fields.leads_into(name) {
                 for inner in objects_in(value)? {
                     self.gather(&inner, name, fields, left_out)?;
                 }
-            } else if !is_id && name != "_source" {
+            } else if !is_id && filter.is_none() && name != "_source" {
                 left_out(name, value.get().len());
             }
         }
@@ -101,17 +112,27 @@ impl Record {
         Ok(true)
     }
 
-    /// Adds each string and number in `value` as a piece of its own.
-    fn add_text(&mut self, value: &RawValue, depth: usize) -> serde_json::Result<()> {
+    /// Adds each string and number in `value` as a piece or a value of its own.
+    fn add_scalars(
+        &mut self,
+        value: &RawValue,
+        target: Target,
+        depth: usize,
+    ) -> serde_json::Result<()> {
         if let Some(text) = scalar(value)? {
             self.has_half_pair |= has_half_pair(value, &text);
-            self.pieces.text.push_str(&text);
-            self.pieces.end_piece();
+            match target {
+                Target::Text(name) => {
+                    self.pieces.text.push_str(&text);
+                    self.pieces.end_piece(name);
+                }
+                Target::Filter(filter) => self.pieces.labels.add_value(filter, &text),
+            }
         }
         for inner in children(value)? {
             let too_deep = || format!("its text is nested more than {MAX_DEPTH} deep");
             let depth = depth.checked_sub(1).ok_or_else(|| serde::de::Error::custom(too_deep()))?;
-            self.add_text(inner, depth)?;
+            self.add_scalars(inner, target, depth)?;
         }
         Ok(())
     }

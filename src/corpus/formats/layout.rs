@@ -176,7 +176,9 @@ fn named_header<'a>(head: &'a str, delimiter: u8, fields: &Fields) -> Option<(u6
         // One known name is weak evidence, as `7<TAB>text` shows. Only titles may be above it.
         let wide = sample(head, delimiter).find(|(_, row)| row.filled_cells() > 1);
         let (above, row) = wide.or_else(|| sample(head, delimiter).next())?;
-        let is_header = known_names(&row, fields) != (false, false)
+        let is_filter = |cell: &str| fields.filter(cell.trim_matches(is_space)).is_some();
+        let has_filter = row.cells.iter().any(|cell| is_filter(cell));
+        let is_header = (has_filter || known_names(&row, fields) != (false, false))
             && (!fields.text.is_empty() || !looks_like_id(&row.cells[0]));
         is_header.then_some((above, row))
     })

@@ -189,7 +189,10 @@ impl Format {
         let head = head.trim_start_matches(is_space);
         // Whoever names a field expects records, even in a log.
         let Fields { id, text, records, .. } = options.fields;
-        let has_fields = id.is_some() || !text.is_empty() || records.is_some();
+        let has_fields = id.is_some()
+            || !text.is_empty()
+            || records.is_some()
+            || options.fields.filters_records();
         let formats = || {
             FORMATS.iter().filter_map(|(format, _, reader)| match reader {
                 Reader::Text(definition) => Some((*format, definition)),

@@ -2,6 +2,7 @@
 
 use super::{Definition, Options, Sink, Window};
 use crate::Result;
+use crate::corpus::labels::NONE;
 
 /// Any prose fits this format, so its content is no evidence.
 pub(super) const PISA_TEXT: Definition =
@@ -11,6 +12,6 @@ fn read(window: &mut Window<'_>, _: &Options<'_>, sink: &mut Sink<'_>) -> Result
     window.for_each_line(|line, record| {
         let record = record.trim_ascii_start();
         let (name, text) = record.split_once(char::is_whitespace).unwrap_or((record, ""));
-        sink.record(line, name, &[text])
+        sink.record(line, name, &[text], &NONE)
     })
 }

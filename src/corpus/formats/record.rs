@@ -37,10 +37,13 @@ impl<'a> Record<'a> {
         if is_id && self.id.is_empty() {
             self.id.push_str(text);
         }
+        let filter = self.fields.filter(name);
+        filter.inspect(|&filter| self.pieces.labels.add_value(filter, text));
+        let is_usual = is_usual && filter.is_none();
         if if self.fields.text.is_empty() { is_usual } else { self.fields.role(name).is_some() } {
             self.pieces.text.push_str(text);
-            self.pieces.end_piece();
-        } else if text != self.id && !text.trim_start().is_empty() {
+            self.pieces.end_piece(name);
+        } else if filter.is_none() && text != self.id && !text.trim_start().is_empty() {
             sink.note_unindexed(name, text.len());
         }
     }
@@ -48,8 +51,10 @@ impl<'a> Record<'a> {
     /// Hands over the record, which starts on `line` or is the whole file, and starts the next.
     pub fn emit(&mut self, line: Option<u64>, sink: &mut Sink<'_>) -> Result<()> {
         match line.or((!self.id.is_empty()).then_some(1)) {
-            Some(line) => sink.record(line, &self.id, &self.pieces.to_vec())?,
-            None => sink.file(&self.pieces.to_vec())?,
+            Some(line) => {
+                sink.record(line, &self.id, &self.pieces.to_vec(), &self.pieces.labels)?
+            }
+            None => sink.file(&self.pieces.to_vec(), &self.pieces.labels)?,
         }
         self.id.clear();
         self.pieces.clear();

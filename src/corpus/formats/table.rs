@@ -5,7 +5,8 @@ use super::row::{Dialect, Row};
 use super::{Definition, Options, Sink, Window};
 use crate::Result;
 use crate::corpus::account::{Reason, listed};
-use crate::corpus::fields::{HeaderLine, Role};
+use crate::corpus::fields::{Fields, HeaderLine, Role};
+use crate::corpus::labels::{Labels, NONE};
 use crate::corpus::window::is_space;
 
 pub(super) const TSV: Definition = Definition {
@@ -51,12 +52,17 @@ const LONG_ROW: Reason = Reason::warning("rows longer than their header, indexed
 const LONGEST_BARE_CELL: usize = 64 << 10;
 
 /// What each column is for.
+#[derive(Default)]
 struct Columns {
     id: Option<usize>,
     /// The cells in the header, or zero if there is none.
     width: usize,
     /// The columns that are not indexed, each with its name and the bytes that it has held.
     left_out: Vec<Option<(String, usize)>>,
+    /// The header's names, and for each its filter field, and whether it is that alone.
+    names: Vec<String>,
+    filters: Vec<Option<(usize, bool)>>,
+    labels: Labels,
 }
 
 impl Columns {
@@ -77,13 +83,17 @@ impl Columns {
         // Without a column known to be the body, any of them may be it.
         let left_out = |(at, &name): (usize, &&str)| {
             let name = if name.is_empty() { "(unnamed)" } else { name };
-            (has_body && id != Some(at) && fields.role(name).is_none())
-                .then(|| (name.to_owned(), 0))
+            (has_body
+                && id != Some(at)
+                && fields.role(name).is_none()
+                && fields.filter(name).is_none())
+            .then(|| (name.to_owned(), 0))
         };
         Ok(Self {
             id,
             width: names.len(),
             left_out: names.iter().enumerate().map(left_out).collect(),
+            ..Self::default()
         })
     }
 
@@ -110,7 +120,15 @@ impl Columns {
         // TSV starts with an ID by convention, but taking prose for one would lose its words.
         let has_ids =
             width != 1 && (has_ids || is_tsv && !mostly(|cell| cell.trim().contains(' ')));
-        Ok(Self { id: has_ids.then_some(0), width, left_out: Vec::new() })
+        Ok(Self { id: has_ids.then_some(0), width, ..Self::default() })
+    }
+
+    /// Takes the columns' names from the `header`, if there is one.
+    fn name(&mut self, header: Option<&Row<'_>>, fields: &Fields) {
+        let cells = header.iter().flat_map(|header| &header.cells);
+        self.names = cells.map(|cell| cell.trim_matches(is_space).to_owned()).collect();
+        let filter = |name: &String| Some((fields.filter(name)?, fields.role(name).is_none()));
+        self.filters = self.names.iter().map(filter).collect();
     }
 
     /// Whether `line`, cut at every delimiter, looks like a row of the same table as `first`.
@@ -189,7 +207,7 @@ impl Columns {
             && self.width != 1
             && !looks_like_id(only)
         {
-            return sink.record(line, "", &[only]);
+            return sink.record(line, "", &[only], &NONE);
         }
         // A delimiter in the text has moved the later cells, so any of them may be text.
         let is_long = self.width > 0
@@ -198,15 +216,32 @@ impl Columns {
             sink.note(LONG_ROW, line)?;
         }
         let mut texts = Vec::with_capacity(row.cells.len());
+        self.labels.clear();
         for (at, cell) in row.cells.iter().enumerate().filter(|(_, cell)| !cell.is_empty()) {
+            let filter = self.filters.get(at).copied().flatten();
+            filter.inspect(|&(filter, _)| self.labels.add_value(filter, cell));
             match self.left_out.get_mut(at) {
-                _ if is_long && at > 0 => texts.push(cell.as_ref()),
-                Some(Some((_, bytes))) => *bytes += cell.len(),
-                _ if self.id == Some(at) => {}
-                _ => texts.push(cell.as_ref()),
+                _ if is_long && at > 0 => {}
+                Some(Some((_, bytes))) => {
+                    *bytes += cell.len();
+                    continue;
+                }
+                _ if self.id == Some(at) || filter.is_some_and(|(_, is_alone)| is_alone) => {
+                    continue;
+                }
+                _ => {}
             }
+            texts.push(cell.as_ref());
+            if self.names.len() <= at {
+                self.names.resize(at + 1, String::new());
+            }
+            if self.names[at].is_empty() {
+                self.names[at] = format!("column{}", at + 1);
+            }
+            self.labels.add_name(&self.names[at]);
         }
-        sink.record(line, self.id.and_then(|at| row.cells.get(at)).map_or("", |id| id), &texts)
+        let id = self.id.and_then(|at| row.cells.get(at)).map_or("", |id| id);
+        sink.record(line, id, &texts, &self.labels)
     }
 }
 
@@ -259,6 +294,7 @@ fn read(
     let top = Top::find(head, line, delimiter, options.fields)
         .ok_or_else(|| sink.error(line, "no row starts on the line that --header names"))?;
     let mut columns = columns(head, line, delimiter, &top, options, sink)?;
+    columns.name(top.header.as_ref(), options.fields);
     let (top_line, has_header) = (line + top.title_lines, top.header.is_some());
 
     while !window.view().is_empty() || window.extend()? {

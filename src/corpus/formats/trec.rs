@@ -76,7 +76,12 @@ fn read(window: &mut Window<'_>, options: &Options<'_>, sink: &mut Sink<'_>) -> 
                 if record.has_markup {
                     sink.note(MARKUP, window.line())?;
                 }
-                sink.record(window.line(), &record.id, &record.pieces.to_vec())?;
+                sink.record(
+                    window.line(),
+                    &record.id,
+                    &record.pieces.to_vec(),
+                    &record.pieces.labels,
+                )?;
                 window.consume(length);
             }
         }
@@ -128,8 +133,9 @@ impl Record {
         self.pieces.clear();
         self.has_markup = false;
         let (id_name, closed) = (fields.id.as_deref().unwrap_or("docno"), closed_elements(doc));
+        let is_chosen = |name: &str| fields.text.iter().any(|wanted| is(name, wanted));
         let is_named =
-            |name: &str| is(name, id_name) || fields.text.iter().any(|wanted| is(name, wanted));
+            |name: &str| is(name, id_name) || is_chosen(name) || fields.filter(name).is_some();
         let is_element = |name: &str| {
             is_known_element(name) || is_named(name) || closed.contains(&name.to_ascii_lowercase())
         };
@@ -139,8 +145,12 @@ impl Record {
         // text held back from it. That text counts after all if the element is never closed.
         let mut chosen = None;
         let mut hidden: Option<(&str, usize)> = None;
+        // The outermost open element that names a field.
+        let (mut outer, mut in_page) = (None, false);
         for token in Tokens::new(doc) {
-            let is_wanted = in_id || fields.text.is_empty() || chosen.is_some();
+            let in_filter = hidden.is_some_and(|(name, _)| fields.filter(name).is_some());
+            let is_wanted = in_id || in_filter || fields.text.is_empty() || chosen.is_some();
+            let field = chosen.or(outer).unwrap_or("text");
             let out = if in_id { &mut self.id } else { &mut self.pieces.text };
             let name = match token {
                 Token::Text(text) | Token::Verbatim(text) if !is_wanted => {
@@ -190,10 +200,17 @@ impl Record {
                         && id_attribute.is_some()
                         && attributes.matches('=').count() == 1;
                     self.has_markup |= !attributes.is_empty() && !is_only_id;
-                    if fields.text.iter().any(|wanted| is(name, wanted)) {
-                        chosen = chosen.or(Some(name));
-                    } else if hidden.is_none() && is_one_of(name, &HIDDEN) {
-                        self.pieces.end_piece();
+                    chosen = chosen.or(is_chosen(name).then_some(name));
+                    // The elements of a web page only shape it, but for its title.
+                    in_page |= is_one_of(name, &["dochdr", "html"]);
+                    let is_own = !in_page
+                        && closed.contains(&name.to_ascii_lowercase())
+                        && !is_one_of(name, &INLINE);
+                    outer =
+                        outer.or((is_own || is_one_of(name, &["text", "title"])).then_some(name));
+                    let is_hidden = is_one_of(name, &HIDDEN) && !is_chosen(name);
+                    if hidden.is_none() && (is_hidden || fields.filter(name).is_some()) {
+                        self.pieces.end_piece(field);
                         hidden = Some((name, self.pieces.text.len()));
                     }
                     Some(name)
@@ -201,22 +218,26 @@ impl Record {
                 Token::Close(name) => {
                     in_id = false;
                     chosen.take_if(|open| is(name, open));
+                    outer.take_if(|open| is(name, open));
                     if let Some((_, start)) = hidden.take_if(|(open, _)| is(name, open)) {
-                        if !self.pieces.text[start..].trim_start().is_empty() {
-                            sink.note_unindexed(name, self.pieces.text.len() - start);
+                        let Pieces { text, labels, .. } = &mut self.pieces;
+                        if let Some(filter) = fields.filter(name) {
+                            labels.add_value(filter, &text[start..]);
+                        } else if !text[start..].trim_start().is_empty() {
+                            sink.note_unindexed(name, text.len() - start);
                         }
-                        self.pieces.text.truncate(start);
+                        text.truncate(if is_chosen(name) { text.len() } else { start });
                     }
                     Some(name)
                 }
             };
             if hidden.is_none() && name.is_some_and(|name| !is_one_of(name, &INLINE)) {
-                self.pieces.end_piece();
+                self.pieces.end_piece(field);
             } else {
                 self.pieces.text.push(' ');
             }
         }
-        self.pieces.end_piece();
+        self.pieces.end_piece(chosen.or(outer).unwrap_or("text"));
         if self.id.trim_start().is_empty() {
             push_decoded(id_attribute.unwrap_or_default(), &mut self.id);
         }

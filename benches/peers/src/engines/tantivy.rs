@@ -106,9 +106,9 @@ fn translate(expr: &Expr) -> Box<dyn Query> {
 
 /// gapdex's tokens, with less work for ASCII than Tantivy's own tokenizer and filters do.
 #[derive(Clone)]
-struct Words;
+pub struct Words;
 
-struct Stream<'a> {
+pub struct Stream<'a> {
     rest: &'a str,
     token: Token,
     pending: std::vec::IntoIter<String>,

@@ -134,9 +134,15 @@ impl Rows<'_> {
         let (mut id_rank, mut is_valid) = (None, true);
         for &(_, at, value) in values.iter() {
             let (column, leaf) = (&columns[at], &self.plan.leaves[at]);
-            if leaf.is_text {
+            if let Some(filter) = leaf.filter {
+                let mut text = String::new();
+                is_valid &= column.write(value, &mut text);
+                self.meter.add_unpacked(text.len() as u64)?;
+                self.pieces.labels.add_value(filter, &text);
+            }
+            if let Some(name) = &leaf.text {
                 is_valid &= column.write(value, &mut self.pieces.text);
-                self.pieces.end_piece();
+                self.pieces.end_piece(name);
                 Source::check_size(self.pieces.text.len(), sink.path)
                     .map_err(|cause| sink.read_error(self.number, cause))?;
             }
@@ -153,7 +159,7 @@ impl Rows<'_> {
         if !is_valid {
             sink.note(BAD_VALUE, self.number)?;
         }
-        sink.record(self.number, &self.id, &self.pieces.to_vec())?;
+        sink.record(self.number, &self.id, &self.pieces.to_vec(), &self.pieces.labels)?;
         self.number += 1;
         Ok(())
     }

@@ -21,7 +21,9 @@ enum Step {
 pub(super) struct Leaf {
     /// Its place among all the columns.
     pub index: usize,
-    pub is_text: bool,
+    /// The text field and the filter field that it is part of, if any.
+    pub text: Option<String>,
+    pub filter: Option<usize>,
     pub id_rank: Option<usize>,
     steps: Vec<Step>,
 }
@@ -49,7 +51,7 @@ impl Plan {
     pub fn new(schema: &SchemaDescriptor, fields: &Fields) -> Result<Self, String> {
         let mut plan = Self::default();
         plan.add_group(schema.root_schema(), &Path::default(), false, fields);
-        if plan.leaves.iter().any(|leaf| leaf.is_text) {
+        if plan.leaves.iter().any(|leaf| leaf.text.is_some()) {
             return Ok(plan);
         }
         let names = plan.left_out.iter().flatten();
@@ -69,7 +71,9 @@ impl Plan {
             if !is_wrapper {
                 let dot = if path.name.is_empty() { "" } else { "." };
                 path.name = format!("{}{dot}{}", path.name, field.name());
-                path.is_text |= fields.role(&path.name).is_some();
+                path.text =
+                    path.text.or_else(|| fields.role(&path.name).map(|_| path.name.clone()));
+                path.filter = path.filter.or(fields.filter(&path.name));
             }
             if field.is_primitive() {
                 self.add_leaf(path, fields);
@@ -85,11 +89,11 @@ impl Plan {
         }
     }
 
-    fn add_leaf(&mut self, Path { name, steps, is_text }: Path, fields: &Fields) {
+    fn add_leaf(&mut self, Path { name, steps, text, filter }: Path, fields: &Fields) {
         let (index, id_rank) = (self.left_out.len(), fields.id_rank(&name));
-        let is_read = is_text || id_rank.is_some();
+        let is_read = text.is_some() || filter.is_some() || id_rank.is_some();
         self.left_out.push((!is_read).then_some(name));
-        self.leaves.extend(is_read.then_some(Leaf { index, is_text, id_rank, steps }));
+        self.leaves.extend(is_read.then_some(Leaf { index, text, filter, id_rank, steps }));
     }
 }
 
@@ -98,6 +102,7 @@ impl Plan {
 struct Path {
     name: String,
     steps: Vec<Step>,
-    /// Whether the node or one above it is a text field.
-    is_text: bool,
+    /// The text field and the filter field that the node is, or lies inside.
+    text: Option<String>,
+    filter: Option<usize>,
 }

@@ -1,9 +1,8 @@
 //! Sorting records by their keys, within the memory budget.
 
-use super::runs::{self, Run, Runs};
+use super::{Runs, Scratch, SpoolReader};
 use crate::bits::varint;
 use crate::error::Result;
-use crate::scratch::{Scratch, SpoolReader};
 
 /// Records with equal keys keep the order in which they came.
 pub(crate) struct Sorter {
@@ -31,26 +30,24 @@ impl Sorter {
     fn close_run(&mut self) -> Result<()> {
         let unsorted = &self.unsorted;
         self.starts.sort_by_key(|&start| varint::take_bytes(&mut &unsorted[start..]));
-        let mut run = Run::default();
-        run.bytes.reserve_exact(unsorted.len());
+        let mut run = Vec::with_capacity(unsorted.len());
         for start in self.starts.drain(..) {
             let mut record = &unsorted[start..];
             for part in std::iter::from_fn(|| varint::take_bytes(&mut record)).take(2) {
-                varint::put_bytes(&mut run.bytes, part);
+                varint::put_bytes(&mut run, part);
             }
         }
         self.unsorted.clear();
         self.runs.push(&run)
     }
 
-    /// Passes each record to `visit` in order: its key, and a reader at its payload's size. The
-    /// visitor must read the size and the whole payload.
+    /// As [`Runs::merge`].
     pub fn finish(
         mut self,
         visit: impl FnMut(&[u8], &mut SpoolReader) -> Result<()>,
     ) -> Result<()> {
         self.close_run()?;
         drop((self.unsorted, self.starts));
-        runs::merge(self.runs.into_readers(&self.scratch)?, visit)
+        self.runs.merge(&self.scratch, visit)
     }
 }

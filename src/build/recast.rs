@@ -1,0 +1,59 @@
+//! Carrying an index's fields over to a writer, which numbers them in its own way.
+
+use crate::dictionary::Entry;
+use crate::error::Result;
+use crate::index::{FieldId, FieldWriter, Index, Layouts, Marks, Piece, mark};
+
+pub(super) struct Recast<'a> {
+    index: &'a Index,
+    /// The writer's ID for each field. All the text of an index with no fields is in one, unnamed.
+    ids: Vec<FieldId>,
+    layouts: Option<Box<Layouts<'a>>>,
+    pieces: Vec<Piece>,
+}
+
+/// The fields of a term's postings, with the writer's IDs.
+pub(super) struct TermMarks<'a> {
+    marks: Option<Marks<'a>>,
+    ids: &'a [FieldId],
+}
+
+impl<'a> Recast<'a> {
+    pub fn new(index: &'a Index, writer: &mut FieldWriter) -> Result<Self> {
+        let fields = index.field_table()?.fields.iter();
+        let mut ids =
+            fields.map(|it| writer.field(&it.name, it.is_filter)).collect::<Result<Vec<_>>>()?;
+        if !index.settings().fields {
+            ids.push(writer.field("", false)?);
+        }
+        Ok(Self { index, ids, layouts: index.layouts()?, pieces: Vec::new() })
+    }
+
+    /// Gives `writer` the pieces of `document`, as those of its next one.
+    pub fn copy_layout(&mut self, document: u32, writer: &mut FieldWriter) -> Result<()> {
+        let whole = [Piece { field: 0, end: u32::MAX }];
+        let pieces =
+            self.layouts.as_mut().map_or(Ok(&whole[..]), |layouts| layouts.get(document))?;
+        self.pieces.clear();
+        self.pieces.extend(
+            pieces.iter().map(|&it| Piece { field: self.ids[usize::from(it.field)], ..it }),
+        );
+        writer.add_layout(&self.pieces)
+    }
+
+    pub fn marks(&self, term: &[u8], entry: &Entry) -> Result<TermMarks<'_>> {
+        let marks = self.index.settings().fields.then(|| self.index.marks(term, entry));
+        Ok(TermMarks { marks: marks.transpose()?, ids: &self.ids })
+    }
+}
+
+impl TermMarks<'_> {
+    /// Appends the marks of the next posting, which is in `document`.
+    pub fn append(&mut self, document: u32, out: &mut Vec<u32>) -> Result<()> {
+        let Some(marks) = &mut self.marks else {
+            out.push(mark(self.ids[0], true));
+            return Ok(());
+        };
+        marks.append(document, self.ids, out)
+    }
+}

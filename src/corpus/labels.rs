@@ -1,0 +1,55 @@
+//! What a record says of its text besides the text: each piece's name, and its filter values.
+
+/// The filter field that stands for a document's file, unless its record has such a field.
+pub(crate) const PATH_FIELD: &str = "path";
+
+/// The labels of one document, in buffers that the next reuses.
+#[derive(Debug, Default)]
+pub(crate) struct Labels {
+    names: String,
+    name_ends: Vec<usize>,
+    values: String,
+    /// Each value's filter field, and where it ends.
+    value_ends: Vec<(usize, usize)>,
+}
+
+/// Those of plain text.
+pub(super) static NONE: Labels = Labels {
+    names: String::new(),
+    name_ends: Vec::new(),
+    values: String::new(),
+    value_ends: Vec::new(),
+};
+
+impl Labels {
+    pub(super) fn clear(&mut self) {
+        self.names.clear();
+        self.name_ends.clear();
+        self.values.clear();
+        self.value_ends.clear();
+    }
+
+    /// Names the next piece of text.
+    pub(super) fn add_name(&mut self, name: &str) {
+        self.names.push_str(name);
+        self.name_ends.push(self.names.len());
+    }
+
+    /// Adds a value of the filter field that has this place among those of the corpus.
+    pub(super) fn add_value(&mut self, filter: usize, value: &str) {
+        self.values.push_str(value);
+        self.value_ends.push((filter, self.values.len()));
+    }
+
+    pub fn names(&self) -> impl Iterator<Item = &str> {
+        let mut start = 0;
+        self.name_ends.iter().map(move |&end| &self.names[std::mem::replace(&mut start, end)..end])
+    }
+
+    pub fn values(&self) -> impl Iterator<Item = (usize, &str)> {
+        let mut start = 0;
+        self.value_ends.iter().map(move |&(filter, end)| {
+            (filter, &self.values[std::mem::replace(&mut start, end)..end])
+        })
+    }
+}

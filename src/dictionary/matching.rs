@@ -1,0 +1,156 @@
+//! Finding the terms that an automaton accepts, without reading most of the others.
+//!
+//! Terms come in byte order, so each shares a start with the one before, and the automaton's states
+//! for that start are kept. When a term leaves the automaton with no way on, the automaton is asked
+//! for the least string that it could still accept, and the walk jumps there by the buckets' keys.
+//! The method is that of Lucene's `AutomatonTermsEnum`.
+
+use super::entry::Entry;
+use super::reader::Dictionary;
+use super::{MAX_TERM, term};
+use crate::bits::source::Source;
+use crate::error::{Damage, Result};
+
+/// A jump goes by a bucket's key, so more bytes of its target than this would not help.
+const KEY_BYTES: usize = 8;
+
+/// A deterministic machine that reads a term a byte at a time.
+pub(crate) trait Automaton {
+    type State: Copy;
+
+    fn start(&mut self) -> Self::State;
+
+    /// The state after `byte`, or `None` if no term that goes on so can be accepted.
+    fn step(&mut self, state: Self::State, byte: u8) -> Option<Self::State>;
+
+    /// The least byte from `least` on that has a [`Self::step`], and that step.
+    fn first_step(&mut self, state: Self::State, least: u8) -> Option<(u8, Self::State)>;
+
+    fn is_final(&mut self, state: Self::State) -> bool;
+
+    fn accepts(&mut self, term: &[u8]) -> bool {
+        let start = self.start();
+        let end = term.iter().try_fold(start, |state, &byte| self.step(state, byte));
+        end.is_some_and(|state| self.is_final(state))
+    }
+}
+
+/// A string that the automaton can read, and its state before each byte and after the last.
+struct Path<A: Automaton> {
+    bytes: [u8; MAX_TERM],
+    states: [A::State; MAX_TERM + 1],
+    len: usize,
+}
+
+/// How a term fares.
+enum Verdict {
+    Accepted,
+    Refused,
+    /// It is refused, and so is every term before the path, which has moved on past it.
+    Jumped,
+    /// It is refused, and so is every later term.
+    Finished,
+}
+
+impl<A: Automaton> Path<A> {
+    #[inline(always)]
+    fn judge(&mut self, automaton: &mut A, term: &[u8]) -> Verdict {
+        let path = &self.bytes[..self.len];
+        let shared = path.iter().zip(term).take_while(|(a, b)| a == b).count();
+        if term.get(shared) < path.get(shared) {
+            return Verdict::Refused;
+        }
+        let mut state = self.states[shared];
+        for (at, &byte) in term.iter().enumerate().skip(shared) {
+            self.bytes[at] = byte;
+            let Some(next) = automaton.step(state, byte) else { return self.jump(automaton, at) };
+            (state, self.states[at + 1]) = (next, next);
+        }
+        self.len = term.len();
+        if automaton.is_final(state) { Verdict::Accepted } else { Verdict::Refused }
+    }
+
+    /// Moves to the least string that may be accepted after one whose byte at `dead` has no step.
+    fn jump(&mut self, automaton: &mut A, dead: usize) -> Verdict {
+        let later = |at: usize| {
+            Some((at, automaton.first_step(self.states[at], self.bytes[at].checked_add(1)?)?))
+        };
+        let Some((at, step)) = (0..=dead).rev().find_map(later) else { return Verdict::Finished };
+        self.len = at;
+        let mut next = Some(step);
+        while let Some((byte, state)) = next {
+            (self.bytes[self.len], self.states[self.len + 1]) = (byte, state);
+            self.len += 1;
+            let goes_on = self.len < KEY_BYTES && byte > 0 && !automaton.is_final(state);
+            next = if goes_on { automaton.first_step(state, 0) } else { None };
+        }
+        Verdict::Jumped
+    }
+}
+
+impl Dictionary {
+    /// Passes each term that `automaton` accepts to `visit`, and returns how many terms were read.
+    #[inline(always)]
+    pub fn for_each_match<A: Automaton>(
+        &self,
+        source: Source,
+        automaton: &mut A,
+        visit: &mut dyn FnMut(&[u8], Entry) -> Result<()>,
+    ) -> Result<u64> {
+        let states = [automaton.start(); MAX_TERM + 1];
+        let mut path = Path::<A> { bytes: [0; MAX_TERM], states, len: 0 };
+        let (mut term, mut number, mut read) = ([0; MAX_TERM], 0, 0);
+        while number < self.buckets() {
+            let mut bucket = self.enter(source, number, &mut term)?;
+            // Entries are decoded only as far as the last accepted term.
+            let mut entries_left = bucket.left;
+            number += 1;
+            while bucket.left > 0 {
+                bucket.next_term(self, source.bits, &mut term)?;
+                read += 1;
+                match path.judge(automaton, &term[..bucket.term_len]) {
+                    Verdict::Accepted => {
+                        for _ in bucket.left..std::mem::replace(&mut entries_left, bucket.left) {
+                            bucket.next_entry(self, source.bits)?;
+                        }
+                        visit(&term[..bucket.term_len], bucket.entry)?;
+                    }
+                    Verdict::Refused => {}
+                    Verdict::Jumped => {
+                        let key = term::key(&path.bytes[..path.len]);
+                        if let Some(later) = self.last_bucket_below(source, number, key)? {
+                            number = later;
+                            break;
+                        }
+                    }
+                    Verdict::Finished => return Ok(read),
+                }
+            }
+        }
+        Ok(read)
+    }
+
+    /// The last bucket from `first` on whose key is below `key`. Most jumps are short, so the search
+    /// gallops.
+    #[inline(always)]
+    fn last_bucket_below(
+        &self,
+        source: Source,
+        first: u64,
+        key: u64,
+    ) -> Result<Option<u64>, Damage> {
+        let is_below = |bucket| Ok(bucket < self.buckets() && self.key(source, bucket)? < key);
+        if !is_below(first)? {
+            return Ok(None);
+        }
+        let (mut low, mut stride) = (first, 1);
+        while is_below(low + stride)? {
+            (low, stride) = (low + stride, 2 * stride);
+        }
+        while stride > 1 {
+            stride /= 2;
+            low += if is_below(low + stride)? { stride } else { 0 };
+        }
+        Ok(Some(low))
+    }
+}

@@ -1,0 +1,220 @@
+//! From a slot to its terms, and from a term to a node, in all fields or in one.
+
+use std::borrow::Cow;
+use std::collections::HashMap;
+
+use super::algebra::Nodes;
+use super::node::{Kind, Node};
+use super::union::TermUnion;
+use super::words::Slot;
+use crate::dictionary::Entry;
+use crate::error::{Error, Result};
+use crate::index::{Exceptions, FieldId, InField, Index};
+use crate::postings::{Positions, Scanner};
+
+/// The most lists that one query keeps open, each of which takes a kilobyte or three. Rare terms
+/// in a union or a prefix do not count.
+const MAX_LISTS: usize = 250_000;
+
+/// The patterns and ranges of one query may read the dictionary so many times over, or so many terms
+/// if that is more. That is a few seconds' work on a small index.
+const MAX_SCANS: u64 = 16;
+const FREE_TERMS: u64 = 1 << 26;
+
+/// Making a pattern takes about as long as reading so many terms, if it is a large one.
+const TERMS_PER_PATTERN: u64 = 1 << 16;
+
+pub(super) struct Expander<'a> {
+    pub index: &'a Index,
+    pub nodes: Nodes,
+    /// The text field that terms must be in, if any.
+    pub field: Option<FieldId>,
+    /// Inside an intersection that is known to be empty. Its other parts are still read, for their
+    /// errors, but their terms are not looked up.
+    pub is_hopeless: bool,
+    lists: usize,
+    terms_read: u64,
+    /// Each prefix or pattern is expanded once, however often it occurs. With its node is its count
+    /// of lists.
+    expanded: HashMap<(Slot, Option<FieldId>), (Node<'a>, usize)>,
+}
+
+/// Terms that are being gathered into a union.
+pub(super) struct Gathered<'a> {
+    terms: TermUnion<'a>,
+    /// Those that are common, and in the field in only some of their documents.
+    others: Vec<Node<'a>>,
+}
+
+impl<'a> Expander<'a> {
+    pub fn new(index: &'a Index) -> Self {
+        let nodes = Nodes { documents: index.document_count().into() };
+        let expanded = HashMap::new();
+        Self { index, nodes, field: None, is_hopeless: false, lists: 0, terms_read: 0, expanded }
+    }
+
+    /// The documents that have a term that can fill `slot`.
+    pub fn slot(&mut self, slot: &Slot) -> Result<Node<'a>> {
+        if self.is_hopeless {
+            return Ok(self.nodes.nothing());
+        }
+        if slot.is_single() {
+            let entry = self.index.entry(&slot.term)?;
+            return entry.map_or(Ok(self.nodes.nothing()), |entry| self.term(&slot.term, &entry));
+        }
+        let key = (Slot { offset: 0, ..slot.clone() }, self.field);
+        if let Some((node, lists)) = self.expanded.get(&key).cloned() {
+            return self.count_lists(lists).map(|()| node);
+        }
+        let (mut gathered, before) = (self.gathering(), self.lists);
+        self.gather(slot, &mut gathered)?;
+        let node = self.unite(gathered)?;
+        self.expanded.insert(key, (node.clone(), self.lists - before));
+        Ok(node)
+    }
+
+    /// The documents that have the `term` of `entry`.
+    pub fn term(&mut self, term: &[u8], entry: &Entry) -> Result<Node<'a>> {
+        match self.field {
+            Some(field) => self.in_field(entry, self.index.in_field(term, entry, field)?),
+            None => self.scan(self.index, entry),
+        }
+    }
+
+    fn in_field(
+        &mut self,
+        entry: &Entry,
+        InField { is_home, exceptions }: InField,
+    ) -> Result<Node<'a>> {
+        let exceptions = match exceptions {
+            Exceptions::Ranks(ranks) if ranks.is_empty() => self.nodes.nothing(),
+            Exceptions::Ranks(ranks) => self.nodes.listed(self.index.documents_at(entry, &ranks)?),
+            Exceptions::Listed(list) => self.scan(self.index.side()?, &list)?,
+        };
+        Ok(if is_home {
+            self.nodes.except(self.scan(self.index, entry)?, exceptions)
+        } else {
+            exceptions
+        })
+    }
+
+    pub fn gathering(&self) -> Gathered<'a> {
+        Gathered { terms: TermUnion::new(self.index), others: Vec::new() }
+    }
+
+    /// Adds the terms that can fill `slot` to a union.
+    pub fn gather(&mut self, slot: &Slot, to: &mut Gathered<'a>) -> Result<()> {
+        self.for_each_term(slot, &mut |this, term, entry| {
+            let Some(field) = this.field else { return Ok(to.terms.add(entry)?) };
+            match this.index.in_field(term, &entry, field)? {
+                InField { is_home: true, exceptions } if exceptions.len() == 0 => {
+                    to.terms.add(entry)?
+                }
+                InField { is_home, exceptions: Exceptions::Ranks(mut ranks) } => {
+                    if is_home {
+                        let mut absent = ranks.into_iter().peekable();
+                        let is_present = |rank: &u32| absent.next_if_eq(rank).is_none();
+                        ranks = (0..entry.documents).filter(is_present).collect();
+                    }
+                    if !ranks.is_empty() {
+                        to.terms.add_documents(&this.index.documents_at(&entry, &ranks)?);
+                    }
+                }
+                common => to.others.push(this.in_field(&entry, common)?),
+            }
+            Ok(())
+        })
+    }
+
+    pub fn unite(&mut self, Gathered { terms, mut others }: Gathered<'a>) -> Result<Node<'a>> {
+        let union = self.union(terms)?;
+        if others.is_empty() {
+            return Ok(union);
+        }
+        others.push(union);
+        Ok(self.nodes.or(others))
+    }
+
+    pub fn union(&mut self, terms: TermUnion<'a>) -> Result<Node<'a>> {
+        let (index, (entries, set)) = (terms.index, terms.finish());
+        let mut parts =
+            entries.iter().map(|it| self.scan(index, it)).collect::<Result<Vec<_>>>()?;
+        parts.extend(set.map(|set| Node { is_exact: true, ..self.nodes.set(Cow::Owned(set)) }));
+        Ok(self.nodes.or(parts))
+    }
+
+    /// The entries of the terms that can fill `slot`, in any field.
+    pub fn entries(&mut self, slot: &Slot) -> Result<Vec<Entry>> {
+        let mut entries = Vec::new();
+        self.for_each_term(slot, &mut |this, _, entry| {
+            entries.push(entry);
+            this.count_lists(1)
+        })?;
+        Ok(entries)
+    }
+
+    fn for_each_term(
+        &mut self,
+        slot: &Slot,
+        visit: &mut dyn FnMut(&mut Self, &[u8], Entry) -> Result<()>,
+    ) -> Result<()> {
+        let index = self.index;
+        if self.is_hopeless {
+            return Ok(());
+        }
+        if let Some(pattern) = &slot.pattern {
+            let read = pattern.for_each_term(index, &mut |term, entry| visit(self, term, entry))?;
+            return self.count_terms(read);
+        }
+        if let Some(prefix) = &slot.prefix {
+            let mut terms = index.terms(prefix)?;
+            while let Some((term, entry)) = terms.next_entry()? {
+                visit(self, term, entry)?;
+            }
+            if slot.term.starts_with(prefix) {
+                return Ok(());
+            }
+        }
+        index.entry(&slot.term)?.map_or(Ok(()), |entry| visit(self, &slot.term, entry))
+    }
+
+    /// Counts so many `patterns` that were made against the limit on their work.
+    pub fn count_patterns(&mut self, patterns: usize) -> Result<()> {
+        self.count_terms(patterns as u64 * TERMS_PER_PATTERN)
+    }
+
+    pub fn count_terms(&mut self, read: u64) -> Result<()> {
+        self.terms_read += read;
+        if self.terms_read <= FREE_TERMS {
+            return Ok(());
+        }
+        let values = if self.index.settings().fields { self.index.side()?.term_count() } else { 0 };
+        let limit = FREE_TERMS.max(MAX_SCANS.saturating_mul(self.index.term_count().max(values)));
+        if self.terms_read > limit {
+            return Err(Error::limit("the number of terms that the query's patterns read", limit));
+        }
+        Ok(())
+    }
+
+    fn count_lists(&mut self, more: usize) -> Result<()> {
+        self.lists += more;
+        if self.lists > MAX_LISTS {
+            return Err(Error::limit("the number of lists in the query", MAX_LISTS as u64));
+        }
+        Ok(())
+    }
+
+    /// The whole list of an `entry` of `index`, which is the searched index or its side index.
+    pub fn scan(&mut self, index: &'a Index, entry: &Entry) -> Result<Node<'a>> {
+        self.count_lists(1)?;
+        let scanner = Box::new(Scanner::new(index.id_list(entry)?));
+        Ok(self.nodes.simple(Kind::Term(scanner), entry.documents.into()))
+    }
+
+    pub fn positions(&self, entry: &Entry) -> Result<Positions<'a>> {
+        let occurrences = self.index.occurrences(entry)?;
+        let occurrences =
+            occurrences.ok_or(Error::not_recorded("positions", "--detail positions"))?;
+        Ok(Positions::new(self.index.id_list(entry)?, occurrences))
+    }
+}

@@ -1,0 +1,214 @@
+//! Testing where phrases stand: in which field, and how near each other.
+//!
+//! This handles what [`Phrase`](super::phrase::Phrase) cannot, a document at a time. Each side of
+//! the test gives its *spans*, the stretches of positions where one of its phrases is.
+
+use std::cmp::Reverse;
+use std::collections::BinaryHeap;
+use std::collections::binary_heap::PeekMut;
+
+use crate::error::Damage;
+use crate::index::{FieldId, Layouts};
+use crate::postings::{Ids, Positions};
+use crate::simd::{Backend, Kernels, dispatch};
+
+/// The positions of any of some terms.
+#[derive(Clone)]
+pub(super) struct Stream<'a> {
+    terms: Vec<Positions<'a>>,
+    /// For each term, a document before which it has no more. A pattern can have thousands of terms,
+    /// and this spares asking each about every document.
+    next: BinaryHeap<Reverse<(u32, usize)>>,
+}
+
+impl<'a> Stream<'a> {
+    pub fn new(terms: Vec<Positions<'a>>) -> Self {
+        Self { next: (0..terms.len()).map(|term| Reverse((0, term))).collect(), terms }
+    }
+
+    /// Sets `out` to the positions in `document`, in order.
+    #[inline(always)]
+    fn read(&mut self, k: impl Kernels, document: u32, out: &mut Vec<u32>) -> Result<(), Damage> {
+        out.clear();
+        if let [only] = &mut self.terms[..] {
+            return only.seek(k, document)?.map_or(Ok(()), |lane| only.append(lane, out));
+        }
+        while let Some(mut top) = self.next.peek_mut().filter(|top| top.0.0 <= document) {
+            let term = &mut self.terms[top.0.1];
+            if let Some(lane) = term.seek(k, document)? {
+                term.append(lane, out)?;
+            }
+            match term.next_after(document)? {
+                // A damaged list must not hold the heap in place.
+                next if next == u32::MAX || next <= document => drop(PeekMut::pop(top)),
+                next => top.0.0 = next,
+            }
+        }
+        out.sort_unstable();
+        Ok(())
+    }
+}
+
+/// One phrase of a side. A word is a phrase of one place.
+#[derive(Clone)]
+pub(super) struct Alternative<'a> {
+    /// Each place's offset and terms. There is at least one.
+    pub places: Vec<(u32, Stream<'a>)>,
+    pub length: u32,
+    pub field: Option<FieldId>,
+}
+
+#[derive(Clone, Copy)]
+struct Span {
+    start: u32,
+    /// The position after its last.
+    end: u32,
+    field: Option<FieldId>,
+}
+
+/// How near two sides must be.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Reach {
+    /// The most words between them.
+    pub distance: u32,
+    pub is_ordered: bool,
+}
+
+#[derive(Clone)]
+pub(super) struct Spans<'a> {
+    sides: [Vec<Alternative<'a>>; 2],
+    /// `None` if there is only a first side.
+    reach: Option<Reach>,
+    /// Present if fields matter and the index has them.
+    layouts: Option<Box<Layouts<'a>>>,
+}
+
+/// Buffers for one document.
+#[derive(Default)]
+struct Found {
+    spans: [Vec<Span>; 2],
+    in_piece: [Vec<Span>; 2],
+    starts: Vec<u32>,
+    positions: Vec<u32>,
+}
+
+impl<'a> Spans<'a> {
+    pub fn new(
+        sides: [Vec<Alternative<'a>>; 2],
+        reach: Option<Reach>,
+        layouts: Option<Box<Layouts<'a>>>,
+    ) -> Box<Self> {
+        Box::new(Self { sides, reach, layouts })
+    }
+
+    /// Appends the `candidates` that pass to `out`.
+    pub fn filter(
+        &mut self,
+        backend: Backend,
+        candidates: &[u32],
+        out: &mut Ids,
+    ) -> Result<(), Damage> {
+        let mut found = Found::default();
+        dispatch!(backend, |k| {
+            for &document in candidates {
+                if self.passes(k, document, &mut found)? {
+                    out.append(&[document]);
+                }
+            }
+            Ok(())
+        })
+    }
+
+    #[inline(always)]
+    fn passes(
+        &mut self,
+        k: impl Kernels,
+        document: u32,
+        found: &mut Found,
+    ) -> Result<bool, Damage> {
+        let Found { spans, in_piece, starts, positions } = found;
+        for (side, spans) in self.sides.iter_mut().zip(spans.iter_mut()) {
+            spans.clear();
+            for Alternative { places, length, field } in side.iter_mut() {
+                find_starts(k, places, document, starts, positions)?;
+                let span = |&start: &u32| Span {
+                    start,
+                    end: start.saturating_add(*length),
+                    field: *field,
+                };
+                spans.extend(starts.iter().map(span));
+            }
+            if side.len() > 1 {
+                spans.sort_unstable_by_key(|span| span.start);
+            }
+        }
+        // Most documents fail here, before their layout is read.
+        if !are_in_reach(spans, self.reach) {
+            return Ok(false);
+        }
+        let Some(layouts) = &mut self.layouts else { return Ok(true) };
+        let pieces = layouts.get(document)?;
+        spans[0].sort_unstable_by_key(|span| span.start);
+        let mut rest = spans.each_ref().map(Vec::as_slice);
+        Ok(pieces.iter().any(|piece| {
+            for (rest, own) in rest.iter_mut().zip(in_piece.iter_mut()) {
+                let count = rest.iter().take_while(|span| span.start < piece.end).count();
+                let inside = rest.split_off(..count).unwrap_or_default().iter();
+                own.clear();
+                own.extend(inside.filter(|span| span.field.is_none_or(|it| it == piece.field)));
+            }
+            are_in_reach(in_piece, self.reach)
+        }))
+    }
+}
+
+/// Sets `starts` to the positions in `document` at which the phrase of `places` starts.
+#[inline(always)]
+fn find_starts(
+    k: impl Kernels,
+    places: &mut [(u32, Stream)],
+    document: u32,
+    starts: &mut Vec<u32>,
+    positions: &mut Vec<u32>,
+) -> Result<(), Damage> {
+    let [(first, stream), others @ ..] = places else { return Ok(()) };
+    stream.read(k, document, starts)?;
+    if *first > 0 {
+        starts.retain(|start| start >= first);
+        starts.iter_mut().for_each(|start| *start -= *first);
+    }
+    for (offset, stream) in others {
+        if starts.is_empty() {
+            break;
+        }
+        stream.read(k, document, positions)?;
+        let mut later = positions.iter().map(|&position| u64::from(position)).peekable();
+        starts.retain(|&start| {
+            let wanted = u64::from(start) + u64::from(*offset);
+            while later.next_if(|&position| position < wanted).is_some() {}
+            later.peek() == Some(&wanted)
+        });
+    }
+    Ok(())
+}
+
+/// Whether a span of the first side is within `reach` of one of the second. Both come sorted by
+/// their starts. Without an order, two spans that overlap are in reach, as they are in SQLite.
+#[inline(always)]
+fn are_in_reach([first, second]: &mut [Vec<Span>; 2], reach: Option<Reach>) -> bool {
+    let Some(Reach { distance, is_ordered }) = reach else { return !first.is_empty() };
+    if is_ordered && !first.is_sorted_by_key(|span| span.end) {
+        first.sort_unstable_by_key(|span| span.end);
+    }
+    let (mut i, mut j) = (0, 0);
+    while let (Some(a), Some(b)) = (first.get(i), second.get(j)) {
+        let a_is_early = a.end.saturating_add(distance) < b.start;
+        let b_is_early =
+            if is_ordered { b.start < a.end } else { b.end.saturating_add(distance) < a.start };
+        if !a_is_early && !b_is_early {
+            return true;
+        }
+        (i, j) = (i + usize::from(a_is_early), j + usize::from(b_is_early));
+    }
+    false
+}
