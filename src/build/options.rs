@@ -8,7 +8,7 @@ use super::draft::Draft;
 use super::renumber::Listener;
 use crate::atomic::{AtomicFile, folder_of, is_stream};
 use crate::error::{Error, Result};
-use crate::index::{Detail, IndexWriter, Settings, starts_like_an_index};
+use crate::index::{Detail, IndexWriter, Settings, field_name, starts_like_an_index};
 use crate::postings::Codec;
 use crate::scratch::Scratch;
 use crate::simd::Backend;
@@ -102,7 +102,10 @@ impl BuildOptions {
     /// Indexes the field called `name` as whole values, which only `name:` reaches in a query. Call
     /// it once for each such field. In a corpus, `path` is the file of a record that has no path.
     pub fn filter_field(mut self, name: impl Into<String>) -> Self {
-        self.filters.push(name.into());
+        let name = name.into();
+        if self.filters.iter().all(|known| field_name(known) != field_name(&name)) {
+            self.filters.push(name);
+        }
         self
     }
 

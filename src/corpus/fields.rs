@@ -6,6 +6,8 @@ use super::labels::{Labels, PATH_FIELD};
 /// Best first: MS MARCO's passages have both a `pid` and their document's `docid`.
 const IDS: [&str; 8] = ["id", "_id", "pid", "docid", "doc_id", "docno", "document_id", "doc id"];
 const BODIES: [&str; 7] = ["text", "contents", "content", "body", "passage", "segment", "abstract"];
+/// The body of a line of a log. Other records have such fields too, so these count only beside filters.
+const MESSAGES: [&str; 2] = ["msg", "message"];
 const FULL_TEXTS: [&str; 4] = ["full_text", "fulltext", "full text", "full-text"];
 const HEADINGS: [&str; 6] = ["title", "headings", "headline", "subject", "summary", "description"];
 
@@ -54,7 +56,7 @@ impl Fields {
             self.text.iter().any(|text| same_name(text, name)).then_some(Role::Body)
         } else if self.filter(name).is_some() {
             None
-        } else if is_in(&BODIES) {
+        } else if is_in(&BODIES) || is_in(&MESSAGES) && self.filters_records() {
             Some(Role::Body)
         } else if is_in(&FULL_TEXTS) {
             Some(Role::FullText)

@@ -71,13 +71,17 @@ impl<A: Automaton> Path<A> {
     }
 
     /// Moves to the least string that may be accepted after one whose byte at `dead` has no step.
+    #[inline(always)]
     fn jump(&mut self, automaton: &mut A, dead: usize) -> Verdict {
-        let later = |at: usize| {
-            Some((at, automaton.first_step(self.states[at], self.bytes[at].checked_add(1)?)?))
-        };
-        let Some((at, step)) = (0..=dead).rev().find_map(later) else { return Verdict::Finished };
-        self.len = at;
-        let mut next = Some(step);
+        let mut next = None;
+        self.len = dead + 1;
+        while next.is_none() {
+            let Some(at) = self.len.checked_sub(1) else { return Verdict::Finished };
+            self.len = at;
+            if let Some(least) = self.bytes[at].checked_add(1) {
+                next = automaton.first_step(self.states[at], least);
+            }
+        }
         while let Some((byte, state)) = next {
             (self.bytes[self.len], self.states[self.len + 1]) = (byte, state);
             self.len += 1;

@@ -69,6 +69,9 @@ impl Section {
     pub const LISTS: [Self; 3] = [Self::Postings, Self::Frequencies, Self::Positions];
 }
 
+/// Sections that are ready to be written, each in one or more parts.
+pub(super) type Sections = Vec<(Section, Vec<Spooled>)>;
+
 /// Whether a file that starts with `bytes` claims to be an index.
 pub(crate) fn starts_like_an_index(bytes: &[u8]) -> bool {
     bytes.starts_with(&MAGIC)
@@ -179,7 +182,7 @@ pub(super) fn write(
     path: &Path,
     scratch: &Scratch,
     version: u32,
-    sections: Vec<(Section, Vec<Spooled>)>,
+    sections: Sections,
 ) -> Result<u64> {
     let mut out = BufWriter::with_capacity(1 << 18, out);
     out.write_all(&[0; HEADER as usize]).map_err(Error::io(path))?;

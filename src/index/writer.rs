@@ -107,7 +107,10 @@ impl IndexWriter {
 
     /// Marks the index as reordered. Every document then needs [`Self::add_place`].
     pub fn mark_reordered(&mut self) {
-        self.order = Some(OrderWriter::new(&self.scratch, self.backend));
+        let Self { scratch, backend, meta, .. } = self;
+        debug_assert!(meta.terms == 0);
+        self.order = Some(OrderWriter::new(scratch, *backend));
+        self.lists[0] = ListWriter::new(scratch, *backend, meta.settings.codec, Role::ClusteredIds);
     }
 
     /// Says which of the added names is that of the next document, if the index is reordered.

@@ -5,6 +5,20 @@ use super::codec::{Choice, Codec};
 /// A bitmap is searched without decoding, which is worth this many eighths of the best size.
 const BITMAP_ALLOWANCE: u32 = 12;
 
+/// Clustered gaps are so cheap that the allowance would deny them many bitmaps, and make a reordered
+/// index the slower one. There a block is also a bitmap if it has one document in so many, which is
+/// about where the allowance puts the line for gaps in a random order.
+const CLUSTERED_BITMAP_DENSITY: u64 = 7;
+
+/// Which blocks are worth storing as bitmaps.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Bitmaps {
+    /// None, as the list is only ever decoded.
+    Never,
+    IfCheap,
+    IfCheapOrDense,
+}
+
 #[inline(always)]
 fn log2(value: u32) -> u32 {
     (value | 1).ilog2()
@@ -59,9 +73,9 @@ fn phi2_size(gaps: &[u32]) -> u32 {
     gaps.iter().map(size).sum()
 }
 
-/// The choice for one block. `bitmaps` says whether it will be searched, or only decoded.
+/// The choice for one block.
 #[inline(always)]
-pub(super) fn choose(codec: Codec, gaps: &[u32], span: u64, bitmaps: bool) -> Choice {
+pub(super) fn choose(codec: Codec, gaps: &[u32], span: u64, bitmaps: Bitmaps) -> Choice {
     match codec {
         Codec::Gamma => Choice::Gamma(0),
         Codec::Delta => Choice::Delta(0),
@@ -72,9 +86,16 @@ pub(super) fn choose(codec: Codec, gaps: &[u32], span: u64, bitmaps: bool) -> Ch
         Codec::Auto => {
             let largest = gaps.iter().fold(0, |largest, &gap| gap.max(largest));
             let (size, choice) = smallest(gaps, span, largest);
+            let is_cheap = span * 8 <= u64::from(size * BITMAP_ALLOWANCE);
+            let pays = match bitmaps {
+                Bitmaps::Never => false,
+                Bitmaps::IfCheap => is_cheap,
+                Bitmaps::IfCheapOrDense => {
+                    is_cheap || span <= CLUSTERED_BITMAP_DENSITY * gaps.len() as u64
+                }
+            };
             // A bitmap is also decoded as unary, whose kernel counts zeros in a byte.
-            let pays = span * 8 <= u64::from(size * BITMAP_ALLOWANCE) && largest <= 256;
-            if bitmaps && pays { Choice::Bitmap(0) } else { choice }
+            if pays && largest <= 256 { Choice::Bitmap(0) } else { choice }
         }
     }
 }

@@ -1,6 +1,6 @@
 //! Writing blocks in the split layout: all the unary fields, then each kind of binary field.
 
-use super::choose::choose;
+use super::choose::{Bitmaps, choose};
 use super::codec::{Choice, Codec, MAX_STRETCH};
 use crate::bits::packed::{BitBuf, bit_width, low_mask};
 use crate::simd::{BLOCK, Backend, dispatch};
@@ -14,6 +14,8 @@ pub(super) const PIECE: usize = BLOCK << MAX_STRETCH;
 pub(crate) enum Role {
     /// Gaps between IDs: skips record their sum, and dense blocks are bitmaps.
     Ids,
+    /// The same, for documents that were reordered.
+    ClusteredIds,
     /// Counts of the values in another list: skips record their sum.
     Counts,
     /// Values that are found by their index alone.
@@ -42,7 +44,7 @@ impl Encoder {
             return;
         }
         dispatch!(self.backend, |_k| {
-            let choice = choose(self.codec, values, sum(values), false);
+            let choice = choose(self.codec, values, sum(values), Bitmaps::Never);
             if choice != Choice::Run(0) {
                 let width = self.codec.header_bits();
                 out.put(u64::from(choice.header()) & low_mask(width), width);
@@ -54,10 +56,15 @@ impl Encoder {
     /// Writes up to [`PIECE`] values of a longer list.
     pub fn piece(self, values: &[u32], out: &mut BitBuf) -> Vec<Encoded> {
         let mut blocks = Vec::with_capacity(values.len().div_ceil(BLOCK));
+        let bitmaps = match self.role {
+            Role::Ids => Bitmaps::IfCheap,
+            Role::ClusteredIds => Bitmaps::IfCheapOrDense,
+            Role::Counts | Role::Plain => Bitmaps::Never,
+        };
         dispatch!(self.backend, |_k| {
             for values in values.chunks(BLOCK) {
                 let (start, sum) = (out.len(), sum(values));
-                let choice = choose(self.codec, values, sum, self.role == Role::Ids);
+                let choice = choose(self.codec, values, sum, bitmaps);
                 write_block(choice, values, out);
                 let sum = if self.role == Role::Plain { 0 } else { sum };
                 blocks.push(Encoded { choice, sum, bits: out.len() - start });

@@ -4,7 +4,7 @@ use super::list::IdList;
 use super::occurrences::{Occurrences, Run, Unread};
 use super::walk::{Walk, pad};
 use crate::error::Damage;
-use crate::simd::{BLOCK, Kernels, ROW_ENDS, row_ends};
+use crate::simd::{BLOCK, Kernels, MAX_RUN, ROW_ENDS, row_ends};
 
 /// Finds one term's positions in rising documents.
 #[derive(Clone)]
@@ -58,6 +58,10 @@ impl<'a> Positions<'a> {
     /// Appends the positions of the document in `lane` to `out`.
     #[inline(always)]
     pub fn append(&mut self, lane: usize, out: &mut Vec<u32>) -> Result<(), Damage> {
+        if let Some(run) = self.only_run(lane, MAX_RUN) {
+            out.extend(run.sums[..run.len].iter().map(|sum| sum.wrapping_add(run.shift)));
+            return Ok(());
+        }
         self.occurrences.positions((self.walk.next - 1) * BLOCK as u64 + lane as u64, out)
     }
 

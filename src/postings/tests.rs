@@ -2,7 +2,7 @@
 
 use fastrand::Rng;
 
-use super::choose::choose;
+use super::choose::{Bitmaps, choose};
 use super::codec::Choice;
 use super::decode;
 use super::encode::write_block;
@@ -91,7 +91,7 @@ fn every_code_matches_the_textbook_at_every_length_and_width() {
         let gaps: Vec<u32> = (0..len).map(|_| gap()).collect();
         let span = gaps.iter().map(|&gap| u64::from(gap)).sum();
         let mut choices: Vec<_> =
-            Codec::ALL.iter().map(|&c| choose(c, &gaps, span, true)).collect();
+            Codec::ALL.iter().map(|&c| choose(c, &gaps, span, Bitmaps::IfCheap)).collect();
         choices.retain(|&choice| choice != Choice::Run(0));
         if width < 31 {
             choices.extend([Choice::Gamma(rng.u8(..31)), Choice::Delta(rng.u8(..31))]);
@@ -155,7 +155,7 @@ fn one_outlier_keeps_a_rice_quotient_within_a_byte() {
     for outlier in (0..32).map(|width| 1 << width).chain(250..1030) {
         let mut gaps = [1; BLOCK];
         gaps[77] = outlier;
-        check(choose(Codec::Rice, &gaps, u64::from(outlier) + 127, false), &gaps, 0);
+        check(choose(Codec::Rice, &gaps, u64::from(outlier) + 127, Bitmaps::Never), &gaps, 0);
     }
 }
 

@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use super::hint::{Hint, HintKind, MAX_HINTS, quote};
-use super::lex::is_star;
+use super::lex::{classify, is_star};
 use super::tree::{Expr, Form, Leaf, Query};
 use super::words::{Readings, Slot, ends_in_prefix};
 use super::{filter, foreign};
@@ -28,18 +28,21 @@ impl Index {
     /// # Ok::<(), gapdex::Error>(())
     /// ```
     pub fn hints(&self, query: &Query) -> Result<Vec<Hint>> {
+        let mut patterns = Vec::new();
         let (root, mut leaves, mut ranges) = (query.resolve(self)?, Vec::new(), Vec::new());
         root.for_each_operand(&mut |operand| match (operand.expr, operand.field) {
             (Expr::Range(ends, whole), Some(field)) if filter::is_numeric(ends) => {
                 ranges.push((field, whole))
             }
-            (Expr::Leaf(leaf), field) if !leaf.form.is_pattern() && !self.is_filter(field) => {
-                leaves.push(leaf)
+            (Expr::Leaf(leaf), field) if self.is_filter(field) => {
+                patterns.extend(pattern_as_value(leaf))
             }
+            (Expr::Leaf(leaf), _) if !leaf.form.is_pattern() => leaves.push(leaf),
             _ => {}
         });
         let mut hints = Vec::from_iter(leaves.first().and_then(|leaf| topic_id(&leaf.query)));
-        for (field, whole) in ranges.into_iter().take(MAX_HINTS / 2) {
+        hints.extend(patterns.into_iter().take(MAX_HINTS / 3));
+        for (field, whole) in ranges.into_iter().take(MAX_HINTS / 3) {
             hints.extend(self.range_of_no_numbers(field, whole)?);
         }
         for leaf in leaves.iter().filter(|leaf| !leaf.exact) {
@@ -152,6 +155,15 @@ impl Index {
         let advice = "symbols are indexed only with --tokenizer whitespace";
         has_symbol.then(|| (HintKind::Symbols, advice.into()))
     }
+}
+
+/// A filter's value that would be a pattern in the extended syntax.
+fn pattern_as_value(leaf: &Leaf) -> Option<Hint> {
+    let is_bare = matches!(leaf.form, Form::Word | Form::Prefix) && !leaf.text().is_empty();
+    let (form, _) = classify(&leaf.query, leaf.span.clone()).ok().filter(|_| is_bare)?;
+    let message =
+        format!("{} was searched for as it stands; a pattern needs --extended", quote(leaf.text()));
+    form.is_pattern().then(|| Hint { kind: HintKind::Pattern, span: leaf.span.clone(), message })
 }
 
 /// A line of a file of topics, such as `101<TAB>red fox`.

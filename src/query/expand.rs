@@ -156,7 +156,7 @@ impl<'a> Expander<'a> {
     fn for_each_term(
         &mut self,
         slot: &Slot,
-        visit: &mut dyn FnMut(&mut Self, &[u8], Entry) -> Result<()>,
+        visit: &mut impl FnMut(&mut Self, &[u8], Entry) -> Result<()>,
     ) -> Result<()> {
         let index = self.index;
         if self.is_hopeless {

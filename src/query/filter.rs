@@ -2,12 +2,17 @@
 
 use super::expand::Expander;
 use super::node::Node;
-use super::pattern::Pattern;
+use super::pattern::{Pattern, fold_literals};
 use super::tree::{Expr, Form, Leaf};
 use super::union::TermUnion;
 use crate::dictionary::Entry;
 use crate::error::{Error, Result};
 use crate::index::Values;
+use crate::text::fold_case;
+
+/// A range can have hundreds of groups' lists of about this length. Decoding each once is quicker
+/// than asking each about every window.
+const SCANNED_POSTINGS: u32 = 1024;
 
 /// The node of an operand in the filter field called `field`.
 pub(super) fn plan<'a>(
@@ -17,25 +22,34 @@ pub(super) fn plan<'a>(
 ) -> Result<Node<'a>> {
     let (side, values) = (expander.index.side()?, Values::of(field));
     let (mut union, mut read) = (TermUnion::new(side), 0);
+    union.fewest_scanned = SCANNED_POSTINGS;
     let mut add_if = |is_wanted: bool, entry: Entry| {
         read += 1;
         if is_wanted { union.add(entry).map_err(Error::from) } else { Ok(()) }
     };
-    let mut add = |_: &[u8], entry| add_if(true, entry);
-    let mut add_value = |value: &str| {
-        let entry = side.entry(&values.key(&Values::fold(value)))?;
-        entry.map_or(Ok(()), |entry| add(&[], entry))
-    };
+    let mut add = |entry| add_if(true, entry);
+    let mut add_value =
+        |value: &str| side.entry(&values.key(&Values::fold(value)))?.map_or(Ok(()), &mut add);
     match operand {
         Expr::Term(term) => add_value(&String::from_utf8_lossy(term))?,
-        Expr::Leaf(leaf) if leaf.form == Form::Prefix => {
-            let prefix = Values::fold(leaf.text()).into_bytes();
-            values.for_each_from(side, &prefix, |value| !value.starts_with(&prefix), &mut add)?;
+        Expr::Leaf(leaf) if let Some(prefix) = prefix_of(leaf) => {
+            let prefix = fold_case(prefix.trim_start()).into_bytes();
+            values.for_each_list_from(
+                side,
+                &prefix,
+                |value| !value.starts_with(&prefix),
+                &mut add,
+            )?;
+        }
+        Expr::Leaf(leaf) if leaf.form == Form::Word && is_comparison(leaf.text()) => {
+            let problem =
+                "write a range as [LOW TO HIGH], with * for an open end, or quote the value";
+            return Err(leaf.error(problem));
         }
         Expr::Leaf(leaf) if leaf.form.is_pattern() => {
             expander.count_patterns(1)?;
             let text = if leaf.form == Form::Regex {
-                leaf.text().into()
+                fold_literals(leaf.text(), fold_case)
             } else {
                 Values::fold(leaf.text())
             };
@@ -55,11 +69,11 @@ pub(super) fn plan<'a>(
                 return Err(whole.error("this range ends before it starts"));
             }
             if is_numeric {
-                values.for_each_number(side, [&low, &high], &mut add)?;
+                values.for_each_list_of_numbers(side, [&low, &high], &mut add)?;
             } else {
                 let is_past =
                     |value: &[u8]| ends[1].form != Form::Prefix && value > high.as_bytes();
-                values.for_each_from(side, low.as_bytes(), is_past, &mut add)?;
+                values.for_each_list_from(side, low.as_bytes(), is_past, &mut add)?;
             }
         }
         _ => {
@@ -68,6 +82,22 @@ pub(super) fn plan<'a>(
     }
     expander.count_terms(read)?;
     expander.union(union)
+}
+
+/// The start that a value must have, if `leaf` is a prefix or a phrase that ends in a star.
+fn prefix_of(leaf: &Leaf) -> Option<&str> {
+    match leaf.form {
+        Form::Prefix => Some(leaf.text()),
+        Form::Phrase => leaf.text().strip_suffix('*'),
+        _ => None,
+    }
+}
+
+/// Whether `value` is another system's range, such as `>=2015` or `1..5`.
+fn is_comparison(value: &str) -> bool {
+    let bound = value.strip_prefix(['<', '>']).map(|rest| rest.trim_start_matches(['=', '-']));
+    bound.is_some_and(|bound| bound.starts_with(|c: char| c.is_ascii_digit()))
+        || value.split_once("..").is_some_and(|(a, b)| Values::is_number(a) && Values::is_number(b))
 }
 
 /// Whether a range is in numeric order. Quotes around an end ask for the order of bytes.

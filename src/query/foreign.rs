@@ -18,9 +18,11 @@ const LONGEST_PHRASE: usize = 200;
 /// In the extended syntax, another system's is an error that gives our spelling.
 pub(super) fn refuse(leaf: &Leaf) -> Result<()> {
     let (word, after) = (leaf.text(), &leaf.query[leaf.span.end..]);
-    let is_unclosed = word.starts_with('/') && word.contains(REGEX_MARKS);
+    let is_unclosed = word.starts_with('/')
+        && (word.contains(REGEX_MARKS) || word.ends_with("/i") || word.ends_with('/'));
     let problem = match recognise(word, after) {
         _ if is_unclosed => "a regular expression ends with a slash, and then a space".into(),
+        _ if has_class(word) => format!("a choice of letters needs slashes, as in `/{word}/`"),
         Some((HintKind::Proximity, _)) => PROXIMITY.into(),
         Some((HintKind::Pattern, _)) | None => return Ok(()),
         // A colon that is still here is inside a field's value.
@@ -70,6 +72,12 @@ pub(super) fn pattern(word: &str) -> Option<(HintKind, String)> {
     (has_wildcard || is_regex || is_fuzzy).then(|| (HintKind::Pattern, advice.into()))
 }
 
+/// Whether `word` has a choice of letters inside it, as `gr[ae]y` does.
+fn has_class(word: &str) -> bool {
+    let inside = word.split_once('[').and_then(|(_, rest)| rest.split_once(']'));
+    inside.is_some_and(|(class, rest)| !class.is_empty() && rest.starts_with(char::is_alphabetic))
+}
+
 fn is_number(text: &str) -> bool {
     !text.is_empty() && text.bytes().all(|byte| byte.is_ascii_digit() || byte == b'.')
 }
@@ -80,7 +88,7 @@ fn is_proximity(word: &str) -> bool {
     let has_distance = |name: &str| {
         upper.strip_prefix(name).is_some_and(|rest| is_number(rest.trim_end_matches(')')))
     };
-    word.starts_with("NEAR(")
+    ["NEAR(", "NEAR/", "PRE/"].iter().any(|start| word.starts_with(start))
         || matches!(word, "NEAR" | "PRE" | "ADJ" | "/s" | "/p" | "/S" | "/P" | "w/s" | "w/p")
         || ["NEAR/", "ONEAR/", "PRE/", "W/", "/", "NEAR", "ADJ", "AROUND("]
             .into_iter()
@@ -89,7 +97,7 @@ fn is_proximity(word: &str) -> bool {
 
 /// What is left of `word` without a field's tag, in the style of PubMed or Ovid.
 fn tagged(word: &str) -> Option<&str> {
-    if let Some((bare, tag)) = word.split_once('[')
+    if let Some((bare, tag)) = word.split_once('[').filter(|_| !has_class(word))
         && tag.split([']', '/', ':']).next().is_some_and(is_name)
     {
         return Some(bare);

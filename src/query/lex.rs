@@ -186,7 +186,9 @@ impl<'a> Lexer<'a> {
                 (self.at, self.after_field) = (start + len + colon.len_utf8(), true);
                 Ok(Some((Symbol::Field { is_filter: field.is_filter }, start..start + len)))
             }
-            None if looks_like_a_field(name, value, after) => {
+            None if looks_like_a_field(name, value, after)
+                || self.dialect.is_extended && is_initial(name, value) =>
+            {
                 let problem = index.find_field(name)?.err().unwrap_or_default();
                 Err(Error::query(self.text, start..start + len, problem))
             }
@@ -286,6 +288,12 @@ pub(super) fn looks_like_a_field(name: &str, value: &str, after: &str) -> bool {
         Some(first) => !(is_host && first.is_ascii_digit()),
     };
     is_name(name) && has_value
+}
+
+/// Whether `name:value` has a name of one letter, and is not a path on Windows.
+fn is_initial(name: &str, value: &str) -> bool {
+    matches!(name.as_bytes(), [letter] if letter.is_ascii_alphabetic())
+        && value.starts_with(char::is_alphanumeric)
 }
 
 pub(super) fn is_name(name: &str) -> bool {

@@ -24,6 +24,8 @@ const MOST_HELD: usize = 1 << 20;
 
 pub(super) struct TermUnion<'a> {
     pub index: &'a Index,
+    /// A list must have more postings than this to count as common.
+    pub fewest_scanned: u32,
     scanned: Vec<Entry>,
     /// The decoded IDs, until they go into `bits` or else into `set`.
     ids: Vec<u32>,
@@ -34,12 +36,12 @@ pub(super) struct TermUnion<'a> {
 impl<'a> TermUnion<'a> {
     pub fn new(index: &'a Index) -> Self {
         let (scanned, ids, bits, set) = Default::default();
-        Self { index, scanned, ids, bits, set }
+        Self { index, fewest_scanned: BLOCK as u32, scanned, ids, bits, set }
     }
 
     pub fn add(&mut self, entry: Entry) -> Result<(), Damage> {
         let documents = self.index.document_count();
-        let is_common = entry.documents > (documents / SCANNED_DENSITY).max(BLOCK as u32);
+        let is_common = entry.documents > (documents / SCANNED_DENSITY).max(self.fewest_scanned);
         if self.scanned.len() < ALWAYS_SCANNED || is_common {
             self.scanned.push(entry);
             return Ok(());

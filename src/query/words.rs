@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use super::lex::{is_star, is_wild};
-use super::pattern::Pattern;
+use super::pattern::{Pattern, fold_literals};
 use super::tree::{Expr, Form, Leaf};
 use crate::error::Result;
 use crate::text::{
@@ -141,13 +141,18 @@ fn slots(leaf: &Leaf, text: &str, tokenizer: Tokenizer) -> Vec<Slot> {
 /// stemmed: the others are not whole words.
 fn pattern_slots(leaf: &Leaf, tokenizer: Tokenizer) -> Result<Vec<Slot>> {
     let cuts_words = !leaf.exact && tokenizer.rule == WordRule::Unicode;
+    let fold = |text: &str| {
+        let text = if cuts_words { fold_case(text) } else { text.to_owned() };
+        if tokenizer.fold_accents && !leaf.exact { fold(&text) } else { text }
+    };
     let slot = |text: String| {
-        let text = if tokenizer.fold_accents && !leaf.exact { fold(&text) } else { text };
         let pattern = Some(Arc::new(Pattern::new(leaf, text, cuts_words)?));
         Ok::<_, crate::Error>(Slot { pattern, ..Slot::new(Vec::new(), 0) })
     };
-    if leaf.form == Form::Regex || leaf.form == Form::Wildcard && !cuts_words {
-        return Ok(vec![slot(leaf.text().to_owned())?]);
+    match leaf.form {
+        Form::Regex => return Ok(vec![slot(fold_literals(leaf.text(), fold))?]),
+        Form::Wildcard if !cuts_words => return Ok(vec![slot(fold(leaf.text()))?]),
+        _ => {}
     }
     if cuts_words && leaf.text().contains(is_unspaced) {
         let problem = "this script is indexed in pairs of characters, which no pattern can span";
@@ -164,7 +169,7 @@ fn pattern_slots(leaf: &Leaf, tokenizer: Tokenizer) -> Result<Vec<Slot>> {
     let mut all = Vec::new();
     for part in leaf.text().split(|c| !is_in_word(c) && !is_wild(c)) {
         let own = if part.contains(is_wild) {
-            vec![slot(fold_case(part))?]
+            vec![slot(fold(part))?]
         } else {
             slots(leaf, part, tokenizer)
         };

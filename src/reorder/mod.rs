@@ -1,7 +1,7 @@
 //! Finding an order of documents in which the gaps of their lists are small.
 //!
-//! This folder turns lists into a permutation, and knows nothing of files. [`bisect`] puts similar
-//! documents in the same half, then the same quarter, and so on. [`mirror`] then chooses which way
+//! This folder turns lists into a permutation, and knows nothing of files. [`bisect()`] puts similar
+//! documents in the same half, then the same quarter, and so on. [`mirror()`] then chooses which way
 //! round each of those stretches lies.
 //!
 //! All the arithmetic is in integers, and every tie is broken by a document's number. So the order

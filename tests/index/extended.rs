@@ -54,10 +54,11 @@ fn without_the_flag_each_keeps_its_old_meaning_and_gets_a_hint() {
 fn patterns_are_folded_and_only_fuzzy_words_are_stemmed() {
     let tokenizer = Tokenizer::new().fold_accents(true).stem(Language::English);
     let options = BuildOptions::new().tokenizer(tokenizer).detail(Detail::Positions);
-    let index = index_of(&options, &["Cafés", "running", "women's health"]);
+    let index = index_of(&options, &["Cafés", "running", "women's health", "Straße"]);
     for (text, expected) in [
         ("C?FÉ", &[0][..]),
         ("/C.FÉ/", &[0]),
+        ("/straß?e?/", &[3]),
         ("r?n", &[1]),
         ("r?nning", &[]),
         ("ranning~1", &[1]),
@@ -89,6 +90,10 @@ fn mistakes_and_other_systems_syntax_are_errors_with_a_place() {
         ("a /s b", "/s", "NEAR/3"),
         ("a NEAR b", "NEAR", "NEAR/3"),
         ("NEAR(a b)", "NEAR", "NEAR/3"),
+        ("gr[ae]y", "gr[ae]y", "`/gr[ae]y/`"),
+        ("/a/i", "/a/i", "ends with a slash"),
+        ("a NEAR/x b", "NEAR/x", "NEAR/3"),
+        ("x:a", "x", "--fields"),
         ("a^2", "a^2", "write `a`"),
         ("title:a", "title", "--fields"),
         ("\"a b\"~3", "~", "NEAR/3"),

@@ -133,6 +133,7 @@ fn filters_need_no_extended_syntax() {
         ("host:10.0.0.1", &[0]),
         ("host:10.0.0.*", &[0, 1]),
         ("host:(10.0.0.1 OR 10.0.1.0) -first_name:disk", &[2]),
+        ("level:\"new y*\"", &[2]),
         ("level:*", &[0, 1, 2]),
         ("t:-5", &[0]),
         ("t:1.5", &[]),
@@ -145,8 +146,11 @@ fn filters_need_no_extended_syntax() {
     ] {
         assert_eq!(matches(&index, query), expected, "{query}");
     }
-    let hints = index.hints(&"at:[2024 TO *] host:10.0.0.1".parse().unwrap()).unwrap();
-    assert_eq!(Vec::from_iter(hints.iter().map(|hint| hint.kind)), [HintKind::Range]);
+    let hints = index.hints(&"at:[2024 TO *] host:10.0.0.1 level:err?r".parse().unwrap()).unwrap();
+    assert_eq!(
+        Vec::from_iter(hints.iter().map(|hint| hint.kind)),
+        [HintKind::Pattern, HintKind::Range]
+    );
 }
 
 #[test]
@@ -155,6 +159,7 @@ fn mistakes_have_a_place_and_a_remedy() {
     for (query, place, remedy) in [
         ("disk titel:a", "titel", "the fields are at, first_name, host, level, t, text"),
         ("t:[1 2]", "1 2", "LOW TO HIGH"),
+        ("t:>=2", ">=2", "LOW TO HIGH"),
         ("t:[1 TO 2", "[", "never closed"),
         ("t:{1 TO 2}", "{1 TO 2}", "square brackets"),
         ("t:[10 TO 9]", "10 TO 9", "ends before it starts"),
@@ -256,6 +261,7 @@ fn every_format_gives_its_fields_their_names() {
     let dir = tempfile::tempdir().unwrap();
     let files = [
         ("a.jsonl", r#"{"id": "a", "Title": "red", "text": ["fox"], "year": [1999, "x"]}"#),
+        ("a.log", r#"{"id": "a", "title": "red", "text": "fox", "msg": "up", "year": 1999}"#),
         ("a.csv", "id,year,title,text\na,1999,red,fox\n"),
         ("a.tsv", "year\ttitle\ttext\n1999\tred\tfox\n"),
         (
@@ -283,4 +289,44 @@ fn every_format_gives_its_fields_their_names() {
         let by_path = Query::words(input.to_str().unwrap()).in_field("path");
         assert_eq!(index.search(&by_path).unwrap().count().unwrap(), 1);
     }
+}
+
+#[test]
+fn a_range_over_many_values_finds_each_once() {
+    // The values near zero have too many documents to be grouped.
+    let value = |id: i32| if id % 2 == 0 { id * 7919 % 5003 - 2500 } else { id % 40 };
+    let record = |id| Record {
+        name: format!("{id}"),
+        pieces: Vec::new(),
+        numbers: vec![100 * value(id)],
+        tags: vec![format!("t{:04}", value(id) + 2500)],
+    };
+    let index = index_of(&with_fields(), &Vec::from_iter((0..12_000).map(record)));
+    let rng = &mut Rng::with_seed(6);
+    for _ in 0..60 {
+        let low = rng.i32(-2500..2500);
+        let high = low + (rng.i32(0..5000) >> rng.u8(..5));
+        let expected =
+            Vec::from_iter((0..12_000).filter(|&id| (low..=high).contains(&value(id as i32))));
+        assert!(matches(&index, &format!("n:[{low} TO {high}]")) == expected);
+        assert!(
+            matches(&index, &format!("tag:[t{:04} TO t{:04}]", low + 2500, high + 2500))
+                == expected
+        );
+    }
+    assert_eq!(["n:[* TO 9999]", "tag:t*"].map(|query| matches(&index, query).len()), [12_000; 2]);
+}
+
+#[cfg(feature = "mail")]
+#[test]
+fn each_address_of_a_message_is_a_value() {
+    let dir = tempfile::tempdir().unwrap();
+    let (input, path) = (dir.path().join("a.eml"), dir.path().join("index"));
+    std::fs::write(&input, "Message-ID: <1>\nSubject: Fox\nTo: b@y.org, Cy <cy@z.org>\n\nhen\n")
+        .unwrap();
+    let mut builder = BuildOptions::new().fields(true).filter_field("to").create(&path).unwrap();
+    builder.add_corpus(&Corpus::new([input])).unwrap();
+    builder.finish().unwrap();
+    let query = "to:b@y.org to:cy@z.org subject:fox body:hen -cy";
+    assert_eq!(matches(&Index::open(path).unwrap(), query), [0]);
 }

@@ -45,8 +45,9 @@ pub(super) fn renumber(
         return Err(Error::limit(what, MAX_EMPTY_DOCUMENTS));
     }
     let progress = Progress::start(listener);
-    // The other half is for the runs and the writer.
-    let budget = scratch.memory as u64 / 2;
+    // Ordering gets half of the memory. The sorters and the runs are held beside it, and would take
+    // more than the other half if each had its usual share.
+    let (budget, scratch) = (scratch.memory as u64 / 2, &scratch.share(4));
     let fields = writer.fields.as_mut().map(|fields| Recast::new(&index, fields)).transpose()?;
     let parts = parts::cut(&index, fields.as_ref(), budget, scratch)?;
     let mut outcome = Reordering {

@@ -56,7 +56,7 @@ pub(super) fn write(ids: &[u32], range: Range<u32>, bits: &mut BitBuf) {
     }
 }
 
-/// Fills `ids` from what [`write`] put at the bit `at`, and returns the bit after it.
+/// Fills `ids` from what [`write()`] put at the bit `at`, and returns the bit after it.
 #[inline(always)]
 pub(super) fn read(bits: Bits, at: u64, range: Range<u32>, ids: &mut [u32]) -> Option<u64> {
     if ids.is_empty() {

@@ -136,7 +136,12 @@ impl Message<'_, '_, '_> {
         let id = inside.map_or(id, |(id, _)| id);
         self.record.usual_id(id);
         for name in TEXT_HEADERS {
-            values(headers, name).for_each(|text| self.record.text(name, text, self.sink));
+            for text in values(headers, name) {
+                self.record.text(name, text, self.sink);
+                let words = text.split([' ', '\t', ',', ';', '<', '>', '"']);
+                let addresses = words.filter(|word| name != "subject" && word.contains('@'));
+                addresses.for_each(|address| self.record.value(name, address));
+            }
         }
         for header in headers.headers() {
             let name = header.name().to_ascii_lowercase();

@@ -32,6 +32,12 @@ impl<'a> Record<'a> {
         self.add(name, text, false, sink);
     }
 
+    /// Adds one more value of a field, if that is a filter field.
+    #[cfg(feature = "mail")]
+    pub fn value(&mut self, name: &str, value: &str) {
+        self.fields.filter(name).inspect(|&filter| self.pieces.labels.add_value(filter, value));
+    }
+
     fn add(&mut self, name: &str, text: &str, is_usual: bool, sink: &mut Sink<'_>) {
         let is_id = self.fields.id.is_some() && self.fields.id_rank(name).is_some();
         if is_id && self.id.is_empty() {

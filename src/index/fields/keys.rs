@@ -4,10 +4,12 @@
 //! a common term's marks   0, the term, 0xFF, the field's ID
 //! a value                 the field's name, 0, TEXT, the value
 //! a number                the field's name, 0, the number, its spelling unless that is the usual one
+//! a group of values       0xFF, the key of its first value
 //! ```
 //!
 //! So a field's numbers are in numeric order, and a range of them is one stretch of the dictionary.
 
+use super::groups::{self, Visitor};
 use super::number::Number;
 use super::table::{BAD_FIELDS, FieldId};
 use crate::dictionary::Entry;
@@ -37,8 +39,6 @@ pub(super) fn marks_key(term: &[u8], field: FieldId) -> Vec<u8> {
 pub(crate) struct Values {
     prefix: Vec<u8>,
 }
-
-type Visitor<'v> = dyn FnMut(&[u8], Entry) -> Result<()> + 'v;
 
 impl Values {
     pub fn of(field: &str) -> Self {
@@ -84,25 +84,32 @@ impl Values {
         Ok(terms.next_entry()?.is_some_and(|(key, _)| *key < *self.text_key(b"")))
     }
 
-    /// Passes the entry of each number from `low` to `high` to `visit`. An end that is not a number
-    /// is open.
-    pub fn for_each_number(
+    /// Passes lists that have, between them, the documents of each number from `low` to `high` to
+    /// `visit`. An end that is not a number is open.
+    pub fn for_each_list_of_numbers(
         &self,
         side: &Index,
         [low, high]: [&str; 2],
-        visit: &mut Visitor,
+        visit: &mut dyn FnMut(Entry) -> Result<()>,
     ) -> Result<()> {
-        let (low, high) = (self.number_of(low), self.number_of(high));
-        let (mut terms, texts) = (side.terms_from(&self.prefix, &low)?, self.text_key(b""));
-        while let Some((key, entry)) = terms.next_entry()? {
-            if *key >= *texts || *key > *high && !key.starts_with(&high) {
-                break;
-            }
-            if *key >= *low {
-                visit(&key[self.prefix.len()..], entry)?;
-            }
-        }
-        Ok(())
+        let (low, high) = (self.number_of(low).max(self.prefix.clone()), self.number_of(high));
+        let texts = self.text_key(b"");
+        let is_past = |key: &[u8]| *key >= *texts || *key > *high && !key.starts_with(&high);
+        groups::for_each_list(side, &low, &is_past, visit)
+    }
+
+    /// The same for the values from `low` on in byte order, until one `is_past` the end.
+    pub fn for_each_list_from(
+        &self,
+        side: &Index,
+        low: &[u8],
+        is_past: impl Fn(&[u8]) -> bool,
+        visit: &mut dyn FnMut(Entry) -> Result<()>,
+    ) -> Result<()> {
+        self.for_each_number_from(side, low, &is_past, &mut |_, entry| visit(entry))?;
+        let texts = self.text_key(b"");
+        let is_past = |key: &[u8]| key.strip_prefix(&*texts).is_none_or(&is_past);
+        groups::for_each_list(side, &self.text_key(low), &is_past, visit)
     }
 
     /// Passes each value from `low` on in byte order, until one `is_past` the end, to `visit`. The
@@ -114,23 +121,32 @@ impl Values {
         is_past: impl Fn(&[u8]) -> bool,
         visit: &mut Visitor,
     ) -> Result<()> {
+        self.for_each_number_from(side, low, &is_past, visit)?;
+        let texts = self.text_key(b"");
+        let is_past = |key: &[u8]| key.strip_prefix(&*texts).is_none_or(&is_past);
+        groups::for_each_value(side, &self.text_key(low), &is_past, &mut |key, entry| {
+            visit(&key[texts.len()..], entry)
+        })
+    }
+
+    /// Numbers are not in the order of their text, so each must be spelt out and tested.
+    fn for_each_number_from(
+        &self,
+        side: &Index,
+        low: &[u8],
+        is_past: &dyn Fn(&[u8]) -> bool,
+        visit: &mut Visitor,
+    ) -> Result<()> {
         // Every number is spelt with a first byte from `+` to `9`.
-        if low.first().is_none_or(|&first| first <= b'9') {
-            self.for_each_number(side, ["", ""], &mut |mut key, entry| {
-                let number = Number::take(&mut key).ok_or(BAD_FIELDS)?;
-                let text = if key.is_empty() { &number.usual_text() } else { key };
-                if text >= low && !is_past(text) { visit(text, entry) } else { Ok(()) }
-            })?;
+        if low.first().is_some_and(|&first| first > b'9') {
+            return Ok(());
         }
         let texts = self.text_key(b"");
-        let mut terms = side.terms_from(&texts, &self.text_key(low))?;
-        while let Some((key, entry)) = terms.next_entry()? {
-            match &key[texts.len()..] {
-                text if text < low => {}
-                text if is_past(text) => break,
-                text => visit(text, entry)?,
-            }
-        }
-        Ok(())
+        groups::for_each_value(side, &self.prefix, &|key| *key >= *texts, &mut |key, entry| {
+            let mut rest = key.strip_prefix(&*self.prefix).ok_or(BAD_FIELDS)?;
+            let number = Number::take(&mut rest).ok_or(BAD_FIELDS)?;
+            let text = if rest.is_empty() { &number.usual_text() } else { rest };
+            if text >= low && !is_past(text) { visit(text, entry) } else { Ok(()) }
+        })
     }
 }

@@ -5,9 +5,9 @@
 
 use super::table::{BAD_FIELDS, FieldId};
 use crate::error::{Damage, Result};
-use crate::index::container::Section;
+use crate::index::container::{Section, Sections};
 use crate::postings::{Codec, List, ListWriter, Role};
-use crate::scratch::{Scratch, Spool, Spooled};
+use crate::scratch::{Scratch, Spool};
 use crate::simd::{BLOCK, Backend};
 
 /// Whatever the code of the posting lists, these take the smallest.
@@ -55,7 +55,7 @@ impl LayoutWriter {
         has_positions: bool,
         scratch: &Scratch,
         backend: Backend,
-    ) -> Result<Vec<(Section, Vec<Spooled>)>> {
+    ) -> Result<Sections> {
         let list = |role| ListWriter::new(scratch, backend, CODEC, role);
         let [mut counts, mut fields, mut lengths] =
             [Role::Counts, Role::Plain, Role::Plain].map(list);

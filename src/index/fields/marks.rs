@@ -33,11 +33,26 @@ pub(crate) fn postings_of(marks: &[u32]) -> impl Iterator<Item = &[u32]> {
 }
 
 /// What stands before a term's list of documents.
-#[derive(Debug, Default, PartialEq, Eq)]
 pub(super) struct Record {
     pub home: FieldId,
-    /// Each exception's field and rank, sorted. A common term has none here.
-    pub exceptions: Vec<(FieldId, u32)>,
+    /// Each field that has exceptions, and those. A common term has none here.
+    pub exceptions: Vec<(FieldId, Ranks)>,
+}
+
+/// Some of a term's postings.
+pub(super) enum Ranks {
+    /// All of so many. These take a few bits, and so must not take memory for each.
+    All(u32),
+    Some(Vec<u32>),
+}
+
+impl Ranks {
+    pub fn each(self) -> impl Iterator<Item = u32> {
+        match self {
+            Self::All(postings) => (0..postings).chain(Vec::new()),
+            Self::Some(ranks) => (0..0).chain(ranks),
+        }
+    }
 }
 
 fn put_gamma(bits: &mut BitBuf, value: u32) {
@@ -50,52 +65,90 @@ fn rice_width(count: u32, postings: u32) -> u32 {
     (postings / count).ilog2()
 }
 
-impl Record {
-    /// The bits for a term of so many `postings`. There are none if all are in the first field alone.
-    pub fn write(&self, postings: u32) -> BitBuf {
-        let mut bits = BitBuf::default();
-        if *self != Self::default() {
-            put_gamma(&mut bits, u32::from(self.home) + 1);
-        }
-        let mut next_field = 0;
-        for same in self.exceptions.chunk_by(|a, b| a.0 == b.0) {
-            let (field, count) = (u32::from(same[0].0), same.len() as u32);
-            put_gamma(&mut bits, field + 1 - std::mem::replace(&mut next_field, field + 1));
-            if postings > 1 {
-                put_gamma(&mut bits, count);
-            }
-            let (width, mut next) = (rice_width(count, postings), 0);
-            for &(_, rank) in same.iter().filter(|_| count < postings) {
-                let gap = rank - std::mem::replace(&mut next, rank + 1);
-                bits.put_unary(gap >> width);
-                bits.put((gap % (1 << width)).into(), width);
-            }
-        }
-        bits
+/// Appends some rising `ranks` among so many `postings`. Their number is known to the reader.
+fn put_ranks(bits: &mut BitBuf, ranks: &[u32], postings: u32) {
+    if ranks.is_empty() || ranks.len() == postings as usize {
+        return;
     }
+    let (width, mut next) = (rice_width(ranks.len() as u32, postings), 0);
+    for &rank in ranks {
+        let gap = rank - std::mem::replace(&mut next, rank + 1);
+        bits.put_unary(gap >> width);
+        bits.put((gap % (1 << width)).into(), width);
+    }
+}
 
+/// The bits of a term's record, from the ranks of each field's `exceptions`. There are none if all
+/// its `postings` are in the first field alone.
+///
+/// A posting that the home lacks is in another field. So the home's exceptions come last, and are
+/// counted only among the postings of the others.
+pub(super) fn write(home: FieldId, exceptions: &[(FieldId, Vec<u32>)], postings: u32) -> BitBuf {
+    let mut bits = BitBuf::default();
+    if home > 0 || !exceptions.is_empty() {
+        put_gamma(&mut bits, u32::from(home) + 1);
+    }
+    let others = || exceptions.iter().filter(|it| it.0 != home);
+    if exceptions.is_empty() {
+        return bits;
+    }
+    put_gamma(&mut bits, others().count() as u32);
+    let mut next_field = 0;
+    for (field, ranks) in others() {
+        let field = u32::from(*field);
+        put_gamma(&mut bits, field + 1 - std::mem::replace(&mut next_field, field + 1));
+        if postings > 1 {
+            put_gamma(&mut bits, ranks.len() as u32);
+        }
+        put_ranks(&mut bits, ranks, postings);
+    }
+    if let Some((_, lacking)) = exceptions.iter().find(|it| it.0 == home) {
+        let elsewhere = union(others().map(|it| &it.1));
+        let among = |rank| elsewhere.partition_point(|other| other < rank) as u32;
+        put_gamma(&mut bits, lacking.len() as u32);
+        put_ranks(&mut bits, &Vec::from_iter(lacking.iter().map(among)), elsewhere.len() as u32);
+    }
+    bits
+}
+
+fn union<'r>(lists: impl Iterator<Item = &'r Vec<u32>>) -> Vec<u32> {
+    let mut all: Vec<_> = lists.flatten().copied().collect();
+    all.sort();
+    all.dedup();
+    all
+}
+
+impl Record {
     /// Reads the record of a term of so many `postings`, in an index of so many `fields`.
     pub fn read(mut bits: Reader, postings: u32, fields: usize) -> Result<Self, Damage> {
         let field =
             |id: u32| if (id as usize) < fields { Ok(id as FieldId) } else { Err(BAD_FIELDS) };
         let home = field(if bits.is_done() { 0 } else { bits.gamma()? - 1 })?;
         let (mut exceptions, mut next_field) = (Vec::new(), 0_u32);
-        while !bits.is_done() {
+        for _ in 0..if bits.is_done() { 0 } else { bits.gamma()? } {
             next_field = next_field.saturating_add(bits.gamma()?);
             let (field, count) =
                 (field(next_field - 1)?, if postings > 1 { bits.gamma()? } else { 1 });
-            if count > postings || postings > most_ranked(u32::MAX) {
+            if field == home || postings > most_ranked(u32::MAX) {
                 return Err(BAD_FIELDS);
             }
-            let (width, mut next) = (rice_width(count, postings), 0);
-            for _ in 0..count {
-                let gap = if count < postings { bits.rice(width)? } else { 0 };
-                next += gap + 1;
-                if next > postings.into() {
-                    return Err(BAD_FIELDS);
+            exceptions.push((field, bits.ranks(count, postings)?));
+        }
+        if !bits.is_done() {
+            let lists = exceptions.iter().map(|(_, ranks)| match ranks {
+                Ranks::All(_) => None,
+                Ranks::Some(ranks) => Some(ranks),
+            });
+            let elsewhere = lists.collect::<Option<Vec<_>>>().map(|lists| union(lists.into_iter()));
+            let count = bits.gamma()?;
+            let lacking = match elsewhere {
+                None => bits.ranks(count, postings)?,
+                Some(all) => {
+                    let among = bits.ranks(count, all.len() as u32)?.each();
+                    Ranks::Some(among.map(|rank| all[rank as usize]).collect())
                 }
-                exceptions.push((field, next as u32 - 1));
-            }
+            };
+            exceptions.push((home, lacking));
         }
         Ok(Self { home, exceptions })
     }
@@ -143,8 +196,20 @@ impl Reader<'_> {
         Ok(1 << width | self.take(width as u32)? as u32)
     }
 
-    #[inline(always)]
-    fn rice(&mut self, width: u32) -> Result<u64, Damage> {
-        Ok(self.unary()? << width | self.take(width)?)
+    /// Reads `count` ranks among `postings`.
+    fn ranks(&mut self, count: u32, postings: u32) -> Result<Ranks, Damage> {
+        if count >= postings {
+            return if count == postings { Ok(Ranks::All(count)) } else { Err(BAD_FIELDS) };
+        }
+        let (width, mut next) = (rice_width(count, postings), 0);
+        let mut ranks = Vec::with_capacity(count as usize);
+        for _ in 0..count {
+            next += (self.unary()? << width | self.take(width)?) + 1;
+            if next > postings.into() {
+                return Err(BAD_FIELDS);
+            }
+            ranks.push(next as u32 - 1);
+        }
+        Ok(Ranks::Some(ranks))
     }
 }

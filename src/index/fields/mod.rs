@@ -8,6 +8,7 @@
 //!   fields' [values](keys), and the marks of common terms.
 //! - The [`layout`] says which positions of a document belong to which field.
 
+mod groups;
 mod keys;
 mod layout;
 mod marks;

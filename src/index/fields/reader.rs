@@ -3,6 +3,7 @@
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
+use super::groups;
 use super::keys::{FIRST_VALUE, Values, marks_key, marks_prefix};
 use super::layout::{self, Layouts};
 use super::marks::{self, Record, mark, most_ranked};
@@ -11,7 +12,7 @@ use crate::dictionary::Entry;
 use crate::error::{Damage, Error, Result};
 use crate::index::container::Section;
 use crate::index::{Index, Term};
-use crate::postings::{Cursor, List};
+use crate::postings::List;
 use crate::simd::BLOCK;
 
 /// The most fields that an error lists.
@@ -130,7 +131,9 @@ impl Index {
         let (bits, fields) = (self.source().bits, self.field_table()?.fields.len());
         // An imported term may have no documents, in an index that has no text.
         let fields = fields.max(usize::from(entry.documents == 0));
-        Ok(Record::read(marks::Reader { bits, unread }, entry.documents, fields)?)
+        let record = Record::read(marks::Reader { bits, unread }, entry.documents, fields)?;
+        let is_sound = record.exceptions.is_empty() || !self.is_common(entry);
+        if is_sound { Ok(record) } else { Err(BAD_FIELDS.into()) }
     }
 
     fn is_common(&self, entry: &Entry) -> bool {
@@ -140,11 +143,11 @@ impl Index {
     /// Where the `term` of `entry` is in a text `field`.
     pub(crate) fn in_field(&self, term: &[u8], entry: &Entry, field: FieldId) -> Result<InField> {
         let Record { home, exceptions } = self.record(entry)?;
-        let ranks = exceptions.into_iter().filter(|it| it.0 == field).map(|(_, rank)| rank);
+        let own = exceptions.into_iter().find(|it| it.0 == field);
+        let ranks = own.map_or(Vec::new(), |(_, ranks)| ranks.each().collect());
         let listed =
             if self.is_common(entry) { self.side()?.entry(&marks_key(term, field))? } else { None };
-        let exceptions =
-            listed.map_or_else(|| Exceptions::Ranks(ranks.collect()), Exceptions::Listed);
+        let exceptions = listed.map_or(Exceptions::Ranks(ranks), Exceptions::Listed);
         Ok(InField { is_home: field == home, exceptions })
     }
 
@@ -163,10 +166,12 @@ impl Index {
     /// A reader of the fields of each posting of the `term` of `entry`.
     pub(crate) fn marks(&self, term: &[u8], entry: &Entry) -> Result<Marks<'_>> {
         let Record { home, exceptions } = self.record(entry)?;
-        let ranked = exceptions.into_iter().map(|(field, rank)| Reverse((rank, field, 0)));
-        let (next, by_rank) = (ranked.collect(), !self.is_common(entry));
+        let (by_rank, next) = (!self.is_common(entry), BinaryHeap::new());
         let mut marks = Marks { home, rank: 0, by_rank, next, lists: Vec::new() };
         if by_rank {
+            for (field, ranks) in exceptions {
+                marks.add(field, Box::new(ranks.each().map(Ok)))?;
+            }
             return Ok(marks);
         }
         let (prefix, side) = (marks_prefix(term), self.side()?);
@@ -179,8 +184,7 @@ impl Index {
             if usize::from(field) >= self.field_table()?.fields.len() {
                 return Err(BAD_FIELDS.into());
             }
-            marks.lists.push(Term::new(side, entry).cursor()?);
-            marks.advance(field, marks.lists.len() - 1)?;
+            marks.add(field, Box::new(Term::new(side, entry).cursor()?))?;
         }
         Ok(marks)
     }
@@ -191,13 +195,9 @@ impl Index {
         mut visit: impl FnMut(&[u8], Term) -> Result<()>,
     ) -> Result<()> {
         let side = self.side()?;
-        let mut terms = side.terms_from(&[], &FIRST_VALUE)?;
-        while let Some((key, entry)) = terms.next_entry()? {
-            if *key >= FIRST_VALUE[..] {
-                visit(key, Term::new(side, entry))?;
-            }
-        }
-        Ok(())
+        groups::for_each_value(side, &FIRST_VALUE, &|_| false, &mut |key, entry| {
+            visit(key, Term::new(side, entry))
+        })
     }
 
     /// A reader of documents' pieces, if the index has fields, and positions or stored text.
@@ -232,12 +232,20 @@ pub(crate) struct Marks<'a> {
     by_rank: bool,
     /// The coming exceptions: a rank or a document, its field, and which of `lists` it is from.
     next: BinaryHeap<Reverse<(u32, FieldId, usize)>>,
-    lists: Vec<Cursor<'a>>,
+    lists: Vec<Places<'a>>,
 }
 
-impl Marks<'_> {
+/// The rising ranks or documents of one field's exceptions.
+type Places<'a> = Box<dyn Iterator<Item = Result<u32>> + 'a>;
+
+impl<'a> Marks<'a> {
+    fn add(&mut self, field: FieldId, places: Places<'a>) -> Result<()> {
+        self.lists.push(places);
+        self.advance(field, self.lists.len() - 1)
+    }
+
     fn advance(&mut self, field: FieldId, list: usize) -> Result<()> {
-        let next = self.lists.get_mut(list).and_then(Iterator::next).transpose()?;
+        let next = self.lists[list].next().transpose()?;
         self.next.extend(next.map(|document| Reverse((document, field, list))));
         Ok(())
     }

@@ -2,16 +2,17 @@
 
 use std::collections::{HashMap, VecDeque};
 
-use super::keys::marks_key;
+use super::groups::Grouper;
+use super::keys::{FIRST_VALUE, marks_key};
 use super::layout::{LayoutWriter, Piece};
-use super::marks::{Record, most_ranked, unmark};
+use super::marks::{self, most_ranked, unmark};
 use super::table::{Field, FieldId, Table};
 use crate::bits::packed::BitBuf;
 use crate::bits::varint;
 use crate::error::{Error, Result};
-use crate::index::container::Section;
+use crate::index::container::{Section, Sections};
 use crate::index::meta::{Detail, Settings};
-use crate::scratch::{Scratch, Sorter, Spool, SpoolReader, Spooled};
+use crate::scratch::{Scratch, Sorter, Spool, SpoolReader};
 use crate::simd::Backend;
 
 /// The side index's lists are sorted in this share of the memory budget, beside those of the terms.
@@ -151,7 +152,7 @@ impl FieldWriter {
     /// Ends the current term, and returns its record.
     pub(in crate::index) fn end_term(&mut self, term: &[u8]) -> Result<BitBuf> {
         self.pass_on()?;
-        let record = match self.open.common.take() {
+        let (home, exceptions) = match self.open.common.take() {
             Some((home, spool)) => {
                 let mut reader = spool.finish()?.reader();
                 while !reader.is_done() {
@@ -159,16 +160,18 @@ impl FieldWriter {
                     reader.string(&mut self.payload)?;
                     self.side.add(&marks_key(term, field), &self.payload)?;
                 }
-                Record { home, exceptions: Vec::new() }
+                (home, Vec::new())
             }
             None => {
                 let home = home_of(&self.open.held);
-                let exceptions = exceptions(&self.open.held, home).into_iter();
-                Record { home, exceptions: exceptions.map(|it| (it.field, it.rank)).collect() }
+                let ranks =
+                    |same: &[Held]| (same[0].field, same.iter().map(|it| it.rank).collect());
+                let exceptions = exceptions(&self.open.held, home);
+                (home, exceptions.chunk_by(|a, b| a.field == b.field).map(ranks).collect())
             }
         };
         self.open.held.clear();
-        Ok(record.write(std::mem::take(&mut self.open.done)))
+        Ok(marks::write(home, &exceptions, std::mem::take(&mut self.open.done)))
     }
 
     /// Returns the sections of the table and the layout, and the lists of the side index.
@@ -176,7 +179,7 @@ impl FieldWriter {
         mut self,
         detail: Detail,
         backend: Backend,
-    ) -> Result<(Vec<(Section, Vec<Spooled>)>, SideLists)> {
+    ) -> Result<(Sections, SideLists)> {
         self.settle_ids();
         let pieces = self.layout.as_ref().map_or(0, |layout| layout.pieces);
         let table = Table { fields: self.table(), pieces };
@@ -190,21 +193,36 @@ impl FieldWriter {
                 backend,
             )?);
         }
-        Ok((sections, SideLists(self.side)))
+        Ok((sections, SideLists(self.side, self.scratch)))
     }
 }
 
 /// The lists of the side index, in pieces.
-pub(in crate::index) struct SideLists(Sorter);
+pub(in crate::index) struct SideLists(Sorter, Scratch);
 
 impl SideLists {
     /// Passes each piece's key and documents to `visit`, in order.
     pub fn for_each(self, mut visit: impl FnMut(&[u8], &mut [u32]) -> Result<()>) -> Result<()> {
-        let mut documents = Vec::new();
+        let (mut documents, mut payload) = (Vec::new(), Vec::new());
+        let (mut grouper, mut groups) = (Grouper::default(), self.1.spool());
         self.0.finish(|key, reader| {
             take_documents(reader, &mut documents)?;
+            if *key >= FIRST_VALUE[..]
+                && let Some((key, documents)) = grouper.add(key, &documents)
+            {
+                put_documents(&mut payload, documents.into_iter());
+                groups.string(&key)?;
+                groups.string(&payload)?;
+            }
             visit(key, &mut documents)
-        })
+        })?;
+        let (mut reader, mut key) = (groups.finish()?.reader(), Vec::new());
+        while !reader.is_done() {
+            reader.string(&mut key)?;
+            take_documents(&mut reader, &mut documents)?;
+            visit(&key, &mut documents)?;
+        }
+        grouper.finish().map_or(Ok(()), |key| visit(&key, &mut []))
     }
 }
 

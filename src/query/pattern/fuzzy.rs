@@ -107,17 +107,17 @@ impl Automaton for &Fuzzy {
             return Some((least, next));
         }
         // A character from outside the word would not do, so only the word's own can.
-        let mut best = None;
-        for &(bytes, _) in &self.characters {
-            let byte = match state.missing {
-                0 => bytes >> (8 * ((bytes | 1).ilog2() / 8)),
-                missing => bytes >> (8 * (missing - 1)),
-            } as u8;
-            if byte > least && best.is_none_or(|(best, _)| byte < best) {
-                best = self.step(state, byte).map(|next| (byte, next)).or(best);
-            }
-        }
-        best
+        let swapping = self.edits.checked_sub(1).map_or(0, |fewer| state.swaps[fewer] >> 1);
+        let useful = state.rows[self.edits] << 1 | swapping;
+        // The characters are in order, and so are the next bytes of those that start as the text does.
+        self.characters.iter().filter(|it| it.1 & useful != 0).find_map(|&(bytes, _)| {
+            let later_bytes =
+                state.missing.checked_sub(1).map_or((bytes | 1).ilog2() / 8, u32::from);
+            let (start, byte) =
+                (bytes >> (8 * later_bytes) >> 8, (bytes >> (8 * later_bytes)) as u8);
+            (start == state.partial && byte > least)
+                .then(|| Some((byte, self.step(state, byte)?)))?
+        })
     }
 
     #[inline(always)]

@@ -6,6 +6,7 @@ mod regex;
 use std::hash::{Hash, Hasher};
 
 use self::fuzzy::Fuzzy;
+pub(super) use self::regex::fold_literals;
 use self::regex::{Regex, Runner};
 use super::tree::{Form, Leaf};
 use crate::dictionary::{Automaton, Entry};

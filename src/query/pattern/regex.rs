@@ -132,3 +132,25 @@ impl Automaton for Runner<'_> {
         end.is_some_and(|end| end.is_match())
     }
 }
+
+/// A regular expression with each letter beyond ASCII spelt as `fold` spells it. That can take several
+/// letters, as for `ß`, so ignoring case would not be enough.
+pub(in crate::query) fn fold_literals(pattern: &str, fold: impl Fn(&str) -> String) -> String {
+    let (mut out, mut classes, mut is_escaped) = (String::new(), 0_usize, false);
+    for c in pattern.chars() {
+        match c {
+            '[' if !is_escaped => classes += 1,
+            ']' if !is_escaped => classes = classes.saturating_sub(1),
+            _ => {}
+        }
+        is_escaped = !is_escaped && c == '\\';
+        let folded =
+            if c.is_ascii() { c.into() } else { regex_syntax::escape(&fold(&c.to_string())) };
+        match folded.chars().count() {
+            1 => out += &folded,
+            _ if classes > 0 => out.push(c),
+            _ => out += &format!("(?:{folded})"),
+        }
+    }
+    out
+}

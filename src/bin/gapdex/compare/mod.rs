@@ -17,7 +17,7 @@ use std::process::ExitCode;
 
 use anyhow::{Context, Result, bail};
 use gapdex::compare::{Comparison, Report};
-use gapdex::{AtomicFile, Index, ScratchFolder};
+use gapdex::{AtomicFile, Index, ScratchFolder, Syntax};
 
 use self::input::Input;
 use self::queries::QueryFile;
@@ -47,6 +47,9 @@ pub struct Args {
     /// Time your own queries, one a line, in each index code
     #[arg(long, value_name = "FILE")]
     queries: Option<PathBuf>,
+    /// Read those queries as `query --extended` does
+    #[arg(long, requires = "queries")]
+    extended: bool,
     /// Where to write temporary indexes [default: the system's temporary folder]
     #[arg(long, value_name = "FOLDER")]
     temp_dir: Option<PathBuf>,
@@ -94,7 +97,11 @@ pub fn run(args: Args) -> Result<ExitCode> {
     if args.queries.as_ref().is_some_and(is_stdin) && args.input.paths.iter().any(is_stdin) {
         bail!("standard input cannot hold both the documents and the queries");
     }
-    let queries = args.queries.as_deref().map(QueryFile::read).transpose()?;
+    let queries = args
+        .queries
+        .as_deref()
+        .map(|path| QueryFile::read(path, Syntax::new().extended(args.extended)))
+        .transpose()?;
     let parent = args.temp_dir.clone().unwrap_or_else(std::env::temp_dir);
     tidy_up_on_signal();
     let dir = ScratchFolder::new_in(parent)?;

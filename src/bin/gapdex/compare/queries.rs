@@ -14,7 +14,7 @@ pub struct QueryFile {
 
 impl QueryFile {
     /// Reads a query from each line that is not blank.
-    pub fn read(path: &Path) -> Result<Self> {
+    pub fn read(path: &Path, syntax: Syntax) -> Result<Self> {
         let name = || path.display().to_string();
         let mut input = Lines::open(path, None).with_context(name)?;
         let (mut queries, mut numbers) = (Vec::new(), 1_u64..);
@@ -25,7 +25,7 @@ impl QueryFile {
                     format!("{place}: the query is not in the encoding of the others")
                 })?;
                 if !text.trim().is_empty() {
-                    let query = Syntax::new().parse(text).with_context(|| place.clone())?;
+                    let query = syntax.parse(text).with_context(|| place.clone())?;
                     queries.push((place, query));
                 }
             }
