@@ -51,6 +51,9 @@ fn write_head(page: &mut String, findings: &Findings) -> fmt::Result {
 <dl>"#
     )?;
     for Verdict { question, answer, evidence } in verdicts(&findings.report) {
+        // A browser would otherwise break a flag after its dashes.
+        let words = answer.split(' ').map(|word| format!("<span>{word}</span>"));
+        let answer = words.collect::<Vec<_>>().join(" ");
         writeln!(
             page,
             "<div><dt>{question}</dt><dd><strong>{answer}</strong>{evidence}</dd></div>"

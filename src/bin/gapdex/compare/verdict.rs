@@ -41,7 +41,7 @@ fn on_reordering(report: &Report) -> Option<Verdict> {
     let answer = if after < before {
         format!("saves {:.1}%", saving(after, before))
     } else {
-        "does not pay".into()
+        "saves no space".into()
     };
     let (before, after) = (size(8 * before), size(8 * after));
     let evidence = format!("the {} index goes from {before} to {after}", row.name);
