@@ -23,6 +23,7 @@
 //! |---|---|
 //! | Index files and folders | [`BuildOptions`], [`corpus::Corpus`] |
 //! | Ask queries, with phrases, fields and patterns | [`Index::query`], [`Query`], [`Search`] |
+//! | Rank the matches by BM25 | [`Index::rank`], [`Ranking`] |
 //! | Walk a term's list | [`Index::term`], [`Cursor`] |
 //! | Import and export CIFF, PISA and Roaring files | [`exchange`] |
 //! | Compress sorted integers | [`PostingList`] |
@@ -75,6 +76,7 @@ mod named;
 pub mod pack;
 mod postings;
 mod query;
+mod rank;
 mod reorder;
 mod rle;
 mod scratch;
@@ -90,6 +92,7 @@ pub use index::{
 };
 pub use postings::{Codec, Cursor, MAX_ID, PostingList};
 pub use query::{Highlighter, Hint, HintKind, Matches, Query, Search, Snippet, Syntax};
+pub use rank::{Bm25, Explanation, Hit, Ranking, TermScore, Topic};
 /// The version of `roaring` whose bitmaps [`Search`] gives and takes.
 pub use roaring;
 pub use simd::Backend;

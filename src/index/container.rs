@@ -38,11 +38,13 @@ pub(super) enum Section {
     PieceCounts,
     PieceFields,
     PieceLengths,
+    LengthTable,
+    Bounds,
 }
 
 impl Section {
     /// The name of each, by tag.
-    pub const NAMES: [&'static str; 17] = [
+    pub const NAMES: [&'static str; 19] = [
         "meta",
         "term_keys",
         "terms",
@@ -60,6 +62,8 @@ impl Section {
         "piece_counts",
         "piece_fields",
         "piece_sizes",
+        "length_table",
+        "bounds",
     ];
 
     /// The lists that say how documents are made up of fields.

@@ -1,8 +1,10 @@
 //! The index file: its writer and its reader. `docs/format.md` specifies the bytes.
 
+pub(crate) mod bounds;
 mod container;
 mod eras;
 mod fields;
+mod lengths;
 mod mapping;
 mod meta;
 mod names;
@@ -23,6 +25,7 @@ pub(crate) use fields::{
     Exceptions, FieldId, FieldWriter, InField, Layouts, MAX_FIELDS, MAX_VALUE, Marks, Piece,
     Values, field_name, mark, postings_of,
 };
+pub(crate) use lengths::Lengths;
 pub use meta::Detail;
 pub(crate) use meta::Settings;
 pub use names::Names;

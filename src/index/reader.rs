@@ -43,6 +43,7 @@ pub struct Index {
     short_code: OnceBox<Decoder>,
     field_table: OnceBox<Table>,
     side: OnceBox<Index>,
+    pub(super) length_table: OnceBox<Vec<u8>>,
 }
 
 impl Index {
@@ -90,6 +91,7 @@ impl Index {
             short_code,
             field_table: OnceBox::new(),
             side: OnceBox::new(),
+            length_table: OnceBox::new(),
         })
     }
 
@@ -288,18 +290,24 @@ impl Index {
         Ok(IdList { gaps, short, universe: self.meta.documents })
     }
 
+    /// A term's frequencies, which the index must have.
+    pub(crate) fn frequency_list(&self, entry: &Entry) -> Result<List<'_>, Damage> {
+        self.list(self.extent(Section::Frequencies, entry.extent(1))?, entry.documents)
+    }
+
     /// A term's frequencies and positions, as far as the index has them.
     pub(crate) fn occurrences(
         &self,
         entry: &Entry,
     ) -> Result<Option<Box<Occurrences<'_>>>, Damage> {
-        let extent = |list| self.extent(Section::LISTS[list], entry.extent(list));
         let positions = match self.detail() {
             Detail::Docs => return Ok(None),
             Detail::Freqs => None,
-            Detail::Positions => Some((self.codec(), extent(2)?)),
+            Detail::Positions => {
+                Some((self.codec(), self.extent(Section::Positions, entry.extent(2))?))
+            }
         };
-        Occurrences::new(self.list(extent(1)?, entry.documents)?, positions).map(Some)
+        Occurrences::new(self.frequency_list(entry)?, positions).map(Some)
     }
 }
 

@@ -101,7 +101,7 @@ impl Index {
         list.verify_stretches()?;
         (0..list.gaps.blocks()).try_for_each(|index| list.ids(index, &mut ids).map(drop))?;
         match self.occurrences(entry)? {
-            Some(mut occurrences) => occurrences.verify(),
+            Some(mut occurrences) => occurrences.verify().and_then(|()| self.verify_bounds(entry)),
             None => Ok(()),
         }
     }
@@ -113,7 +113,7 @@ impl Index {
         }
         names.places.map_or(Ok(()), |mut places| places.verify())?;
         if self.detail() > Detail::Docs {
-            self.for_each_length(|_| Ok(()))?;
+            self.verify_lengths()?;
         }
         if let Some(mut layouts) = self.layouts()? {
             (0..self.meta.documents).try_for_each(|document| layouts.get(document).map(drop))?;

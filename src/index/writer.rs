@@ -4,6 +4,7 @@
 use std::io::{Seek, Write};
 use std::path::Path;
 
+use super::bounds::BoundWriter;
 use super::container::{self, Section};
 use super::eras::Eras;
 use super::fields::{FieldWriter, SideLists};
@@ -43,6 +44,8 @@ pub(crate) struct IndexWriter {
     /// The terms' records of their fields, end to end.
     marks: BitSpool,
     lengths: ListWriter,
+    /// Present if the index has frequencies.
+    bounds: Option<BoundWriter>,
     /// Documents, frequencies and positions, as far as the level of detail goes.
     lists: Vec<ListWriter>,
     open: OpenTerm,
@@ -70,6 +73,7 @@ impl IndexWriter {
             fields: settings.fields.then(|| FieldWriter::new(settings, scratch)),
             marks: scratch.bit_spool(),
             lengths: list(Role::Plain),
+            bounds: (settings.detail > Detail::Docs).then(|| BoundWriter::new(scratch)),
             lists,
             open: OpenTerm::default(),
             terms: scratch.spool(),
@@ -136,9 +140,8 @@ impl IndexWriter {
 
     /// Adds the next document's length, if the index has frequencies.
     pub fn add_length(&mut self, tokens: u32) -> Result<()> {
-        if self.meta.settings.detail == Detail::Docs {
-            return Ok(());
-        }
+        let Some(bounds) = &mut self.bounds else { return Ok(()) };
+        bounds.add_length(tokens)?;
         let limit = || Error::limit("a document's length", MAX_ID.into());
         self.lengths.push(&[tokens.checked_add(1).ok_or_else(limit)?])
     }
@@ -154,6 +157,7 @@ impl IndexWriter {
         if let Some(fields) = &mut self.fields {
             fields.add_gaps(self.open.next, gaps);
         }
+        self.bounds.as_mut().map_or(Ok(()), |bounds| bounds.add_gaps(gaps))?;
         self.open.documents += gaps.len() as u32;
         self.open.next += gaps.iter().sum::<u32>();
         debug_assert!(self.open.next <= self.meta.documents && !gaps.contains(&0));
@@ -166,8 +170,9 @@ impl IndexWriter {
         self.lists[0].push(gaps)
     }
 
-    /// Adds positive frequencies, one for each of the current term's documents in all.
+    /// Adds positive frequencies, one for each of the current term's documents that were added.
     pub fn add_frequencies(&mut self, frequencies: &[u32]) -> Result<()> {
+        self.bounds.as_mut().map_or(Ok(()), |bounds| bounds.add_frequencies(frequencies))?;
         self.lists.get_mut(1).map_or(Ok(()), |list| list.push(frequencies))
     }
 
@@ -209,6 +214,7 @@ impl IndexWriter {
         short::write(held, self.meta.documents, &mut self.short_counts);
         let skipped = usize::from(self.meta.settings.is_short(documents));
         self.lists[skipped..].iter_mut().try_for_each(ListWriter::end_list)?;
+        self.bounds.as_mut().map_or(Ok(()), BoundWriter::end_term)?;
 
         self.meta.terms += 1;
         self.meta.postings += u64::from(documents);
@@ -243,8 +249,9 @@ impl IndexWriter {
         ];
         let details = Section::LISTS.into_iter().zip(&lists).skip(1);
         sections.extend(details.map(|(section, lists)| (section, vec![lists.bits.clone()])));
-        if meta.settings.detail > Detail::Docs {
+        if let Some(bounds) = self.bounds {
             sections.push((Section::Lengths, self.lengths.finish_alone(scratch)?));
+            sections.extend(bounds.finish(&lists[1].sizes, 8 * lists[1].bits.len())?);
         }
         if let Some(store) = self.store {
             sections.push((Section::Store, store.finish()?));

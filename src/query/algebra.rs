@@ -83,6 +83,14 @@ impl Nodes {
         self.simple(Kind::Listed(Listed(ids.into())), most)
     }
 
+    /// A plan as one node, which takes the complement if the plan is negated.
+    pub fn positive(self, plan: Plan<'_>) -> Node<'_> {
+        match plan.negated {
+            true => self.and(vec![self.everything().into(), plan], Vec::new()).node,
+            false => plan.node,
+        }
+    }
+
     /// The documents of a term, less `some` of them.
     pub fn except<'a>(self, term: Node<'a>, some: Node<'a>) -> Node<'a> {
         if some.most == 0 {

@@ -15,6 +15,11 @@ impl Query {
         Self::leaf(text, Form::Plain)
     }
 
+    /// The documents that have any of the words of `text`, such as a question that a person typed.
+    pub fn any_word(text: &str) -> Self {
+        Self::leaf(text, Form::Any)
+    }
+
     /// The documents that have the words of `text` side by side. As in the syntax, a star at its end
     /// makes the last word a prefix.
     pub fn phrase(text: &str) -> Self {

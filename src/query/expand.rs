@@ -153,7 +153,8 @@ impl<'a> Expander<'a> {
         Ok(entries)
     }
 
-    fn for_each_term(
+    /// Passes each term that can fill `slot`, in any field, to `visit`.
+    pub fn for_each_term(
         &mut self,
         slot: &Slot,
         visit: &mut impl FnMut(&mut Self, &[u8], Entry) -> Result<()>,

@@ -77,8 +77,9 @@ impl Sought {
             }
             other => Readings::of(other, self.tokenizer)?.into_iter().collect(),
         };
-        // Without positions, the terms of a word may be anywhere.
-        let most = if has_positions { usize::MAX } else { 1 };
+        // Without positions, or where any will do, the terms of a word may be anywhere.
+        let is_any = matches!(operand.expr, Expr::Leaf(leaf) if leaf.form == Form::Any);
+        let most = if has_positions && !is_any { usize::MAX } else { 1 };
         for slots in readings.iter().flat_map(Readings::iter).flat_map(|slots| slots.chunks(most)) {
             let first = slots[0].offset;
             let places =

@@ -107,7 +107,7 @@ impl Node<'_> {
     }
 
     /// The matches in any range.
-    fn list(&mut self, range: Range<u32>, space: &mut Workspace) -> Result<Ids, Damage> {
+    pub fn list(&mut self, range: Range<u32>, space: &mut Workspace) -> Result<Ids, Damage> {
         match &mut self.kind {
             Kind::And(_) if !self.dense => return Ok(self.find(range, space)?.into_ids(space)),
             Kind::Or(parts) if !self.dense => return unite(parts, range, space),
@@ -171,7 +171,7 @@ impl Node<'_> {
     }
 
     /// The `candidates` that match (if `keep`) or do not.
-    fn filter(
+    pub fn filter(
         &mut self,
         candidates: &[u32],
         keep: bool,

@@ -22,6 +22,7 @@ use crate::index::Index;
 #[must_use]
 pub struct Syntax {
     words: bool,
+    any: bool,
     exact: bool,
     extended: bool,
 }
@@ -38,6 +39,11 @@ impl Syntax {
     /// Takes the text as plain words, all of which are needed.
     pub fn words(self, words: bool) -> Self {
         Self { words, ..self }
+    }
+
+    /// Takes the text as plain words, any of which will do. This overrides [`Self::words`].
+    pub fn any(self, any: bool) -> Self {
+        Self { any, ..self }
     }
 
     /// Looks terms up as they are typed. A query that is one of the index's terms means that
@@ -67,8 +73,9 @@ impl Syntax {
         }
         let start = text.len() - text.trim_start().len();
         let (span, exact) = (start..start + words.len(), self.exact);
-        let whole = Leaf { query, span, form: Form::Plain, exact };
-        if self.words {
+        let whole =
+            Leaf { query, span, form: if self.any { Form::Any } else { Form::Plain }, exact };
+        if self.words || self.any {
             return Ok(Query::of(Expr::Leaf(whole)));
         }
         let is_extended = self.extended;

@@ -48,6 +48,7 @@ impl<'a> Planner<'a> {
                 Err(whole.error("a range needs a field built with --filter-field"))
             }
             Expr::Leaf(leaf) if leaf.form == Form::Plain => self.plain(leaf),
+            Expr::Leaf(leaf) if leaf.form == Form::Any => self.any_term(leaf),
             Expr::Leaf(_) | Expr::Term(_) | Expr::Sequence(_) => {
                 let readings = self.read(expr)?;
                 self.either(&readings)
@@ -82,7 +83,7 @@ impl<'a> Planner<'a> {
         let (mut gathered, mut others) = (self.terms.gathering(), Vec::new());
         for part in distinct(parts) {
             let is_word = match part {
-                Expr::Leaf(leaf) => !leaf.form.is_pattern(),
+                Expr::Leaf(leaf) => !leaf.form.is_pattern() && leaf.form != Form::Any,
                 other => matches!(other, Expr::Term(_)),
             };
             let is_wanted = is_word && self.filter.is_none();
@@ -137,6 +138,22 @@ impl<'a> Planner<'a> {
         }
     }
 
+    /// Any term of plain text.
+    fn any_term(&mut self, leaf: &Leaf) -> Result<Plan<'a>> {
+        let (mut gathered, slots) = (self.terms.gathering(), self.distinct_slots(leaf)?);
+        slots.iter().try_for_each(|slot| self.terms.gather(slot, &mut gathered))?;
+        self.terms.unite(gathered).map(Plan::from)
+    }
+
+    fn distinct_slots(&self, leaf: &Leaf) -> Result<Vec<Slot>> {
+        let readings = Readings::new(leaf, leaf.text(), self.index.tokenizer())?;
+        let mut slots = readings.into_slots();
+        slots.sort_unstable_by(|a, b| a.term.cmp(&b.term));
+        slots.dedup_by(|a, b| a.term == b.term);
+        slots.iter_mut().for_each(|slot| slot.offset = 0);
+        if slots.is_empty() { Err(no_words(leaf)) } else { Ok(slots) }
+    }
+
     /// The documents that match a reading which applies to them.
     fn either(&mut self, readings: &Readings) -> Result<Plan<'a>> {
         let (nodes, first) =
@@ -169,6 +186,11 @@ impl<'a> Planner<'a> {
             Expr::Or(parts) => parts.iter().try_for_each(|part| self.choices(part, operator, out)),
             Expr::Field(name, inner) => {
                 self.in_field(name, |this| this.choices(inner, operator, out))
+            }
+            Expr::Leaf(leaf) if leaf.form == Form::Any => {
+                let slots = self.distinct_slots(leaf)?;
+                out.extend(slots.into_iter().map(|slot| (vec![slot], self.terms.field)));
+                Ok(())
             }
             Expr::Leaf(_) | Expr::Term(_) | Expr::Sequence(_) => {
                 let readings = self.read(side)?;

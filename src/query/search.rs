@@ -9,6 +9,7 @@ use super::algebra::{Nodes, Plan};
 use super::node::{Found, Kind, Node};
 use super::plan::Planner;
 use super::steps::Steps;
+use super::tester::Tester;
 use super::tree::Query;
 use super::workspace::Workspace;
 use crate::error::Result;
@@ -142,11 +143,16 @@ impl<'a> Search<'a> {
     }
 
     fn steps(self) -> Steps<'a> {
-        let plan = match self.plan.negated {
-            true => self.nodes.and(vec![self.nodes.everything().into(), self.plan], Vec::new()),
-            false => self.plan,
-        };
-        Steps::new(plan.node, self.nodes, self.backend)
+        Steps::new(self.nodes.positive(self.plan), self.nodes, self.backend)
+    }
+
+    /// Whether the dictionary alone shows that nothing matches.
+    pub(crate) fn is_hopeless(&self) -> bool {
+        self.plan.node.most == 0 && !self.plan.negated
+    }
+
+    pub(crate) fn into_tester(self) -> Tester<'a> {
+        Tester::new(self.nodes.positive(self.plan), self.backend)
     }
 }
 

@@ -20,6 +20,8 @@ pub(super) enum Form {
     Phrase,
     /// Part of plain text, where mere punctuation is no error.
     Plain,
+    /// Plain text, any term of which will do.
+    Any,
     /// A word with `?` or `*` in it.
     Wildcard,
     Regex,

@@ -1,5 +1,6 @@
 //! From the text of a leaf to the terms that an index's tokenizer makes of it.
 
+use std::collections::HashSet;
 use std::sync::Arc;
 
 use super::lex::{is_star, is_wild};
@@ -83,6 +84,15 @@ impl Readings {
     pub fn iter(&self) -> impl Iterator<Item = &[Slot]> {
         let both = [&self.first].into_iter().chain(&self.second);
         both.map(Vec::as_slice).filter(|slots| !slots.is_empty())
+    }
+
+    /// The slots of the latest reading, and those of the first whose terms it lacks.
+    pub fn into_slots(self) -> Vec<Slot> {
+        let Some(mut slots) = self.second else { return self.first };
+        let known: HashSet<_> = slots.iter().map(|slot| &slot.term).collect();
+        let more: Vec<_> = self.first.into_iter().filter(|it| !known.contains(&it.term)).collect();
+        slots.extend(more);
+        slots
     }
 
     /// The reading by the index's latest rules.

@@ -1,6 +1,7 @@
 //! What a writer works with: threads, a memory budget, and temporary files for the overflow.
 
 mod pipeline;
+mod queue;
 mod runs;
 mod sorter;
 mod spool;
@@ -11,6 +12,7 @@ use std::sync::Arc;
 use rayon::{ThreadPool, ThreadPoolBuilder};
 
 pub(crate) use pipeline::Pipeline;
+pub(crate) use queue::Queue;
 pub(crate) use runs::Runs;
 pub(crate) use sorter::Sorter;
 pub(crate) use spool::{BitSpool, BitSpoolReader, Spool, SpoolReader, Spooled};

@@ -8,4 +8,5 @@ mod hinting;
 #[cfg(unix)]
 mod output;
 mod querying;
+mod ranking;
 mod shell;

@@ -30,6 +30,12 @@ pub fn replace_section(file: &[u8], tag: usize, content: &[u8]) -> Vec<u8> {
     seal(&new)
 }
 
+/// The bytes of the section of `tag`.
+pub fn section(file: &[u8], tag: usize) -> &[u8] {
+    let row = file[table(body(file))].chunks(20).find(|row| number(&row[..4]) == tag).unwrap();
+    &file[number(&row[4..12])..][..number(&row[12..])]
+}
+
 /// Adds `distance` to the offset of every section.
 pub fn move_sections(rows: &mut [u8], distance: usize) {
     for row in rows.chunks_mut(20) {

@@ -46,7 +46,15 @@ fn index_bodies() -> Vec<Vec<u8>> {
     let reordered = bytes_of(&options, &["k0 k1", "k2 k3 k2", "k1 k4"].repeat(50));
     let options = records::with_fields().detail(Detail::Positions);
     let fielded = records::bytes_of(&options, &records::records(150, 1));
-    released.iter().chain([&reordered, &fielded]).map(|file| forge::body(file).to_vec()).collect()
+    let bounded = bytes_of(
+        &BuildOptions::new().detail(Detail::Freqs),
+        &["k0 k1 k0", "k2 k3 k0", "k1 k2 r1"].repeat(300),
+    );
+    released
+        .iter()
+        .chain([&reordered, &fielded, &bounded])
+        .map(|file| forge::body(file).to_vec())
+        .collect()
 }
 
 #[test]

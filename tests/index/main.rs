@@ -13,6 +13,7 @@ mod hints;
 mod lists;
 mod oracle;
 mod queries;
+mod ranking;
 mod records;
 mod reordering;
 mod sample;

@@ -8,7 +8,7 @@ use gapdex::exchange::{Import, ImportFormat};
 use gapdex::pack::Method;
 use gapdex::{
     Backend, BuildOptions, Codec, Detail, Index, Language, PostingList, Query, Syntax, Tokenizer,
-    WordRule,
+    Topic, WordRule,
 };
 
 use crate::checksums;
@@ -53,6 +53,14 @@ pub fn index(body: &[u8]) {
         assert!(
             ids.is_sorted_by(|a, b| a < b) && ids.last() < Some(&index.document_count().max(1))
         );
+    }
+    for text in ["k0", "k0 k1", "k* OR r*", "k1 OR k2 OR k3", "k2 -k3"] {
+        let ranking = index.rank(&text.parse().unwrap());
+        let [few, all] = [3, usize::MAX].map(|count| ranking.as_ref().ok()?.top(count).ok());
+        if let (true, Some(few), Some(all)) = (sound, few, all) {
+            assert!(all.len() as u64 == index.query(text).unwrap().count().unwrap());
+            assert!(few == all[..all.len().min(3)]);
+        }
     }
     for (bytes, term) in index.terms("k").into_iter().flatten().flatten().take(20) {
         let Ok(mut cursor) = term.cursor() else { continue };
@@ -113,13 +121,20 @@ pub fn query(bytes: &[u8]) {
     });
     let text = String::from_utf8_lossy(bytes);
     let usual = Syntax::new();
-    for syntax in [usual, usual.exact(true), usual.words(true), usual.extended(true)] {
+    let _ = Topic::parse_all(&text, "topics");
+    for syntax in
+        [usual, usual.exact(true), usual.words(true), usual.any(true), usual.extended(true)]
+    {
         let found = syntax.parse(&text).and_then(|query| {
             let snippet = INDEX.highlighter(&query).snippet(&[&text], bytes.len() % 40);
             assert!(snippet.highlights.iter().all(|span| snippet.text.get(span.clone()).is_some()));
             INDEX.spelling_hints(&query)?;
             assert!(INDEX.hints(&query)?.into_iter().all(|hint| text.get(hint.span).is_some()));
-            Ok((INDEX.search(&query)?.to_vec()?, INDEX.search(&!query)?.count()?))
+            let ids = INDEX.search(&query)?.to_vec()?;
+            let ranking = INDEX.rank(&query)?;
+            let all = ranking.top(usize::MAX)?;
+            assert!(all.len() == ids.len() && ranking.top(3)? == all[..all.len().min(3)]);
+            Ok((ids, INDEX.search(&!query)?.count()?))
         });
         match found {
             Ok((ids, others)) => {

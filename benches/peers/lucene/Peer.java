@@ -13,10 +13,13 @@ import org.apache.lucene.util.BytesRef;
 /**
  * Lucene's side of the benchmark, which src/engines/lucene.rs drives through standard input.
  *
- * <p>{@code build DIR docs|positions} indexes a document a line, whose terms stand between spaces.
+ * <p>{@code build DIR docs|freqs|positions} indexes a document a line, whose terms stand between
+ * spaces. Only {@code freqs} has norms.
  *
  * <p>{@code count DIR} reads a query a line up to an empty line. For each further line it runs
  * them all, and prints each one's count and nanoseconds.
+ *
+ * <p>{@code top DIR N} does the same for the best N by BM25, and prints the last one's score too.
  */
 public class Peer {
     static final String FIELD = "body";
@@ -46,7 +49,7 @@ public class Peer {
             return new Expr(operator, null, parts);
         }
 
-        Query query() {
+        Query query(boolean scored) {
             if (term != null) return new TermQuery(new Term(FIELD, term));
             if (operator.equals("phrase")) {
                 PhraseQuery.Builder phrase = new PhraseQuery.Builder();
@@ -55,20 +58,25 @@ public class Peer {
             }
             BooleanQuery.Builder clauses = new BooleanQuery.Builder();
             for (int i = 0; i < parts.size(); i++) {
-                BooleanClause.Occur occur = BooleanClause.Occur.FILTER;
+                BooleanClause.Occur occur =
+                        scored ? BooleanClause.Occur.MUST : BooleanClause.Occur.FILTER;
                 if (operator.equals("or")) occur = BooleanClause.Occur.SHOULD;
                 if (operator.equals("without") && i > 0) occur = BooleanClause.Occur.MUST_NOT;
-                clauses.add(parts.get(i).query(), occur);
+                clauses.add(parts.get(i).query(scored), occur);
             }
             return clauses.build();
         }
     }
 
-    static void build(Directory dir, boolean positions, BufferedReader input) throws IOException {
+    static void build(Directory dir, String detail, BufferedReader input) throws IOException {
         FieldType type = new FieldType();
         type.setIndexOptions(
-                positions ? IndexOptions.DOCS_AND_FREQS_AND_POSITIONS : IndexOptions.DOCS);
-        type.setOmitNorms(true);
+                switch (detail) {
+                    case "positions" -> IndexOptions.DOCS_AND_FREQS_AND_POSITIONS;
+                    case "freqs" -> IndexOptions.DOCS_AND_FREQS;
+                    default -> IndexOptions.DOCS;
+                });
+        type.setOmitNorms(!detail.equals("freqs"));
         // This policy joins only neighbouring segments, so the documents keep their order.
         LogDocMergePolicy merges = new LogDocMergePolicy();
         merges.setNoCFSRatio(0);
@@ -87,7 +95,8 @@ public class Peer {
         }
     }
 
-    static void count(Directory dir, BufferedReader input) throws IOException {
+    /** Counts if {@code top} is 0. */
+    static void search(Directory dir, int top, BufferedReader input) throws IOException {
         List<Expr> queries = new ArrayList<>();
         for (String line; !(line = input.readLine()).isEmpty(); ) {
             queries.add(Expr.parse(new StringTokenizer(line, " ")));
@@ -95,18 +104,30 @@ public class Peer {
         try (DirectoryReader reader = DirectoryReader.open(dir)) {
             IndexSearcher searcher = new IndexSearcher(reader);
             searcher.setQueryCache(null);
-            while (input.readLine() != null) System.out.print(round(searcher, queries));
+            while (input.readLine() != null) System.out.print(round(searcher, top, queries));
         }
     }
 
-    /** A query's time covers making it, looking up its terms and counting. */
-    static StringBuilder round(IndexSearcher searcher, List<Expr> queries) throws IOException {
+    /** A query's time covers making it, looking up its terms, and counting or ranking. */
+    static StringBuilder round(IndexSearcher searcher, int top, List<Expr> queries)
+            throws IOException {
         StringBuilder results = new StringBuilder();
         for (Expr expr : queries) {
             long started = System.nanoTime();
-            int count = searcher.count(expr.query());
+            Query query = expr.query(top > 0);
+            int count;
+            float last = 0;
+            if (top == 0) {
+                count = searcher.count(query);
+            } else {
+                // With the least threshold it need not count matches, and prunes from the start.
+                ScoreDoc[] hits =
+                        searcher.search(query, new TopScoreDocCollectorManager(top, top)).scoreDocs;
+                count = hits.length;
+                if (count > 0) last = hits[count - 1].score;
+            }
             long nanos = System.nanoTime() - started;
-            results.append(count).append(' ').append(nanos).append('\n');
+            results.append(count).append(' ').append(nanos).append(' ').append(last).append('\n');
         }
         return results;
     }
@@ -115,8 +136,8 @@ public class Peer {
         Reader text = new InputStreamReader(System.in, StandardCharsets.UTF_8);
         try (BufferedReader input = new BufferedReader(text, 1 << 20);
                 Directory dir = new MMapDirectory(Path.of(args[1]))) {
-            if (args[0].equals("build")) build(dir, args[2].equals("positions"), input);
-            else count(dir, input);
+            if (args[0].equals("build")) build(dir, args[2], input);
+            else search(dir, args[0].equals("top") ? Integer.parseInt(args[2]) : 0, input);
         }
     }
 }

@@ -35,6 +35,7 @@ enum Part {
     Cold,
     Phrase,
     Fields,
+    Rank,
 }
 
 #[derive(Parser)]
@@ -116,6 +117,11 @@ fn main() -> Result<()> {
         }
         if wanted(Part::Fields) {
             fielded::run(&corpus)?;
+        }
+        if wanted(Part::Rank) {
+            let (index, peers) = (corpus.gapdex(Detail::Freqs)?, Peers { sqlite: false, ..peers });
+            builds::sizes(&corpus, &index, peers)?;
+            searches::ranked(&corpus, &index, args.queries.as_deref(), peers)?;
         }
         charted.push((name, results));
     }

@@ -59,6 +59,12 @@ pub fn flat(corpus: &Corpus, join: fn(Vec<Expr>) -> Expr) -> Vec<Expr> {
     draw(1, |rng, count| join(words(corpus, rng, count)))
 }
 
+/// Any of ten of one document's words. There are fewer of these, as each takes long.
+pub fn long(corpus: &Corpus) -> Vec<Expr> {
+    let mut rng = Rng::with_seed(4);
+    (0..QUERIES / 5).map(|_| Expr::Or(words(corpus, &mut rng, 10))).collect()
+}
+
 /// Four of one document's words, in three shapes.
 pub fn nested(corpus: &Corpus) -> Vec<Expr> {
     let without = |kept, removed| Expr::Without(Box::new(kept), Box::new(removed));

@@ -7,14 +7,14 @@ use gapdex::roaring::RoaringBitmap;
 use gapdex::{Backend, Codec, Index, Search};
 
 use crate::corpora::Corpus;
-use crate::engines::gapdex::search;
+use crate::engines::gapdex::{rank, search};
 use crate::engines::lucene::Lucene;
 use crate::engines::roaring::Roaring;
 use crate::engines::sqlite::Sqlite;
 use crate::engines::tantivy::Tantivy;
 use crate::engines::{CODES, Peers};
 use crate::queries::{self, Expr};
-use crate::timing::{Rival, Times, race, rival, table};
+use crate::timing::{Rival, Times, race, rival, scoring_rival, table};
 
 /// Every engine's times on one set of queries.
 pub struct Results {
@@ -150,6 +150,30 @@ pub fn phrases(corpus: &Corpus, index: &Index, peers: Peers) -> Result<Results> 
     let (engines, queries) = (Engines::open(corpus, index, peers)?, queries::phrases(corpus));
     let times = race(queries.len(), engines.counters(&queries, true)?)?;
     Ok(Results { label: "Phrase count", times }.print())
+}
+
+/// The best matches by BM25, with its usual settings.
+pub fn ranked(corpus: &Corpus, index: &Index, file: Option<&Path>, peers: Peers) -> Result<()> {
+    let engines = Engines::open(corpus, index, peers)?;
+    let [file_and, file_or] = file.map(queries::read).transpose()?.unwrap_or_default();
+    let sets = [
+        ("Top 10 of a union", queries::flat(corpus, Expr::Or), 10),
+        ("Top 10 of an intersection", queries::flat(corpus, Expr::And), 10),
+        ("Top 1,000 of ten words", queries::long(corpus), 1000),
+        ("File: top 10 of a union", file_or, 10),
+        ("File: top 10 of an intersection", file_and, 10),
+    ];
+    for &(label, ref queries, top) in sets.iter().filter(|set| !set.1.is_empty()) {
+        let mut rivals = Vec::new();
+        for (index, backend) in &engines.ours {
+            let task = move |i| rank(index, &queries[i], top);
+            rivals.push(scoring_rival(&engine_name(index.codec(), *backend), task));
+        }
+        rivals.push(scoring_rival("Tantivy", |i| engines.tantivy.rank(&queries[i], top)));
+        rivals.extend(engines.lucene.as_ref().map(|it| it.ranker(queries, top)).transpose()?);
+        Results { label, times: race(queries.len(), rivals)? }.print();
+    }
+    Ok(())
 }
 
 /// The drawn unions within a random nine tenths of the documents, against no filter.

@@ -4,8 +4,9 @@ use std::io::Write;
 
 use anyhow::Result;
 use gapdex::roaring::RoaringBitmap;
-use gapdex::{Index, Query, Search, Snippet, Syntax};
+use gapdex::{Bm25, Hit, Index, Query, Ranking, Search, Snippet, Syntax};
 
+use crate::scores::{Rounded, explanation_json, print_explanation};
 use crate::terminal::{escape, json_string, stdout_has_colour};
 
 const SNIPPET_WIDTH: usize = 120;
@@ -19,15 +20,53 @@ pub enum Form {
     Show,
 }
 
+/// How to rank, and how many of the best to give.
+#[derive(Clone, Copy)]
+pub struct Top {
+    pub count: u64,
+    pub bm25: Bm25,
+    pub explains: bool,
+}
+
+pub enum Matches {
+    InOrder(RoaringBitmap),
+    Ranked(Vec<Hit>),
+}
+
+impl Matches {
+    pub fn len(&self) -> u64 {
+        match self {
+            Self::InOrder(ids) => ids.len(),
+            Self::Ranked(hits) => hits.len() as u64,
+        }
+    }
+
+    pub fn to_bitmap(&self) -> RoaringBitmap {
+        match self {
+            Self::InOrder(ids) => ids.clone(),
+            Self::Ranked(hits) => hits.iter().map(|hit| hit.id).collect(),
+        }
+    }
+
+    /// Each document, and its score if it has one.
+    pub fn iter(&self) -> Box<dyn Iterator<Item = (u32, Option<f64>)> + '_> {
+        match self {
+            Self::InOrder(ids) => Box::new(ids.iter().map(|id| (id, None))),
+            Self::Ranked(hits) => Box::new(hits.iter().map(|hit| (hit.id, Some(hit.score)))),
+        }
+    }
+}
+
 pub struct Answerer<'a> {
     pub index: &'a Index,
     pub syntax: Syntax,
     pub form: Form,
     pub limit: Option<u64>,
     pub within: Option<&'a RoaringBitmap>,
+    pub top: Option<Top>,
     pub parallel: bool,
-    /// What stands between two matches.
-    pub separator: &'static str,
+    /// Whether an answer must be one line, as in a batch.
+    pub is_one_line: bool,
 }
 
 impl<'a> Answerer<'a> {
@@ -36,22 +75,29 @@ impl<'a> Answerer<'a> {
         Ok(self.within.into_iter().fold(search, Search::within))
     }
 
+    fn ranking(&self, query: &Query, top: Top) -> Result<Ranking<'a>> {
+        let ranking = self.index.rank(query)?.bm25(top.bm25);
+        Ok(self.within.into_iter().fold(ranking, Ranking::within))
+    }
+
     /// The matches, up to the limit. They are all found before any is printed, so that an error
     /// in the search never follows half an answer.
-    pub fn matches(&self, query: &Query) -> Result<RoaringBitmap> {
+    pub fn matches(&self, query: &Query) -> Result<Matches> {
+        let size = |count: u64| usize::try_from(count).unwrap_or(usize::MAX);
+        if let Some(top) = self.top {
+            let count = size(top.count.min(self.limit.unwrap_or(u64::MAX)));
+            return Ok(Matches::Ranked(self.ranking(query, top)?.top(count)?));
+        }
         let search = self.search(query)?;
-        Ok(match self.limit {
-            Some(limit) => search
-                .iter()
-                .take(usize::try_from(limit).unwrap_or(usize::MAX))
-                .collect::<Result<_, _>>()?,
+        Ok(Matches::InOrder(match self.limit {
+            Some(limit) => search.iter().take(size(limit)).collect::<Result<_, _>>()?,
             None => search.to_bitmap()?,
-        })
+        }))
     }
 
     /// Prints the answer without a line end, and returns the number of matches.
     pub fn answer(&self, text: &str, query: &Query, out: &mut impl Write) -> Result<u64> {
-        if self.form == Form::Count && self.limit.is_none() {
+        if self.form == Form::Count && self.limit.is_none() && self.top.is_none() {
             let count = self.search(query)?.count()?;
             write!(out, "{count}")?;
             return Ok(count);
@@ -65,47 +111,79 @@ impl<'a> Answerer<'a> {
         &self,
         text: &str,
         query: &Query,
-        matches: &RoaringBitmap,
+        matches: &Matches,
         out: &mut impl Write,
     ) -> Result<()> {
-        let separator = if self.form == Form::Json { "," } else { self.separator };
-        let mut separated =
-            matches.iter().zip([""].into_iter().chain(std::iter::repeat(separator)));
-        let mut names = self.index.names()?;
+        let explained = self.top.filter(|top| top.explains).map(|top| self.ranking(query, top));
+        let explained = explained.transpose()?;
         match self.form {
-            Form::Count => write!(out, "{}", matches.len())?,
-            Form::Ids => separated.try_for_each(|(id, before)| write!(out, "{before}{id}"))?,
-            Form::Names => {
-                for (id, before) in separated {
-                    write!(out, "{before}{}", escape(names.get(id)?))?;
-                }
+            Form::Count => Ok(write!(out, "{}", matches.len())?),
+            Form::Json => self.print_json(text, matches, explained, out),
+            Form::Ids | Form::Names | Form::Show => self.print_rows(query, matches, explained, out),
+        }
+    }
+
+    fn print_json(
+        &self,
+        text: &str,
+        matches: &Matches,
+        explained: Option<Ranking>,
+        out: &mut impl Write,
+    ) -> Result<()> {
+        let (query, count, mut names) = (json_string(text), matches.len(), self.index.names()?);
+        write!(out, r#"{{"query":{query},"count":{count},"matches":["#)?;
+        for ((id, score), before) in matches.iter().zip(separators(",")) {
+            write!(out, r#"{before}{{"id":{id},"name":{}"#, json_string(names.get(id)?))?;
+            score.iter().try_for_each(|score| write!(out, r#","score":{score:?}"#))?;
+            if let Some(ranking) = &explained {
+                write!(out, r#","explanation":{}"#, explanation_json(&ranking.explain(id)?))?;
             }
-            Form::Json => {
-                let (query, count) = (json_string(text), matches.len());
-                write!(out, r#"{{"query":{query},"count":{count},"matches":["#)?;
-                for (id, before) in separated {
-                    write!(out, r#"{before}{{"id":{id},"name":{}}}"#, json_string(names.get(id)?))?;
-                }
-                write!(out, "]}}")?;
+            write!(out, "}}")?;
+        }
+        Ok(write!(out, "]}}")?)
+    }
+
+    fn print_rows(
+        &self,
+        query: &Query,
+        matches: &Matches,
+        explained: Option<Ranking>,
+        out: &mut impl Write,
+    ) -> Result<()> {
+        let (mut names, mut shown) = (self.index.names()?, None);
+        if self.form == Form::Show {
+            shown = Some((self.index.texts()?, self.index.highlighter(query)));
+        }
+        let colour = shown.is_some() && stdout_has_colour();
+        let [name, word, end] =
+            ["\x1B[35m", "\x1B[1;31m", "\x1B[0m"].map(|code| if colour { code } else { "" });
+        let separators = separators(if self.is_one_line { "\t" } else { "\n" });
+        for ((id, score), before) in matches.iter().zip(separators) {
+            match self.form {
+                Form::Ids => write!(out, "{before}{id}")?,
+                _ if colour => write!(out, "{before}{name}{}{end}", escape(names.get(id)?))?,
+                _ => write!(out, "{before}{}", escape(names.get(id)?))?,
             }
-            Form::Show => {
-                let (mut texts, highlighter) = (self.index.texts()?, self.index.highlighter(query));
-                let colour = stdout_has_colour();
-                let [name, word, end] = ["\x1B[35m", "\x1B[1;31m", "\x1B[0m"]
-                    .map(|code| if colour { code } else { "" });
-                for (id, before) in separated {
-                    let snippet = highlighter.named_snippet(&texts.named(id)?, SNIPPET_WIDTH);
-                    write!(out, "{before}{name}{}{end}\t", escape(names.get(id)?))?;
-                    snippet
-                        .field
-                        .iter()
-                        .try_for_each(|field| write!(out, "{}: ", escape(field)))?;
-                    print_snippet(&snippet, [word, end], out)?;
-                }
+            if let Some(score) = score.filter(|_| !self.is_one_line) {
+                write!(out, "\t{}", Rounded(score))?;
+            }
+            if let Some((texts, highlighter)) = &mut shown {
+                let snippet = highlighter.named_snippet(&texts.named(id)?, SNIPPET_WIDTH);
+                write!(out, "\t")?;
+                snippet.field.iter().try_for_each(|field| write!(out, "{}: ", escape(field)))?;
+                print_snippet(&snippet, [word, end], out)?;
+            }
+            if let Some(ranking) = &explained {
+                print_explanation(&ranking.explain(id)?, out)?;
             }
         }
         Ok(())
     }
+}
+
+/// What comes before each item of a list.
+fn separators(between: &str) -> impl Iterator<Item = &str> {
+    [""].into_iter().chain(std::iter::repeat(between))
 }
 
 fn print_snippet(snippet: &Snippet, [on, off]: [&str; 2], out: &mut impl Write) -> Result<()> {

@@ -8,6 +8,7 @@ use std::process::ExitCode;
 use anyhow::{Context, Result};
 use gapdex::{Hint, Query};
 use rayon::prelude::*;
+use rayon::{ThreadPool, ThreadPoolBuilder};
 
 use crate::answer::{Answerer, Form};
 use crate::hints::Hints;
@@ -17,7 +18,7 @@ use crate::terminal::escape;
 /// How many queries are answered together. Their answers are all held at once, and a list of
 /// matches can be long.
 const COUNTS_PER_GROUP: usize = 4096;
-const LISTS_PER_THREAD: usize = 16;
+pub const LISTS_PER_THREAD: usize = 16;
 
 /// More threads than this would only take memory.
 const MAX_THREADS: usize = 1024;
@@ -38,14 +39,16 @@ pub struct Batch<'a> {
 }
 
 impl Batch<'_> {
+    /// `None` if this thread is to answer everything, as it must where no other can be started.
+    pub fn pool(&self) -> Option<ThreadPool> {
+        let builder = ThreadPoolBuilder::new().num_threads(self.threads.min(MAX_THREADS));
+        (self.threads != 1).then(|| builder.build().ok()).flatten()
+    }
+
     pub fn run(&self, answerer: &Answerer, mut hints: Hints) -> Result<ExitCode> {
         let name = || self.path.display().to_string();
         let mut input = Lines::open(self.path, self.encoding).with_context(name)?;
-        // Where no thread can be started, this one answers everything.
-        let start = || {
-            rayon::ThreadPoolBuilder::new().num_threads(self.threads.min(MAX_THREADS)).build().ok()
-        };
-        let pool = LazyCell::new(|| (self.threads != 1).then(start).flatten());
+        let pool = LazyCell::new(|| self.pool());
         let most = match answerer.form {
             Form::Count => COUNTS_PER_GROUP,
             _ => LISTS_PER_THREAD * pool.as_ref().map_or(1, |pool| pool.current_num_threads()),

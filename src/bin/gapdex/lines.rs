@@ -1,4 +1,4 @@
-//! Reading a batch's queries, in any encoding and with any line ends, as soon as they come.
+//! Reading a batch's queries or topics, in any encoding and with any line ends, as soon as they come.
 
 use std::fs::File;
 use std::io::{self, BufRead, BufReader, Cursor, Read};
@@ -7,11 +7,13 @@ use std::path::Path;
 use anyhow::{Context, Result};
 use chardetng::{EncodingDetector, Iso2022JpDetection, Utf8Detection};
 use encoding_rs::{Encoding, UTF_8};
+use flate2::bufread::MultiGzDecoder;
 use gapdex::Syntax;
 
 use crate::terminal::note;
 
 const BUFFER_BYTES: usize = 1 << 18;
+const GZIP_MAGIC: &[u8] = b"\x1F\x8B";
 
 pub struct Lines {
     input: BufReader<Box<dyn Read>>,
@@ -36,6 +38,11 @@ impl Lines {
             if is_stdin { Box::new(io::stdin()) } else { Box::new(File::open(path)?) };
         let input = BufReader::with_capacity(BUFFER_BYTES, source);
         let mut lines = Self { input, is_file: !is_stdin && path.is_file(), known, guessed: None };
+        // Test collections often publish their topics so.
+        if lines.input.fill_buf()?.starts_with(GZIP_MAGIC) {
+            lines.input =
+                BufReader::with_capacity(BUFFER_BYTES, Box::new(MultiGzDecoder::new(lines.input)));
+        }
         if let Some((marked, length)) = Encoding::for_bom(lines.input.fill_buf()?) {
             lines.input.consume(length);
             lines.known = Some(marked);

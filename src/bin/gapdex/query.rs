@@ -7,26 +7,33 @@ use std::process::ExitCode;
 
 use anyhow::{Context, Result, bail, ensure};
 use gapdex::roaring::RoaringBitmap;
-use gapdex::{AtomicFile, Index, Query, Syntax};
+use gapdex::{AtomicFile, Bm25, Index, Query, Syntax};
 
-use crate::answer::{Answerer, Form};
+use crate::answer::{Answerer, Form, Top};
 use crate::batch::Batch;
 use crate::flags::{file_only, open_index};
 use crate::hints::Hints;
 
+/// How many documents a run has for each topic, by TREC's custom.
+const RUN_DEPTH: u64 = 1000;
+
 #[derive(clap::Args)]
+#[command(group = clap::ArgGroup::new("ranked").args(["top", "topics"]).multiple(true))]
+#[command(group = clap::ArgGroup::new("many").args(["batch", "topics"]))]
 #[command(after_help = r#"Examples:
   gapdex query notes.gdx 'red (fox OR hen) -blue'
   gapdex query notes.gdx 'comp* "posting list"' --show --limit 10
   gapdex query papers.gdx --extended 'title:(wom?n NEAR/3 health) year:[2015 TO *]'
+  gapdex query notes.gdx --any 'Why are foxes red?' --top 10
   gapdex query notes.gdx --batch queries.txt --count
+  gapdex query papers.gdx --topics topics.txt --top 1000 > run.txt
 
 Exits 0 on a match, 1 on none and 2 on an error."#)]
 pub struct Args {
     /// The index to search
     index: PathBuf,
     /// Words, AND, OR, NOT, -word, prefix*, "a phrase", field:word and parentheses
-    #[arg(allow_hyphen_values = true, required_unless_present = "batch")]
+    #[arg(allow_hyphen_values = true, required_unless_present = "many")]
     query: Option<String>,
     /// The rest of a query that was not quoted as one argument
     #[arg(hide = true)]
@@ -34,8 +41,12 @@ pub struct Args {
     /// Answer a query a line from FILE, or - for standard input
     #[arg(long, value_name = "FILE", conflicts_with_all = ["query", "show", "roaring"])]
     batch: Option<PathBuf>,
-    /// The encoding of the batch [default: detected]
-    #[arg(long, value_name = "NAME", requires = "batch")]
+    /// Rank each topic of FILE as with --any, and print a TREC run
+    #[arg(long, value_name = "FILE")]
+    #[arg(conflicts_with_all = ["query", "count", "json", "show", "roaring", "words", "extended"])]
+    topics: Option<PathBuf>,
+    /// The encoding of the batch or the topics [default: detected]
+    #[arg(long, value_name = "NAME", requires = "many")]
     encoding: Option<String>,
     /// Print the number of matches
     #[arg(long, group = "form")]
@@ -52,7 +63,22 @@ pub struct Args {
     /// Stop after N matches
     #[arg(long, value_name = "N")]
     limit: Option<u64>,
-    /// Take the query as plain words, with no syntax
+    /// Print the N best matches by BM25, with their scores; the index needs --detail freqs
+    #[arg(long, value_name = "N", allow_negative_numbers = true)]
+    top: Option<u64>,
+    /// How much a word's repeats count in a score, from 0 up [default: 1.2]
+    #[arg(long, value_name = "X", requires = "ranked", allow_hyphen_values = true)]
+    k1: Option<f64>,
+    /// How much a document's length counts in a score, from 0 to 1 [default: 0.75]
+    #[arg(long, value_name = "X", requires = "ranked", allow_hyphen_values = true)]
+    b: Option<f64>,
+    /// Print what each word adds to each score
+    #[arg(long, requires = "top", conflicts_with_all = ["count", "many"])]
+    explain: bool,
+    /// Take the query as plain words, any of which may match
+    #[arg(long, conflicts_with_all = ["words", "extended"])]
+    any: bool,
+    /// Take the query as plain words, all of which must match
     #[arg(long)]
     words: bool,
     /// Also read wom?n, colour~1, /regex/, NEAR/3 and PRE/3
@@ -64,7 +90,7 @@ pub struct Args {
     /// Say nothing of a query that is probably not what was meant
     #[arg(long)]
     no_hints: bool,
-    /// Threads for a batch or a heavy query [default: one per core]
+    /// Threads for a batch, topics or a heavy query [default: one per core]
     #[arg(long, value_name = "N")]
     threads: Option<u16>,
     /// Also write the matches to FILE as a portable Roaring bitmap
@@ -80,6 +106,18 @@ impl Args {
         let flags = [self.count, self.ids, self.json, self.show];
         let chosen = flags.into_iter().zip([Form::Count, Form::Ids, Form::Json, Form::Show]);
         chosen.filter(|&(on, _)| on).map(|(_, form)| form).next().unwrap_or(Form::Names)
+    }
+
+    fn top(&self) -> Result<Option<Top>> {
+        let usual = Bm25::default();
+        let bm25 = Bm25::new(self.k1.unwrap_or(usual.k1()), self.b.unwrap_or(usual.b()))?;
+        let count = self.top.or(self.topics.is_some().then_some(RUN_DEPTH));
+        Ok(count.map(|count| Top { count, bm25, explains: self.explain }))
+    }
+
+    fn syntax(&self) -> Syntax {
+        let syntax = Syntax::new().words(self.words).any(self.any || self.topics.is_some());
+        syntax.exact(self.exact).extended(self.extended)
     }
 
     fn text(&self, hints: &Hints) -> Result<String> {
@@ -111,15 +149,24 @@ pub fn run(args: Args) -> Result<ExitCode> {
     let within = args.within.as_deref().map(read_bitmap).transpose()?;
     let answerer = Answerer {
         index: &index,
-        syntax: Syntax::new().words(args.words).exact(args.exact).extended(args.extended),
+        syntax: args.syntax(),
         form: args.form(),
         limit: args.limit,
         within: within.as_ref(),
+        top: args.top()?,
         parallel: true,
-        separator: if args.batch.is_some() { "\t" } else { "\n" },
+        is_one_line: args.batch.is_some(),
     };
-    if let Some(path) = &args.batch {
-        return Batch { path, encoding: args.encoding.as_deref(), threads }.run(&answerer, hints);
+    if let Some(path) = args.batch.as_ref().or(args.topics.as_ref()) {
+        if answerer.top.is_some() {
+            // An index that cannot rank gets one error, and not one for each line.
+            let _ = index.rank(&Query::any([]))?;
+        }
+        let batch = Batch { path, encoding: args.encoding.as_deref(), threads };
+        return match args.topics {
+            Some(_) => crate::topics::run(&batch, &answerer),
+            None => batch.run(&answerer, hints),
+        };
     }
 
     let text = args.text(&hints)?;
@@ -135,7 +182,7 @@ pub fn run(args: Args) -> Result<ExitCode> {
                 path.display()
             );
             let matches = answerer.matches(&query)?;
-            write_bitmap(matches.clone(), path)?;
+            write_bitmap(matches.to_bitmap(), path)?;
             answerer.print(&text, &query, &matches, &mut out).map(|()| matches.len())?
         }
         None => answerer.answer(&text, &query, &mut out)?,
@@ -146,7 +193,8 @@ pub fn run(args: Args) -> Result<ExitCode> {
     out.flush()?;
     let found = hints.find(&index, &query);
     found.iter().for_each(|hint| hints.say(hint));
-    if count > 0 || args.limit == Some(0) && answerer.search(&query)?.iter().next().is_some() {
+    let wants_none = args.limit == Some(0) || args.top == Some(0);
+    if count > 0 || wants_none && answerer.search(&query)?.iter().next().is_some() {
         return Ok(ExitCode::SUCCESS);
     }
     let spellings =

@@ -20,3 +20,9 @@ fn translate(expr: &Expr) -> Result<Query> {
 pub fn search<'a>(index: &'a Index, expr: &Expr) -> Result<Search<'a>> {
     Ok(index.search(&translate(expr)?)?.parallel(false))
 }
+
+/// The number of hits among the `top` best, and the last one's score.
+pub fn rank(index: &Index, expr: &Expr, top: usize) -> Result<(u64, f64)> {
+    let hits = index.rank(&translate(expr)?)?.top(top)?;
+    Ok((hits.len() as u64, hits.last().map_or(0.0, |hit| hit.score)))
+}

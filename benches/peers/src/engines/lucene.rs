@@ -1,5 +1,5 @@
-//! Lucene, in a Java process of its own: no norms, no query cache, one segment, and the same
-//! tokens as gapdex. It times itself, so the pipe between us costs it nothing.
+//! Lucene, in a Java process of its own: norms only for ranking, no query cache, one segment, and
+//! the same tokens as gapdex. It times itself, so the pipe between us costs it nothing.
 
 use std::fs::File;
 use std::io::{BufRead, BufReader, BufWriter, Write};
@@ -68,10 +68,18 @@ impl Lucene {
         std::fs::read_dir(&self.dir)?.map(|file| Ok(file?.metadata()?.len())).sum()
     }
 
-    /// A warm process that counts `queries`. Each set gets a new one, so that the JIT compiler
-    /// fits Lucene to that set alone.
     pub fn counter(&self, queries: &[Expr]) -> Result<Rival<'_>> {
-        let mut java = Java(self.java()?.arg("count").arg(&self.dir).spawn()?);
+        self.rival(self.java()?.arg("count").arg(&self.dir), queries)
+    }
+
+    pub fn ranker(&self, queries: &[Expr], top: usize) -> Result<Rival<'_>> {
+        self.rival(self.java()?.arg("top").arg(&self.dir).arg(top.to_string()), queries)
+    }
+
+    /// A warm process that answers `queries`. Each set gets a new one, so that the JIT compiler
+    /// fits Lucene to that set alone.
+    fn rival(&self, command: &mut Command, queries: &[Expr]) -> Result<Rival<'_>> {
+        let mut java = Java(command.spawn()?);
         let output = java.0.stdout.take().context("the output is a pipe")?;
         let mut lines = BufReader::new(output).lines();
         let mut ask = move |request: &str, replies: usize| {
@@ -92,8 +100,14 @@ impl Lucene {
 }
 
 fn outcome(line: &str) -> Result<Outcome> {
-    let (count, nanos) = line.split_once(' ').context("Lucene gave no count and time")?;
-    Ok(Outcome { answer: count.parse()?, seconds: nanos.parse::<f64>()? / 1e9 })
+    let [count, nanos, score] = Vec::from_iter(line.split(' '))[..] else {
+        anyhow::bail!("Lucene gave no count, time and score")
+    };
+    Ok(Outcome {
+        answer: count.parse()?,
+        score: score.parse()?,
+        seconds: nanos.parse::<f64>()? / 1e9,
+    })
 }
 
 /// Prefix notation: an operator, the number of its parts, and those.

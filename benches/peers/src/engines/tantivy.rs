@@ -1,9 +1,10 @@
-//! Tantivy: no norms, no scores, nothing stored, one segment, and the same tokens as gapdex.
+//! Tantivy: norms only for ranking, nothing stored, one segment, and the same tokens as gapdex.
 
 use std::path::{Path, PathBuf};
 
 use anyhow::Result;
 use gapdex::Detail;
+use tantivy::collector::TopDocs;
 use tantivy::indexer::NoMergePolicy;
 use tantivy::query::{BooleanQuery, EnableScoring, Occur, PhraseQuery, Query, TermQuery, Weight};
 use tantivy::schema::{Field, IndexRecordOption, Schema, TextFieldIndexing, TextOptions};
@@ -21,9 +22,11 @@ pub struct Tantivy(Searcher);
 pub fn index(corpus: &Corpus, dir: &Path, detail: Detail, threads: usize) -> Result<IndexWriter> {
     let record = match detail {
         Detail::Positions => IndexRecordOption::WithFreqsAndPositions,
+        Detail::Freqs => IndexRecordOption::WithFreqs,
         _ => IndexRecordOption::Basic,
     };
-    let indexing = TextFieldIndexing::default().set_tokenizer("words").set_fieldnorms(false);
+    let indexing =
+        TextFieldIndexing::default().set_tokenizer("words").set_fieldnorms(detail == Detail::Freqs);
     let mut schema = Schema::builder();
     let options = TextOptions::default().set_indexing_options(indexing.set_index_option(record));
     schema.add_text_field("body", options);
@@ -65,20 +68,31 @@ impl Tantivy {
         Ok(Self(Index::open_in_dir(dir)?.reader()?.searcher()))
     }
 
-    /// Its terms, postings and positions.
+    /// Its terms, postings, positions and norms.
     pub fn bytes(&self) -> Result<u64> {
         let usage = self.0.space_usage()?;
         let segment = &usage.segments()[0];
-        let parts = [segment.termdict(), segment.postings(), segment.positions()];
+        let parts =
+            [segment.termdict(), segment.postings(), segment.positions(), segment.fieldnorms()];
         Ok(parts.iter().map(|part| part.total().get_bytes()).sum())
     }
 
     fn weight(&self, expr: &Expr) -> Result<Box<dyn Weight>> {
-        Ok(translate(expr).weight(EnableScoring::disabled_from_searcher(&self.0))?)
+        Ok(translate(expr, IndexRecordOption::Basic)
+            .weight(EnableScoring::disabled_from_searcher(&self.0))?)
     }
 
     pub fn count(&self, expr: &Expr) -> Result<u64> {
         Ok(self.weight(expr)?.count(self.0.segment_reader(0))?.into())
+    }
+
+    /// The number of hits among the `top` best, and the last one's score in gapdex's scale.
+    pub fn rank(&self, expr: &Expr, top: usize) -> Result<(u64, f64)> {
+        /// Tantivy multiplies every score by k1 + 1.
+        const SCALE: f64 = 2.2;
+        let query = translate(expr, IndexRecordOption::WithFreqs);
+        let hits = self.0.search(&query, &TopDocs::with_limit(top).order_by_score())?;
+        Ok((hits.len() as u64, hits.last().map_or(0.0, |hit| f64::from(hit.0) / SCALE)))
     }
 
     pub fn collect(&self, expr: &Expr) -> Result<Vec<u32>> {
@@ -88,10 +102,11 @@ impl Tantivy {
     }
 }
 
-fn translate(expr: &Expr) -> Box<dyn Query> {
+fn translate(expr: &Expr, record: IndexRecordOption) -> Box<dyn Query> {
+    let translate = |part| translate(part, record);
     let term = |text: &String| Term::from_field_text(BODY, text);
     match expr {
-        Expr::Term(text) => Box::new(TermQuery::new(term(text), IndexRecordOption::Basic)),
+        Expr::Term(text) => Box::new(TermQuery::new(term(text), record)),
         Expr::And(parts) => {
             Box::new(BooleanQuery::intersection(parts.iter().map(translate).collect()))
         }

@@ -1,0 +1,163 @@
+//! What bounds the scores in each block of a long list, in four bytes, for any k1 and b.
+//!
+//! BM25 gives a posting `weight / (1 + k1 * damping)`, where
+//!
+//! ```text
+//! damping = (1 - b + b * length / mean length) / frequency
+//! ```
+//!
+//! So whatever k1 is, a block's best posting is the one with the least damping. Each posting's
+//! damping is linear in b, which makes the block's least a concave function of b. A concave
+//! function lies on or above its chords. It is therefore enough to store the least damping at a few
+//! values of b, and to interpolate between them.
+
+mod reader;
+mod writer;
+
+pub(super) use writer::BoundWriter;
+
+/// The values of b at which a bound is tight: the two ends, and the two usual settings.
+const KNOTS: [f64; 4] = [0.0, 0.4, 0.75, 1.0];
+
+/// A code is a float with four bits of exponent and four of fraction, rounded down: the top of an
+/// `f64`, less this. The dampings that it spans, from 2^-12 to 16, take a score from all of its
+/// weight to a twentieth.
+const CODE_ZERO: u64 = (1023 - 12) << 4;
+const CODE_SHIFT: u32 = 48;
+
+/// The code of the least damping at each knot.
+pub(crate) type Bound = [u8; KNOTS.len()];
+
+/// The bound that any block meets.
+pub(crate) const NO_BOUND: Bound = [0; KNOTS.len()];
+
+fn code(damping: f64) -> u8 {
+    (damping.to_bits() >> CODE_SHIFT).saturating_sub(CODE_ZERO).min(u8::MAX.into()) as u8
+}
+
+/// The least damping that has `code`.
+#[inline(always)]
+fn value(code: u8) -> f64 {
+    let bits = (u64::from(code) + CODE_ZERO) << CODE_SHIFT;
+    f64::from_bits(if code == 0 { 0 } else { bits })
+}
+
+/// The least dampings of the postings of a block so far.
+#[derive(Clone, Copy)]
+struct Least([f64; KNOTS.len()]);
+
+impl Least {
+    const NONE: Self = Self([f64::INFINITY; KNOTS.len()]);
+
+    /// Adds a posting, whose document is `relative_length` times as long as the mean.
+    #[inline(always)]
+    fn add(&mut self, frequency: u32, relative_length: f64) {
+        let inverse = 1.0 / f64::from(frequency);
+        for (least, b) in self.0.iter_mut().zip(KNOTS) {
+            let damping = (1.0 - b + b * relative_length) * inverse;
+            *least = if damping < *least { damping } else { *least };
+        }
+    }
+
+    fn bound(self) -> Bound {
+        self.0.map(code)
+    }
+}
+
+/// The tightest bound that all of `bounds` meet.
+#[inline(always)]
+pub(crate) fn join(bounds: &[Bound]) -> Bound {
+    /// So many bounds fill a vector register.
+    const TOGETHER: usize = 8;
+    let lower = |a: Bound, b: &Bound| std::array::from_fn(|knot| a[knot].min(b[knot]));
+    let (groups, rest) = bounds.as_chunks::<TOGETHER>();
+    let joined = rest.iter().fold([u8::MAX; KNOTS.len()], lower);
+    if groups.is_empty() {
+        return joined;
+    }
+    let mut lanes = [u8::MAX; TOGETHER * KNOTS.len()];
+    for group in groups {
+        lanes
+            .iter_mut()
+            .zip(group.as_flattened())
+            .for_each(|(lane, &code)| *lane = code.min(*lane));
+    }
+    lanes.as_chunks().0.iter().fold(joined, lower)
+}
+
+/// No more than 1 over the largest frequency under `bound`, which is the damping where b is 0.
+#[inline(always)]
+pub(crate) fn least_inverse_frequency(bound: Bound) -> f64 {
+    value(bound[0])
+}
+
+/// Reads bounds for one value of b.
+#[derive(Clone, Copy)]
+pub(crate) struct Dampings {
+    /// The knot at or below b, and how far b is on the way to the next.
+    below: usize,
+    share: f64,
+    /// The knot that is most like b, and the most by which a damping can be larger at b than there.
+    nearest: usize,
+    stretch: f64,
+}
+
+impl Dampings {
+    pub fn new(b: f64) -> Self {
+        let below = KNOTS[1..KNOTS.len() - 1].iter().filter(|&&knot| knot <= b).count();
+        let share = (b - KNOTS[below]) / (KNOTS[below + 1] - KNOTS[below]);
+        // `max` passes over the NaN of 0 / 0.
+        let stretches = KNOTS.map(|knot| ((1.0 - b) / (1.0 - knot)).max(b / knot));
+        let nearest = below + usize::from(stretches[below + 1] < stretches[below]);
+        Self { below, share, nearest, stretch: stretches[nearest] }
+    }
+
+    /// No posting under `bound` has less damping than this.
+    #[inline(always)]
+    pub fn least(&self, bound: Bound) -> f64 {
+        let codes = u32::from_le_bytes(bound) >> (8 * self.below);
+        (1.0 - self.share) * value(codes as u8) + self.share * value((codes >> 8) as u8)
+    }
+
+    /// At least `count` of the blocks with these `bounds` have a posting with no more damping than
+    /// this.
+    pub fn reached_by(&self, bounds: &[Bound], count: usize) -> Option<f64> {
+        let mut blocks = [0u32; 256];
+        bounds.iter().for_each(|bound| blocks[usize::from(bound[self.nearest])] += 1);
+        let mut seen = 0;
+        // The last code has no upper end.
+        let code = (0..u8::MAX).find(|&code| {
+            seen += blocks[usize::from(code)] as usize;
+            seen >= count
+        })?;
+        Some(self.stretch * value(code + 1))
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn codes_round_down_by_less_than_a_sixteenth() {
+        assert_eq!([0.0, 1e-9, 1.0, 1.06, 1.07, 1e9].map(code), [0, 0, 192, 192, 193, 255]);
+        assert_eq!([0, 192, 193, 255].map(value), [0.0, 1.0, 1.0625, 15.5]);
+    }
+
+    #[test]
+    fn the_least_damping_is_enclosed_for_any_b() {
+        let mut rng = fastrand::Rng::with_seed(1);
+        for round in 0..2000 {
+            let mut posting = || (1 + (rng.u32(..9000) >> rng.u32(..14)), rng.f64().powi(3) * 9.0);
+            let postings = [posting(), posting(), posting()];
+            let mut least = Least::NONE;
+            postings.iter().for_each(|&(frequency, length)| least.add(frequency, length));
+            let b = KNOTS.get(round % 8).copied().unwrap_or(rng.f64());
+            let each =
+                postings.map(|(frequency, length)| (1.0 - b + b * length) / frequency as f64);
+            let (actual, dampings) = (each.into_iter().fold(f64::MAX, f64::min), Dampings::new(b));
+            assert!(dampings.least(least.bound()) <= actual * (1.0 + 1e-12));
+            assert!(dampings.reached_by(&[least.bound()], 1).unwrap() >= actual * (1.0 - 1e-12));
+        }
+    }
+}

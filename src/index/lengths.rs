@@ -1,0 +1,208 @@
+//! Documents' lengths, by ID.
+//!
+//! The table is the sum of all lengths, then an entry for each page of 128 documents, then the
+//! pages. A page holds its lengths at the width of its largest, so reading one takes two loads.
+
+use std::io::Write;
+use std::sync::Arc;
+
+use super::container::Section;
+use super::mapping::Bytes;
+use super::reader::Index;
+use crate::bits::packed::{BitBuf, SLACK, bit_width, low_mask};
+use crate::bits::source::{CHUNK, Source};
+use crate::error::{Damage, Error, Result};
+use crate::scratch::{BitSpool, Scratch, Spool, Spooled};
+
+const PAGE: u32 = 128;
+
+/// An entry is the page's first bit, counted from the first page's, above so many bits of width.
+const WIDTH_BITS: u32 = 6;
+
+/// A writer maps the table from a temporary file if it would take more of its memory than one part
+/// in so many.
+const MEMORY_PARTS: u64 = 16;
+
+/// Appends a page to `out`, and returns its entry. The page starts at bit `start`.
+fn pack(page: &[u32], start: u64, out: &mut BitBuf) -> [u8; 8] {
+    let width = bit_width(page.iter().fold(0, |all, length| all | length).into());
+    page.iter().for_each(|&length| out.put(length.into(), width));
+    (start << WIDTH_BITS | u64::from(width)).to_le_bytes()
+}
+
+pub(super) struct LengthWriter {
+    page: Vec<u32>,
+    total: u64,
+    entries: Spool,
+    pages: BitSpool,
+}
+
+impl LengthWriter {
+    pub fn new(scratch: &Scratch) -> Self {
+        Self { page: Vec::new(), total: 0, entries: scratch.spool(), pages: scratch.bit_spool() }
+    }
+
+    pub fn add(&mut self, length: u32) -> Result<()> {
+        self.total += u64::from(length);
+        self.page.push(length);
+        if self.page.len() == PAGE as usize { self.end_page() } else { Ok(()) }
+    }
+
+    fn end_page(&mut self) -> Result<()> {
+        self.entries.write(&pack(&self.page, self.pages.len(), &mut self.pages.bits))?;
+        self.page.clear();
+        self.pages.relieve()
+    }
+
+    pub fn finish(mut self, scratch: &Scratch) -> Result<WrittenLengths> {
+        if !self.page.is_empty() {
+            self.end_page()?;
+        }
+        let total = scratch.hold(&self.total.to_le_bytes())?;
+        let parts = vec![total, self.entries.finish()?, self.pages.finish()?];
+        let copy = |out: &mut dyn Write| {
+            let mut write = |bytes: &[u8]| out.write_all(bytes).map_err(Error::io(&scratch.dir));
+            parts.iter().try_for_each(|part| part.copy_to(&mut write))?;
+            write(&[0; SLACK])
+        };
+        let size: u64 = parts.iter().map(Spooled::len).sum();
+        let bytes = if size <= scratch.memory as u64 / MEMORY_PARTS {
+            let mut bytes = Vec::with_capacity(size as usize + SLACK);
+            copy(&mut bytes).map(|()| Bytes::Owned(Arc::new(bytes)))?
+        } else {
+            let mut file = tempfile::tempfile_in(&scratch.dir).map_err(Error::io(&scratch.dir))?;
+            copy(&mut file)?;
+            Bytes::map(&file).map_err(Error::io(&scratch.dir))?
+        };
+        Ok(WrittenLengths { parts, bytes })
+    }
+}
+
+/// A finished table, as the parts of its section and as something to read.
+pub(super) struct WrittenLengths {
+    pub parts: Vec<Spooled>,
+    bytes: Bytes,
+}
+
+impl WrittenLengths {
+    pub fn open(&self, documents: u32) -> Result<Lengths<'_>, Damage> {
+        Lengths::open(Source::trusted(self.bytes.get()), 0, documents)
+    }
+}
+
+#[derive(Clone, Copy)]
+pub(crate) struct Lengths<'a> {
+    source: Source<'a>,
+    /// The bits at which the entries and the pages start.
+    entries: u64,
+    pages: u64,
+    documents: u32,
+    total: u64,
+}
+
+impl<'a> Lengths<'a> {
+    /// The table that starts at the byte `start`.
+    fn open(source: Source<'a>, start: u64, documents: u32) -> Result<Self, Damage> {
+        let (total, entries) = (u64::from_le_bytes(source.array(start)?), 8 * (start + 8));
+        let pages = entries + 64 * u64::from(documents.div_ceil(PAGE));
+        Ok(Self { source, entries, pages, documents, total })
+    }
+
+    pub fn mean(&self) -> f64 {
+        self.total as f64 / f64::from(self.documents.max(1))
+    }
+
+    /// What turns a length into a multiple of the mean. It is zero if all the lengths are.
+    pub fn inverse_mean(&self) -> f64 {
+        if self.total == 0 { 0.0 } else { 1.0 / self.mean() }
+    }
+
+    #[inline(always)]
+    fn entry_at(&self, document: u32) -> u64 {
+        self.entries + 64 * u64::from(document / PAGE)
+    }
+
+    /// The first bit of a document's length, and its width.
+    #[inline(always)]
+    fn locate(&self, document: u32) -> (u64, u32) {
+        let entry = self.source.bits.load(self.entry_at(document));
+        let width = (entry & low_mask(WIDTH_BITS)) as u32;
+        (self.pages + (entry >> WIDTH_BITS) + u64::from(document % PAGE * width), width)
+    }
+
+    /// Tests the checksums over the lengths of the documents from `first` to `last`.
+    #[inline(always)]
+    fn check_between(&self, first: u32, last: u32) -> Result<(), Damage> {
+        self.source.check(self.entry_at(first)..self.entry_at(last) + 64)?;
+        let ((start, _), (end, width)) = (self.locate(first), self.locate(last));
+        self.source.check(start..end + u64::from(width))
+    }
+
+    /// Tests the checksums over the lengths of the rising `documents`.
+    #[inline(always)]
+    pub fn check(&self, documents: &[u32]) -> Result<(), Damage> {
+        let (Some(&first), Some(&last)) = (documents.first(), documents.last()) else {
+            return Ok(());
+        };
+        // A length takes about a byte, so these documents touch most of the chunks between them.
+        if u64::from(last.wrapping_sub(first)) / CHUNK < documents.len() as u64 {
+            return self.check_between(first, last);
+        }
+        documents.iter().try_for_each(|&document| self.check_between(document, document))
+    }
+
+    /// The length of a document that has been [checked](Self::check).
+    #[inline(always)]
+    pub fn get(&self, document: u32) -> u32 {
+        let (at, width) = self.locate(document);
+        self.source.bits.field(at, width) as u32
+    }
+}
+
+impl Index {
+    /// The table of lengths, if the file has one.
+    pub(super) fn stored_lengths(&self) -> Result<Option<Lengths<'_>>, Damage> {
+        let section = self.container.section(Section::LengthTable);
+        let open = || Lengths::open(self.source(), section.start, self.meta.documents);
+        (!section.is_empty()).then(open).transpose()
+    }
+
+    /// The documents' lengths. A file that has no table gets one in memory, on the first call.
+    pub(crate) fn lengths(&self) -> Result<Lengths<'_>> {
+        if let Some(stored) = self.stored_lengths()? {
+            return Ok(stored);
+        }
+        let table = self.length_table.get_or_try_init(|| self.make_length_table().map(Box::new))?;
+        Ok(Lengths::open(Source::trusted(table), 0, self.meta.documents)?)
+    }
+
+    fn make_length_table(&self) -> Result<Vec<u8>> {
+        let (mut table, mut pages, mut total) = (vec![0; 8], BitBuf::default(), 0);
+        let (mut page, mut left) = (Vec::new(), self.meta.documents);
+        self.for_each_length(|length| {
+            (total, left) = (total + u64::from(length), left - 1);
+            page.push(length);
+            if page.len() == PAGE as usize || left == 0 {
+                table.extend(pack(&page, pages.len(), &mut pages));
+                page.clear();
+            }
+            Ok(())
+        })?;
+        table[..8].copy_from_slice(&total.to_le_bytes());
+        table.extend(pages.into_padded());
+        Ok(table)
+    }
+
+    /// Checks the list of lengths, and that any table says the same.
+    pub(super) fn verify_lengths(&self) -> Result<()> {
+        const DIFFERENT: Damage = Damage::Malformed("the two records of the lengths differ");
+        let Some(table) = self.stored_lengths()? else { return self.for_each_length(|_| Ok(())) };
+        let (mut document, mut total) = (0, 0);
+        self.for_each_length(|length| {
+            let is_same = table.get(document) == length;
+            (document, total) = (document + 1, total + u64::from(length));
+            if is_same { Ok(()) } else { Err(DIFFERENT.into()) }
+        })?;
+        if total == table.total { Ok(()) } else { Err(DIFFERENT.into()) }
+    }
+}

@@ -1,0 +1,74 @@
+//! The best documents so far, and the score that another must beat.
+
+use std::cmp::Reverse;
+use std::collections::BinaryHeap;
+
+/// Bounds and scores are added in different orders, and so round differently. A document is passed
+/// over only if its bound falls short by this share, which is more than a million terms can lose.
+const MARGIN: f64 = 1e-9;
+
+/// A document and its score.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Hit {
+    /// The document.
+    pub id: u32,
+    /// Its score, which is never negative.
+    pub score: f64,
+}
+
+pub(super) struct Best {
+    wanted: usize,
+    /// The worst is on top. Scores are not negative, so their bits sort as they do.
+    heap: BinaryHeap<(Reverse<u64>, u32)>,
+    /// A document whose score or bound is no more than this is not among the best.
+    pub bar: f64,
+}
+
+impl Best {
+    /// `wanted` is at least 1.
+    pub fn new(wanted: usize) -> Self {
+        Self { wanted, heap: BinaryHeap::new(), bar: f64::NEG_INFINITY }
+    }
+
+    pub fn wanted(&self) -> usize {
+        self.wanted
+    }
+
+    pub fn is_full(&self) -> bool {
+        self.heap.len() == self.wanted
+    }
+
+    /// Takes note that enough matches score at least so much.
+    #[inline(always)]
+    pub fn raise_bar(&mut self, score: f64) {
+        self.bar = self.bar.max(score * (1.0 - MARGIN));
+    }
+
+    /// Offers documents, which come after all that were offered before.
+    pub fn offer(&mut self, ids: &[u32], scores: &[f64]) {
+        for (&id, &score) in ids.iter().zip(scores) {
+            if score > self.bar {
+                self.insert((Reverse(score.to_bits()), id));
+            }
+        }
+    }
+
+    fn insert(&mut self, hit: (Reverse<u64>, u32)) {
+        if !self.is_full() {
+            self.heap.push(hit);
+        } else if let Some(mut worst) = self.heap.peek_mut().filter(|worst| hit < **worst) {
+            *worst = hit;
+        }
+        if let Some(&(Reverse(worst), _)) = self.heap.peek().filter(|_| self.is_full()) {
+            self.raise_bar(f64::from_bits(worst));
+        }
+    }
+
+    /// The best first, and of equals the lower ID.
+    pub fn into_hits(self) -> Vec<Hit> {
+        let mut all = self.heap.into_vec();
+        all.sort_unstable();
+        all.into_iter().map(|(Reverse(bits), id)| Hit { id, score: f64::from_bits(bits) }).collect()
+    }
+}

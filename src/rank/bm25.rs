@@ -1,0 +1,121 @@
+//! The formula (Robertson and Zaragoza, 2009), in the form that Lucene gives it.
+
+use crate::error::{Damage, Error, Result};
+use crate::index::bounds::{Bound, Dampings};
+use crate::index::{Index, Lengths};
+use crate::query::Scoring;
+use crate::simd::Backend;
+
+/// A larger k1 is taken as this. The order of documents has long stopped changing by then, and no
+/// step of the formula can overflow.
+const LARGEST_K1: f64 = 1e100;
+
+/// The two settings of BM25. The default has k1 = 1.2 and b = 0.75.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Bm25 {
+    k1: f64,
+    b: f64,
+}
+
+impl Default for Bm25 {
+    fn default() -> Self {
+        Self { k1: 1.2, b: 0.75 }
+    }
+}
+
+impl Bm25 {
+    /// `k1` says how much a word's repeats count, and `b` how much a document's length does.
+    ///
+    /// # Errors
+    /// [`Error::Invalid`] unless `k1` is finite and at least 0, and `b` is from 0 to 1.
+    pub fn new(k1: f64, b: f64) -> Result<Self> {
+        if !(k1.is_finite() && k1 >= 0.0) {
+            return Err(Error::Invalid(format!("k1 must be finite and at least 0, not {k1}")));
+        }
+        if !(0.0..=1.0).contains(&b) {
+            return Err(Error::Invalid(format!("b must be from 0 to 1, not {b}")));
+        }
+        // `abs` turns -0 into 0.
+        Ok(Self { k1: k1.abs(), b: b.abs() })
+    }
+
+    /// How much a word's repeats count.
+    pub fn k1(self) -> f64 {
+        self.k1
+    }
+
+    /// How much a document's length counts.
+    pub fn b(self) -> f64 {
+        self.b
+    }
+}
+
+/// What a term adds to a document's score, given the document's [norm](Scorer::norm).
+#[inline(always)]
+pub(super) fn score(weight: f64, frequency: u32, norm: f64) -> f64 {
+    // The division comes first, so that with k1 = 0 every frequency gives just the weight.
+    weight * (f64::from(frequency) / (f64::from(frequency) + norm))
+}
+
+/// The formula, fitted to one index.
+#[derive(Clone, Copy)]
+pub(super) struct Scorer<'a> {
+    pub backend: Backend,
+    pub lengths: Lengths<'a>,
+    documents: f64,
+    k1: f64,
+    /// A norm is `base + slope * length`.
+    base: f64,
+    slope: f64,
+    dampings: Dampings,
+}
+
+impl<'a> Scorer<'a> {
+    pub fn new(index: &'a Index, Bm25 { k1, b }: Bm25) -> Result<Self> {
+        let (lengths, k1) = (index.lengths()?, k1.min(LARGEST_K1));
+        Ok(Self {
+            backend: index.backend(),
+            lengths,
+            documents: index.document_count().into(),
+            k1,
+            base: k1 * (1.0 - b),
+            slope: k1 * b * lengths.inverse_mean(),
+            dampings: Dampings::new(b),
+        })
+    }
+
+    pub fn idf(&self, term: &Scoring) -> f64 {
+        let documents = f64::from(term.entry.documents).min(self.documents);
+        ((self.documents - documents + 0.5) / (documents + 0.5)).ln_1p()
+    }
+
+    /// The most that a term can add to a score.
+    pub fn weight(&self, term: &Scoring) -> f64 {
+        self.idf(term) * f64::from(term.times)
+    }
+
+    /// `k1 * (1 - b + b * length / mean length)`
+    #[inline(always)]
+    pub fn norm(&self, length: u32) -> f64 {
+        self.base + self.slope * f64::from(length)
+    }
+
+    /// Sets the first of `norms` to those of the rising `documents`.
+    #[inline(always)]
+    pub fn norms(&self, documents: &[u32], norms: &mut [f64]) -> Result<(), Damage> {
+        self.lengths.check(documents)?;
+        norms.iter_mut().zip(documents).for_each(|(it, &id)| *it = self.norm(self.lengths.get(id)));
+        Ok(())
+    }
+
+    /// No posting under `bound` scores more than this, but for rounding.
+    #[inline(always)]
+    pub fn ceiling(&self, weight: f64, bound: Bound) -> f64 {
+        weight / (1.0 + self.k1 * self.dampings.least(bound))
+    }
+
+    /// At least `count` postings of a term with these `bounds` score this much, but for rounding.
+    pub fn reached_by(&self, weight: f64, bounds: &[Bound], count: usize) -> Option<f64> {
+        self.dampings.reached_by(bounds, count).map(|damping| weight / (1.0 + self.k1 * damping))
+    }
+}

@@ -1,0 +1,68 @@
+//! One document's score, term by term.
+
+use super::bm25::{Scorer, score};
+use crate::error::{Error, Result};
+use crate::index::{Index, Term};
+use crate::query::Scoring;
+
+/// How a document's score comes about.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Explanation {
+    /// The sum of the terms' scores.
+    pub score: f64,
+    /// The document's length, in tokens.
+    pub length: u32,
+    /// The mean length of the index's documents.
+    pub mean_length: f64,
+    /// The query's terms that the document has, rarest first.
+    pub terms: Vec<TermScore>,
+}
+
+/// What one term adds to a document's score.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct TermScore {
+    /// The term, as the index has it.
+    pub term: Vec<u8>,
+    /// How often the query has it.
+    pub times: u32,
+    /// How many documents have it.
+    pub documents: u32,
+    /// Its inverse document frequency.
+    pub idf: f64,
+    /// How often the document has it.
+    pub frequency: u32,
+    /// What it adds, all its `times` together.
+    pub score: f64,
+}
+
+pub(super) fn explain(
+    index: &Index,
+    scorer: &Scorer,
+    scoring: &[Scoring],
+    document: u32,
+) -> Result<Explanation> {
+    if document >= index.document_count() {
+        let documents = index.document_count();
+        return Err(Error::Invalid(format!("there is no document {document} among {documents}")));
+    }
+    scorer.lengths.check(&[document])?;
+    let (length, mut terms) = (scorer.lengths.get(document), Vec::new());
+    for term in scoring {
+        let mut cursor = Term::new(index, term.entry).cursor()?;
+        if cursor.seek(document)? == Some(document) {
+            let frequency = cursor.frequency()?;
+            terms.push(TermScore {
+                term: term.term.clone(),
+                times: term.times,
+                documents: term.entry.documents,
+                idf: scorer.idf(term),
+                frequency,
+                score: score(scorer.weight(term), frequency, scorer.norm(length)),
+            });
+        }
+    }
+    let score = terms.iter().fold(0.0, |sum, term| sum + term.score);
+    Ok(Explanation { score, length, mean_length: scorer.lengths.mean(), terms })
+}

@@ -1,0 +1,110 @@
+//! The rare terms of a query, scored in full and added up into one list.
+//!
+//! A list of one block has no bound, and reading it costs no more than a bound would save. As one
+//! list, the thousands of terms of a prefix also cost no more to visit than one.
+
+use std::ops::Range;
+
+use super::bm25::{Scorer, score};
+use super::candidates::Candidates;
+use crate::error::Damage;
+use crate::index::Index;
+use crate::query::Scoring;
+use crate::simd::BLOCK;
+
+/// In a query of more terms than this, one is also rare if it has less than one posting to
+/// [`SPARSE`] documents. Most visits to its list would find nothing.
+const MANY_TERMS: usize = 64;
+const SPARSE: u32 = 2048;
+
+/// Postings are added up whenever they are so many more than twice the last sums, which keeps the
+/// memory in proportion to the documents.
+const SLACK: usize = 1 << 16;
+
+#[derive(Clone, Copy)]
+struct Share {
+    id: u32,
+    /// The required terms that it stands for.
+    required: u32,
+    score: f64,
+}
+
+pub(super) struct Rare {
+    pub all: Candidates,
+    /// Whether every match is among them.
+    pub is_required: bool,
+}
+
+impl Rare {
+    /// How many of `terms`, which rise in their numbers of documents, are rare.
+    pub fn count(index: &Index, terms: &[Scoring]) -> usize {
+        let sparse = if terms.len() > MANY_TERMS { index.document_count() / SPARSE } else { 0 };
+        terms.partition_point(|term| term.entry.documents <= sparse.max(BLOCK as u32))
+    }
+
+    pub fn new(index: &Index, scorer: &Scorer, terms: &[Scoring]) -> Result<Self, Damage> {
+        let (mut shares, mut summed) = (Vec::new(), 0);
+        let (mut ids, mut frequencies, mut norms) = ([0; BLOCK], [0; BLOCK], [0.0; BLOCK]);
+        for term in terms {
+            let (list, counts) = (index.id_list(&term.entry)?, index.frequency_list(&term.entry)?);
+            let (weight, required) = (scorer.weight(term), term.is_required.into());
+            for block in 0..counts.blocks() {
+                let len = list.ids(block, &mut ids)?;
+                counts.values(block, &mut frequencies)?;
+                scorer.norms(&ids[..len], &mut norms)?;
+                shares.extend((0..len).map(|lane| Share {
+                    id: ids[lane],
+                    required,
+                    score: score(weight, frequencies[lane], norms[lane]),
+                }));
+            }
+            if shares.len() > 2 * summed + SLACK {
+                add_up(&mut shares);
+                summed = shares.len();
+            }
+        }
+        add_up(&mut shares);
+        let required = terms.iter().filter(|term| term.is_required).count();
+        shares.retain(|share| share.required as usize == required);
+        let (ids, scores) = shares.iter().map(|share| (share.id, share.score)).unzip();
+        Ok(Self { all: Candidates { ids, scores, norms: Vec::new() }, is_required: required > 0 })
+    }
+
+    /// The score that `count` of the documents reach.
+    pub fn reached_by(&self, count: usize) -> Option<f64> {
+        (count <= self.all.len()).then(|| {
+            *self.all.scores.clone().select_nth_unstable_by(count - 1, |a, b| b.total_cmp(a)).1
+        })
+    }
+
+    /// Appends those at `places` that score over `floor` to `out`.
+    #[inline(always)]
+    pub fn propose(&self, places: Range<usize>, floor: f64, out: &mut Candidates) {
+        out.ids.extend_from_slice(&self.all.ids[places.clone()]);
+        out.scores.extend_from_slice(&self.all.scores[places]);
+        out.keep_over(floor);
+    }
+
+    /// Gives each of `matches` the score that it has among those at `places`.
+    pub fn score(&self, places: Range<usize>, matches: &mut Candidates) {
+        let mut at = places.start;
+        for (id, score) in matches.ids.iter().zip(&mut matches.scores) {
+            at += self.all.ids[at..places.end].partition_point(|own| own < id);
+            if self.all.ids.get(at) == Some(id) {
+                *score = self.all.scores[at];
+            }
+        }
+    }
+}
+
+/// Leaves one share for each document. The sort is stable, so terms are added in their order.
+fn add_up(shares: &mut Vec<Share>) {
+    shares.sort_by_key(|share| share.id);
+    shares.dedup_by(|later, first| {
+        if later.id == first.id {
+            first.score += later.score;
+            first.required += later.required;
+        }
+        later.id == first.id
+    });
+}
