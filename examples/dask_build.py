@@ -1,7 +1,8 @@
 """Builds one gapdex index on a Dask cluster.
 
 The workers build a shard for each group of inputs and merge the shards. The result is the same
-bytes as `gapdex build INPUT... -o INDEX FLAG...`. See docs/cluster.md.
+bytes as `gapdex build INPUT... -o INDEX FLAG...`. With --no-merge, the shards stay as a folder that
+gapdex searches as one index. See docs/cluster.md.
 """
 
 import argparse
@@ -22,10 +23,20 @@ from distributed import KilledWorker
 FAN_IN = 16
 # How every index starts.
 MAGIC = b"\x89GDX\r\n\x1a\n"
+NO_DOCUMENTS = "error: no documents in any input"
 
 
 class GapdexError(Exception):
     """A command failed, and this is what it said."""
+
+
+@dataclass(frozen=True)
+class Job:
+    """What one shard holds: some inputs, or one of several parts of their files."""
+
+    inputs: list[str]
+    part: int = 1
+    parts: int = 1
 
 
 @dataclass(frozen=True)
@@ -40,10 +51,11 @@ class Gapdex:
     # Documents' names hold the paths as typed, so all commands run in the driver's folder.
     folder: Path
 
-    def build(self, inputs: Sequence[str], shard: Path) -> Path | None:
+    def build(self, job: Job, shard: Path) -> Path | None:
         """Returns the shard, or None if its inputs have no documents."""
+        part = [f"--part={job.part}/{job.parts}"] if job.parts > 1 else []
         try:
-            self._run("build", *self.flags, "-o", shard, "--", *inputs)
+            self._run("build", *self.flags, *part, "-o", shard, "--", *job.inputs)
         except GapdexError as error:
             if not str(error).startswith("error: no documents"):
                 raise
@@ -89,18 +101,29 @@ def size(path: Path) -> int:
     return sum(file.lstat().st_size for file in path.rglob("*"))
 
 
-def group(inputs: Sequence[str], shards: int) -> list[list[str]]:
-    """Cuts the inputs into at most `shards` runs of about equal size.
+def cut(inputs: Sequence[str], shards: int) -> list[Job]:
+    """Cuts the inputs into at most `shards` jobs of about equal size, in order.
 
-    A folder stays whole: gapdex reads a file found in one by other rules than a file it is given.
+    Each input is given a stretch of the shards. A folder that covers several is left for gapdex to
+    cut, since it alone knows which of the files it would read, and by what rules.
     """
     sizes = [size(Path(name)) + 1 for name in inputs]
-    total, before = sum(sizes), 0
-    groups: dict[int, list[str]] = {}
+    total, before, used = sum(sizes), 0, 0
+    jobs: list[Job] = []
     for name, weight in zip(inputs, sizes, strict=True):
-        groups.setdefault((before + weight // 2) * shards // total, []).append(name)
+        middle = (before + weight // 2) * shards // total
         before += weight
-    return list(groups.values())
+        # Rounding down leaves a shard for whatever follows the folder.
+        parts = before * shards // total - used
+        if parts > 1 and os.path.isdir(name):
+            jobs += [Job([name], part, parts) for part in range(1, parts + 1)]
+            used += parts
+        elif middle >= used or jobs[-1].parts > 1:
+            jobs.append(Job([name]))
+            used = max(used, middle) + 1
+        else:
+            jobs[-1].inputs.append(name)
+    return jobs
 
 
 def check_output(output: Path, inputs: Sequence[str], force: bool) -> None:
@@ -114,24 +137,49 @@ def check_output(output: Path, inputs: Sequence[str], force: bool) -> None:
             raise GapdexError(f"error: {output}: exists and is not an index; --force replaces it")
 
 
-def build(
-    client: Client, gapdex: Gapdex, groups: Sequence[Sequence[str]], work: Path, output: Path
-) -> None:
-    """Builds a shard of each group in the shared folder `work`, and merges them in order."""
+def check_folder(output: Path) -> None:
+    """Old shards among the new would give documents twice, so the folder must be new or empty."""
+    if output.exists() and (not output.is_dir() or any(output.iterdir())):
+        raise GapdexError(f"error: {output} exists; with --no-merge, give -o a new or empty folder")
 
-    def submit(*call: Any) -> Any:
-        return client.submit(*call, retries=2, pure=False)
 
-    shards = [submit(gapdex.build, names, work / f"0-{n}.gdx") for n, names in enumerate(groups)]
+def submit(client: Client, *call: Any) -> Any:
+    return client.submit(*call, retries=2, pure=False)
+
+
+def build_shards(client: Client, gapdex: Gapdex, jobs: Sequence[Job], work: Path) -> list[Any]:
+    """Starts a shard of each job in the shared folder `work`. Their names sort in their order."""
+    digits = len(str(len(jobs)))
+    names = (work / f"{number:0{digits}}.gdx" for number in range(len(jobs)))
+    return [submit(client, gapdex.build, job, name) for job, name in zip(jobs, names, strict=True)]
+
+
+def merge(client: Client, gapdex: Gapdex, shards: Sequence[Any], work: Path, output: Path) -> None:
+    """Merges the shards in order."""
     level = 0
     while len(shards) > FAN_IN:
         level += 1
         shards = [
-            submit(gapdex.merge, shards[n : n + FAN_IN], work / f"{level}-{n}.gdx")
+            submit(client, gapdex.merge, shards[n : n + FAN_IN], work / f"{level}-{n}.gdx")
             for n in range(0, len(shards), FAN_IN)
         ]
-    if submit(gapdex.merge, shards, output).result() is None:
-        raise GapdexError("error: no documents in any input")
+    if submit(client, gapdex.merge, shards, output).result() is None:
+        raise GapdexError(NO_DOCUMENTS)
+
+
+def publish(shards: Sequence[Any], work: Path, output: Path) -> None:
+    """Makes the shards the folder `output` with one rename, so that no reader sees only some."""
+    built = [path for shard in shards if (path := shard.result())]
+    if not built:
+        raise GapdexError(NO_DOCUMENTS)
+    # A lost worker's gapdex may still be writing in `work`, so the finished files move out of it.
+    ready = work / "ready"
+    ready.mkdir()
+    for path in built:
+        path.rename(ready / path.name)
+    if output.exists():
+        output.rmdir()
+    ready.rename(output)
 
 
 def parse(argv: Sequence[str]) -> tuple[argparse.Namespace, Sequence[str]]:
@@ -144,17 +192,20 @@ def parse(argv: Sequence[str]) -> tuple[argparse.Namespace, Sequence[str]]:
     add = parser.add_argument
     add("inputs", nargs="+", metavar="INPUT", help="files and folders; @FILE lists one a line")
     add("-o", "--output", required=True, type=Path, metavar="INDEX", help="the index to write")
+    add("--no-merge", action="store_true", help="leave the shards as the folder INDEX")
     add("--scheduler", metavar="ADDRESS", help="a Dask scheduler (default: a local cluster)")
     add("--shared", type=Path, metavar="FOLDER", help="where shards go (default: beside INDEX)")
     add("--shards", type=int, metavar="N", help="the most shards (default: 4 per worker thread)")
     add("--gapdex", default="gapdex", metavar="PROGRAM", help="the program, as workers find it")
-    cut = argv.index("--") if "--" in argv else len(argv)
-    args = parser.parse_args(argv[:cut])
+    end = argv.index("--") if "--" in argv else len(argv)
+    args = parser.parse_args(argv[:end])
+    if args.no_merge and args.shared:
+        parser.error("with --no-merge the shards are built beside INDEX, so --shared has no use")
     if "-" in args.inputs:
         parser.error("workers cannot read standard input")
     if args.shards is not None and args.shards < 1:
         parser.error("--shards must be at least 1")
-    return args, argv[cut + 1 :]
+    return args, argv[end + 1 :]
 
 
 def local_cluster(workers: int = 2) -> LocalCluster:
@@ -167,7 +218,10 @@ def local_cluster(workers: int = 2) -> LocalCluster:
 def main(argv: Sequence[str]) -> int:
     args, flags = parse(argv)
     try:
-        check_output(args.output, args.inputs, "--force" in flags)
+        if args.no_merge:
+            check_folder(args.output)
+        else:
+            check_output(args.output, args.inputs, "--force" in flags)
         with ExitStack() as stack:
             # A lost worker's gapdex may still be writing while the folder is removed.
             work = tempfile.TemporaryDirectory(
@@ -177,11 +231,13 @@ def main(argv: Sequence[str]) -> int:
             cluster = args.scheduler or stack.enter_context(local_cluster())
             client = stack.enter_context(Client(cluster))
             threads = sum(client.nthreads().values())
-            groups = group(args.inputs, args.shards or 4 * max(threads, 1))
-            if len(groups) < threads and any(map(os.path.isdir, args.inputs)):
-                print("note: a folder is one shard; name what is in it for more", file=sys.stderr)
-            gapdex = Gapdex(args.gapdex, flags, Path.cwd())
-            build(client, gapdex, groups, Path(work.name).absolute(), args.output)
+            jobs = cut(args.inputs, args.shards or 4 * max(threads, 1))
+            gapdex, shared = Gapdex(args.gapdex, flags, Path.cwd()), Path(work.name).absolute()
+            shards = build_shards(client, gapdex, jobs, shared)
+            if args.no_merge:
+                publish(shards, shared, args.output)
+            else:
+                merge(client, gapdex, shards, shared, args.output)
     except (GapdexError, OSError) as error:
         print(error if isinstance(error, GapdexError) else f"error: {error}", file=sys.stderr)
         return 2

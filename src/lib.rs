@@ -24,6 +24,7 @@
 //! | Index files and folders | [`BuildOptions`], [`corpus::Corpus`] |
 //! | Ask queries, with phrases, fields and patterns | [`Index::query`], [`Query`], [`Search`] |
 //! | Rank the matches by BM25 | [`Index::rank`], [`Ranking`] |
+//! | Add and delete documents | [`Shards`], [`BuildOptions::merge_shards`] |
 //! | Walk a term's list | [`Index::term`], [`Cursor`] |
 //! | Import and export CIFF, PISA and Roaring files | [`exchange`] |
 //! | Compress sorted integers | [`PostingList`] |
@@ -85,10 +86,10 @@ mod text;
 mod threads;
 
 pub use atomic::{AtomicFile, ScratchFolder};
-pub use build::{BuildOptions, IndexBuilder};
+pub use build::{BuildOptions, Deletion, IndexBuilder};
 pub use error::{Error, Result};
 pub use index::{
-    BlockStats, Detail, Field, Index, Names, Reordering, Stats, Summary, Term, Terms, Texts,
+    BlockStats, Detail, Field, Index, Names, Reordering, Shards, Stats, Summary, Term, Terms, Texts,
 };
 pub use postings::{Codec, Cursor, MAX_ID, PostingList};
 pub use query::{Highlighter, Hint, HintKind, Matches, Query, Search, Snippet, Syntax};

@@ -11,6 +11,7 @@
 //! Here the caller always works too, so a helper that cannot start costs only time.
 
 use std::panic::resume_unwind;
+use std::sync::Mutex;
 use std::sync::atomic::{AtomicU64, AtomicUsize, Ordering::Relaxed};
 use std::thread;
 
@@ -104,6 +105,20 @@ pub(crate) fn map_with<S, T: Send>(
 /// [`map_with`], for jobs that need no state.
 pub(crate) fn map<T: Send>(threads: usize, jobs: u64, job: impl Fn(u64) -> T + Sync) -> Vec<T> {
     map_with(threads, jobs, || (), |(), number| job(number))
+}
+
+/// [`map`], with a job for each of `items`.
+pub(crate) fn map_each<I: Send, T: Send>(
+    threads: usize,
+    items: Vec<I>,
+    job: impl Fn(I) -> T + Sync,
+) -> Vec<T> {
+    let items: Vec<_> = items.into_iter().map(|item| Mutex::new(Some(item))).collect();
+    let take = |number: u64| items[number as usize].lock().ok()?.take();
+    map(threads, items.len() as u64, |number| take(number).map(&job))
+        .into_iter()
+        .flatten()
+        .collect()
 }
 
 #[cfg(test)]

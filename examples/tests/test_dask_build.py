@@ -104,6 +104,20 @@ def test_the_default_is_a_local_cluster(gapdex, program, inputs):
     assert Path("cluster.gdx").read_bytes() == Path("local.gdx").read_bytes()
 
 
+def test_one_folder_is_cut_and_left_as_shards_that_are_ready_to_search(gapdex, program):
+    Path("tree/sub").mkdir(parents=True)
+    for n in range(40):
+        Path("tree", "sub" if n % 3 else "", f"{n}.txt").write_text(f"all\nw{n}\n" * (1 + n))
+    arguments = ["tree", "-o", "shards", "--no-merge", "--shards=12", "--gapdex", program]
+    done = drive(*arguments)
+    assert done.returncode == 0, done.stderr
+    assert len(list(Path("shards").iterdir())) == 12
+    gapdex("merge", "shards", "-o", "merged.gdx")
+    gapdex("build", "tree", "-o", "local.gdx")
+    assert Path("merged.gdx").read_bytes() == Path("local.gdx").read_bytes()
+    assert "new or empty folder" in drive(*arguments).stderr
+
+
 def test_a_failed_shard_says_why_and_leaves_no_index(program, inputs):
     Path("bad.json").write_text('{"colour": "red"}')
     done = drive(*inputs, "bad.json", "-o", "cluster.gdx", "--gapdex", program)
@@ -130,7 +144,8 @@ def test_workers_that_keep_dying_are_an_error(inputs):
 
 
 @pytest.mark.parametrize("shards", [1, 2, 7, 1000])
-def test_groups_keep_the_order_of_the_inputs(inputs, shards):
-    groups = dask_build.group(inputs, shards)
-    assert [name for names in groups for name in names] == inputs
+def test_jobs_keep_the_order_of_the_inputs(inputs, shards):
+    inputs = [*inputs, *inputs[:3]]
+    groups = dask_build.cut(inputs, shards)
+    assert [name for job in groups if job.part == 1 for name in job.inputs] == inputs
     assert min(shards, 2) <= len(groups) <= shards

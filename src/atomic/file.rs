@@ -68,6 +68,11 @@ impl AtomicFile {
         self.plan.commit().map_err(Error::io(&self.path))
     }
 
+    /// The draft, to be read, unless the target is a stream.
+    pub(crate) fn file(&mut self) -> Option<&File> {
+        matches!(self.plan, Plan::Rename { .. }).then(|| &*self.draft())
+    }
+
     fn draft(&mut self) -> &mut File {
         match &mut self.plan {
             Plan::Rename { draft, .. } => draft.as_file_mut(),

@@ -1,11 +1,11 @@
 //! An index between its first document and its place on disk.
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use super::renumber::{Listener, renumber};
 use crate::atomic::AtomicFile;
 use crate::error::{Error, Result};
-use crate::index::{Index, IndexWriter, Summary};
+use crate::index::{Index, IndexWriter, Summary, finish_compaction};
 use crate::scratch::Scratch;
 use crate::simd::Backend;
 
@@ -22,6 +22,14 @@ pub(crate) struct Draft {
 impl Draft {
     /// Writes the file, and puts it in place atomically.
     pub fn commit(self) -> Result<Summary> {
+        self.commit_with(|file, path| finish_compaction(path).and_then(|()| file.commit()))
+    }
+
+    /// Writes the file, and leaves it to `place` to give it its name.
+    pub(super) fn commit_with(
+        self,
+        place: impl FnOnce(AtomicFile, &Path) -> Result<()>,
+    ) -> Result<Summary> {
         let Self { mut writer, scratch, path, backend, reorder } = self;
         let mut reordering = None;
         if let Some(listener) = reorder {
@@ -33,6 +41,6 @@ impl Draft {
             reordering = Some(renumber(index, &before, &mut writer, &scratch, listener)?);
         }
         let (summary, file) = writer.finish(|| AtomicFile::create(&path), &path)?;
-        file.commit().map(|()| Summary { reordering, ..summary })
+        place(file, &path).map(|()| Summary { reordering, ..summary })
     }
 }

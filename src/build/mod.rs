@@ -17,4 +17,5 @@ mod runs;
 mod vocabulary;
 
 pub use builder::IndexBuilder;
+pub use merge::Deletion;
 pub use options::BuildOptions;

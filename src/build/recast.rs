@@ -20,12 +20,20 @@ pub(super) struct TermMarks<'a> {
 
 impl<'a> Recast<'a> {
     pub fn new(index: &'a Index, writer: &mut FieldWriter) -> Result<Self> {
-        let fields = index.field_table()?.fields.iter();
-        let mut ids =
-            fields.map(|it| writer.field(&it.name, it.is_filter)).collect::<Result<Vec<_>>>()?;
-        if !index.settings().fields {
-            ids.push(writer.field("", false)?);
-        }
+        Self::only(index, writer, |_| true)
+    }
+
+    /// Gives `writer` only the fields that are `kept`. No document that is copied may have another.
+    pub fn only(
+        index: &'a Index,
+        writer: &mut FieldWriter,
+        kept: impl Fn(usize) -> bool,
+    ) -> Result<Self> {
+        let fields = index.field_table()?.fields.iter().map(|it| (&*it.name, it.is_filter));
+        let fields = fields.chain((!index.settings().fields).then_some(("", false))).enumerate();
+        let add =
+            |(id, (name, is_filter))| if kept(id) { writer.field(name, is_filter) } else { Ok(0) };
+        let ids = fields.map(add).collect::<Result<_>>()?;
         Ok(Self { index, ids, layouts: index.layouts()?, pieces: Vec::new() })
     }
 

@@ -71,6 +71,8 @@ pub struct Corpus {
     all_files: bool,
     follow: bool,
     verbatim: bool,
+    /// The one part of the files that is read, from 0, and how many there are.
+    part: Option<(u32, u32)>,
     excluded: Vec<PathBuf>,
     scratch: Option<(PathBuf, usize)>,
     on_progress: Option<OnProgress>,
@@ -149,6 +151,19 @@ impl Corpus {
     pub fn follow(mut self, follow: bool) -> Self {
         self.follow = follow;
         self
+    }
+
+    /// Cuts the files, in order, into so many `parts` of about equal size, and reads only the part
+    /// with this `number`, from 1. Builds of all the parts together have the documents of one build.
+    ///
+    /// # Errors
+    /// [`Error::Invalid`] unless `number` is from 1 to `parts`.
+    pub fn part(mut self, number: u32, parts: u32) -> Result<Self> {
+        if !(1..=parts).contains(&number) {
+            return Err(Error::Invalid(format!("there is no part {number} of {parts}")));
+        }
+        self.part = Some((number - 1, parts));
+        Ok(self)
     }
 
     /// Skips this file when it is met in a folder. It is meant for the index being written.

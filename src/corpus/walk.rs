@@ -69,6 +69,29 @@ pub(super) fn escaped_text(bytes: &[u8]) -> Cow<'_, str> {
 }
 
 pub(super) fn walk(corpus: &Corpus, visit: &mut dyn FnMut(Entry<'_>) -> Result<()>) -> Result<()> {
+    /// Opening a file takes about as long as reading so many bytes.
+    const OVERHEAD: u128 = 1000;
+
+    let Some((part, parts)) = corpus.part else { return walk_all(corpus, visit) };
+    let weight = |entry: &Entry| match entry {
+        Entry::File(path, _) => OVERHEAD + u128::from(path.metadata().map_or(0, |it| it.len())),
+        _ => 0,
+    };
+    let (mut total, mut before) = (1, 0);
+    walk_all(corpus, &mut |entry| {
+        total += weight(&entry);
+        Ok(())
+    })?;
+    // An entry belongs to the part in which its middle lies.
+    walk_all(corpus, &mut |entry| {
+        let own = weight(&entry);
+        let middle = (before + own / 2).min(total - 1);
+        before += own;
+        if middle * u128::from(parts) / total == part.into() { visit(entry) } else { Ok(()) }
+    })
+}
+
+fn walk_all(corpus: &Corpus, visit: &mut dyn FnMut(Entry<'_>) -> Result<()>) -> Result<()> {
     corpus.inputs.iter().try_for_each(|input| {
         if !is_stdin(input) && input.is_dir() {
             walk_folder(corpus, input, visit)

@@ -21,8 +21,16 @@ impl Eras {
         }
     }
 
-    pub fn append(&mut self, later: &Self) {
-        later.0.iter().for_each(|&(rules, documents)| self.push(rules, documents));
+    /// Adds the documents of `later`, less those that are `deleted`.
+    pub fn append(&mut self, later: &Self, deleted: &RoaringBitmap) {
+        let mut start = 0;
+        for &(rules, documents) in &later.0 {
+            self.push(
+                rules,
+                documents - deleted.range_cardinality(start..start + documents) as u32,
+            );
+            start += documents;
+        }
     }
 
     pub fn documents(&self) -> u32 {

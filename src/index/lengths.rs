@@ -108,6 +108,11 @@ impl<'a> Lengths<'a> {
         Ok(Self { source, entries, pages, documents, total })
     }
 
+    /// The sum of all the lengths.
+    pub fn total(&self) -> u64 {
+        self.total
+    }
+
     pub fn mean(&self) -> f64 {
         self.total as f64 / f64::from(self.documents.max(1))
     }

@@ -4,6 +4,7 @@ pub(crate) mod bounds;
 mod container;
 mod eras;
 mod fields;
+mod finding;
 mod lengths;
 mod mapping;
 mod meta;
@@ -12,6 +13,7 @@ mod order;
 mod pages;
 mod places;
 mod reader;
+mod shards;
 mod stats;
 mod store;
 mod summary;
@@ -23,7 +25,7 @@ pub(crate) use container::starts_like_an_index;
 pub use fields::Field;
 pub(crate) use fields::{
     Exceptions, FieldId, FieldWriter, InField, Layouts, MAX_FIELDS, MAX_VALUE, Marks, Piece,
-    Values, field_name, mark, postings_of,
+    Values, field_name, mark, postings_of, unmark,
 };
 pub(crate) use lengths::Lengths;
 pub use meta::Detail;
@@ -31,6 +33,10 @@ pub(crate) use meta::Settings;
 pub use names::Names;
 pub(crate) use names::Numbered;
 pub use reader::Index;
+pub use shards::Shards;
+pub(crate) use shards::{
+    Member, MergedTerms, Occurrence, Scope, commit_compaction, finish_compaction,
+};
 pub use stats::{BlockStats, Stats};
 pub use store::Texts;
 pub use summary::{Reordering, Summary};

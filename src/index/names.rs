@@ -5,6 +5,7 @@ use std::fmt::{self, Write};
 
 use super::pages::{PageWriter, Pages};
 use super::places::Places;
+use super::shards::{Member, Shards};
 use crate::bits::varint;
 use crate::error::{Damage, Error, Result};
 use crate::scratch::{Scratch, Spooled};
@@ -167,16 +168,41 @@ pub struct Names<'a> {
     /// The record's first place.
     first: u32,
     name: String,
+    /// Present if it reads several files. The other fields are then about this one of them.
+    among: Option<(&'a Shards, Member<'a>)>,
 }
 
 impl<'a> Names<'a> {
     pub(super) fn new(pages: Pages<'a>, documents: u32, places: Option<Box<Places<'a>>>) -> Self {
         let (record, name) = (Record::default(), String::new());
-        Self { pages, documents, places, rest: &[], page_end: 0, record, first: 0, name }
+        Self {
+            pages,
+            documents,
+            places,
+            rest: &[],
+            page_end: 0,
+            record,
+            first: 0,
+            name,
+            among: None,
+        }
+    }
+
+    pub(super) fn among(self, shards: &'a Shards, member: Member<'a>) -> Self {
+        Self { among: Some((shards, member)), ..self }
     }
 
     /// The name of `document`.
     pub fn get(&mut self, document: u32) -> Result<&str> {
+        let Some((shards, mut member)) = self.among else { return self.get_own(document) };
+        if member.own(document).is_none() {
+            member = shards.member_of(document)?;
+            *self = member.blame(member.index.names())?.among(shards, member);
+        }
+        member.blame(self.get_own(document - member.offset))
+    }
+
+    fn get_own(&mut self, document: u32) -> Result<&str> {
         let place = self.place(document)?;
         let Numbered { number, .. } = self.at(place)?;
         self.name.clone_from(&self.record.stem);

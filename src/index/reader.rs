@@ -202,6 +202,13 @@ impl Index {
         self.threads
     }
 
+    /// A short text that differs between files of different content: the size, and a checksum of
+    /// the file's checksums.
+    pub(super) fn fingerprint(&self) -> String {
+        let checksums = &self.bytes.get()[self.container.body.end as usize..];
+        format!("{}-{:08x}", self.size(), crc32fast::hash(checksums))
+    }
+
     /// The size of the file, in bytes.
     pub(crate) fn size(&self) -> usize {
         self.bytes.get().len()

@@ -7,6 +7,7 @@ use std::ops::Range;
 use super::fields::{Layouts, MAX_FIELDS, Table};
 use super::names::no_such_document;
 use super::pages::{PageWriter, Pages};
+use super::shards::{Member, Shards};
 use crate::bits::varint;
 use crate::error::{Damage, Error, Result};
 use crate::scratch::{Pipeline, Scratch, Spooled};
@@ -98,6 +99,8 @@ pub struct Texts<'a> {
     at: usize,
     /// Present if the index has fields.
     naming: Option<(Box<Layouts<'a>>, &'a Table)>,
+    /// Present if it reads several files. The other fields are then about this one of them.
+    among: Option<(&'a Shards, Member<'a>)>,
 }
 
 fn take_document<'a>(page: &mut &'a [u8]) -> Option<Vec<&'a str>> {
@@ -111,22 +114,44 @@ impl<'a> Texts<'a> {
         total: u32,
         naming: Option<(Box<Layouts<'a>>, &'a Table)>,
     ) -> Self {
-        Self { pages, total, page: Vec::new(), ahead: 0..0, at: 0, naming }
+        Self { pages, total, page: Vec::new(), ahead: 0..0, at: 0, naming, among: None }
+    }
+
+    pub(super) fn among(self, shards: &'a Shards, member: Member<'a>) -> Self {
+        Self { among: Some((shards, member)), ..self }
+    }
+
+    /// Moves to the file that has `document`, and does `work` with the file's own ID for it.
+    fn in_file<'s, T>(
+        &'s mut self,
+        document: u32,
+        work: impl FnOnce(&'s mut Self, u32) -> Result<T>,
+    ) -> Result<T> {
+        let Some((shards, mut member)) = self.among else { return work(self, document) };
+        if member.own(document).is_none() {
+            member = shards.member_of(document)?;
+            *self = member.blame(member.index.texts())?.among(shards, member);
+        }
+        member.blame(work(self, document - member.offset))
     }
 
     /// The fields of `document`.
     pub fn get(&mut self, document: u32) -> Result<Vec<&str>> {
-        self.find(document).map(|(fields, _)| fields)
+        self.in_file(document, Self::find).map(|(fields, _)| fields)
     }
 
     /// As [`Self::get`], with the name of each field. A name is empty if the index did not keep it.
     pub fn named(&mut self, document: u32) -> Result<Vec<(&str, &str)>> {
+        self.in_file(document, Self::find_named)
+    }
+
+    fn find_named(&mut self, document: u32) -> Result<Vec<(&str, &str)>> {
         let mut names = Vec::new();
         if let Some((layouts, table)) = self.naming.as_mut().filter(|_| document < self.total) {
             let pieces = layouts.get(document)?.iter();
             names.extend(pieces.map(|piece| &*table.fields[usize::from(piece.field)].name));
         }
-        Ok(names.into_iter().chain(std::iter::repeat("")).zip(self.get(document)?).collect())
+        Ok(names.into_iter().chain(std::iter::repeat("")).zip(self.find(document)?.0).collect())
     }
 
     /// The bytes that a page has for `document`.

@@ -22,16 +22,22 @@ impl Index {
     /// # Errors
     /// [`Error::Damaged`], which names the section or term that is broken.
     pub fn verify(&self) -> Result<()> {
-        self.verify_checksums()?;
+        self.verify_on(self.threads())
+    }
+
+    /// `threads` is a [setting](threads::count).
+    pub(super) fn verify_on(&self, threads: usize) -> Result<()> {
+        let threads = threads::count(threads);
+        self.verify_checksums(threads)?;
         self.short_code()?;
         if self.meta.settings.fields {
             self.field_table()?;
-            self.side()?.verify()?;
+            self.side()?.verify_on(threads)?;
         }
         let buckets = self.dictionary()?.buckets();
         // The documents are the first job, as they cannot be shared out.
         let jobs = 1 + buckets.div_ceil(BUCKETS_PER_JOB);
-        let counts = threads::map(threads::count(self.threads()), jobs, |job| match job {
+        let counts = threads::map(threads, jobs, |job| match job {
             0 => self.verify_documents().map(|()| [0, 0]),
             _ => add_up(share(job - 1, BUCKETS_PER_JOB, buckets).map(|b| self.verify_bucket(b))),
         });
@@ -41,7 +47,7 @@ impl Index {
         Ok(())
     }
 
-    fn verify_checksums(&self) -> Result<()> {
+    fn verify_checksums(&self, threads: usize) -> Result<()> {
         let (source, body) = (self.source(), &self.container.body);
         let chunks = body.end.div_ceil(CHUNK);
         let failures = |job| -> Vec<_> {
@@ -50,7 +56,6 @@ impl Index {
                 .filter(|bytes| source.bytes(bytes.clone()).is_err())
                 .collect()
         };
-        let threads = threads::count(self.threads());
         let failed = threads::map(threads, chunks.div_ceil(CHUNKS_PER_JOB), failures).concat();
         let Some(first) = failed.first() else { return Ok(()) };
         let sections: Vec<_> = (self.container.sections())

@@ -4,6 +4,8 @@
 use std::io::{Seek, Write};
 use std::path::Path;
 
+use roaring::RoaringBitmap;
+
 use super::bounds::BoundWriter;
 use super::container::{self, Section};
 use super::eras::Eras;
@@ -99,13 +101,29 @@ impl IndexWriter {
     /// Adds the documents of `index`: its names in the order that it keeps them, and which rules
     /// read each document. Other documents were read by the writer's tokenizer.
     pub fn add_names_of(&mut self, index: &Index) -> Result<()> {
-        let (mut names, mut place) = (index.names()?, 0);
+        self.add_names_except(index, &RoaringBitmap::new(), &RoaringBitmap::new())
+    }
+
+    /// The same without the documents that are `deleted`, whose names are at `deleted_places`.
+    pub fn add_names_except(
+        &mut self,
+        index: &Index,
+        deleted: &RoaringBitmap,
+        deleted_places: &RoaringBitmap,
+    ) -> Result<()> {
+        let (mut names, mut place, mut gone) =
+            (index.names()?, 0, deleted_places.iter().peekable());
         while place < index.document_count() {
-            let names = names.at(place)?;
+            if gone.next_if_eq(&place).is_some() {
+                place += 1;
+                continue;
+            }
+            let mut names = names.at(place)?;
+            names.count = gone.peek().map_or(names.count, |next| names.count.min(next - place));
             place += names.count;
             self.add_names(names)?;
         }
-        self.meta.eras.append(index.eras());
+        self.meta.eras.append(index.eras(), deleted);
         Ok(())
     }
 
@@ -149,6 +167,11 @@ impl IndexWriter {
     /// One more than the last document of the current term so far.
     pub fn next_document(&self) -> u32 {
         self.open.next
+    }
+
+    /// Whether the current term has any document so far.
+    pub fn has_postings(&self) -> bool {
+        self.open.documents > 0
     }
 
     /// Adds documents to the current term. The gaps are positive, and the first of all is the

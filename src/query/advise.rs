@@ -8,7 +8,7 @@ use super::tree::{Expr, Form, Leaf, Query};
 use super::words::{Readings, Slot, ends_in_prefix};
 use super::{filter, foreign};
 use crate::error::Result;
-use crate::index::{Detail, Index, Values};
+use crate::index::{Detail, Index, Scope, Shards, Values};
 use crate::text::{MAX_TOKEN, WordRule, is_symbol, is_unspaced};
 
 impl Index {
@@ -28,6 +28,19 @@ impl Index {
     /// # Ok::<(), gapdex::Error>(())
     /// ```
     pub fn hints(&self, query: &Query) -> Result<Vec<Hint>> {
+        self.scope().hints(query)
+    }
+}
+
+impl Shards {
+    /// As [`Index::hints`].
+    pub fn hints(&self, query: &Query) -> Result<Vec<Hint>> {
+        self.scope().hints(query)
+    }
+}
+
+impl Scope<'_> {
+    fn hints(self, query: &Query) -> Result<Vec<Hint>> {
         let mut patterns = Vec::new();
         let (root, mut leaves, mut ranges) = (query.resolve(self)?, Vec::new(), Vec::new());
         root.for_each_operand(&mut |operand| match (operand.expr, operand.field) {
@@ -73,13 +86,13 @@ impl Index {
     }
 
     /// Whether an operand's `field` is a filter field.
-    pub(super) fn is_filter(&self, field: Option<&Leaf>) -> bool {
+    pub(super) fn is_filter(self, field: Option<&Leaf>) -> bool {
         let found = field.and_then(|name| self.field_table().ok()?.find(name.text()));
         found.is_some_and(|(_, field)| field.is_filter)
     }
 
     /// `date:[2024 TO *]` finds no date, since 2024 is a number and `2024-03-01` is not.
-    fn range_of_no_numbers(&self, field: &Leaf, range: &Leaf) -> Result<Option<Hint>> {
+    fn range_of_no_numbers(self, field: &Leaf, range: &Leaf) -> Result<Option<Hint>> {
         let Some((_, field)) = self.field_table()?.find(field.text()) else { return Ok(None) };
         let message = format!(
             "{} was searched for as numbers, and {} has none; put quotes around an end to compare text",
@@ -87,10 +100,13 @@ impl Index {
             field.name
         );
         let hint = Hint { kind: HintKind::Range, span: range.span.clone(), message };
-        Ok((!Values::of(&field.name).has_numbers(self.side()?)?).then_some(hint))
+        let values = Values::of(&field.name);
+        let has_numbers =
+            |index: &Index| Ok(index.settings().fields && values.has_numbers(index.side()?)?);
+        Ok((!self.any(has_numbers)?).then_some(hint))
     }
 
-    fn hint_for(&self, leaf: &Leaf, span: Range<usize>) -> Result<Option<Hint>> {
+    fn hint_for(self, leaf: &Leaf, span: Range<usize>) -> Result<Option<Hint>> {
         let (word, after) = (&leaf.query[span.clone()], &leaf.query[span.end..]);
         if word.len() <= MAX_TOKEN && word.bytes().all(|byte| byte.is_ascii_lowercase()) {
             return Ok(None);
@@ -105,7 +121,7 @@ impl Index {
             Form::Phrase => foreign::pattern(word),
             _ => None,
         };
-        let found = if self.entry(word.as_bytes())?.is_none() {
+        let found = if !self.has_term(word.as_bytes())? {
             foreign().or_else(|| self.lost_in_tokenizing(word, slots))
         } else if self.is_changed(leaf, word)? {
             Some((HintKind::Exact, "the index has it as typed, and --exact finds that".into()))
@@ -126,13 +142,13 @@ impl Index {
 
     /// Whether the tokenizer makes other terms of `word`. Stemming does not count, because one
     /// word is often another's stem.
-    fn is_changed(&self, leaf: &Leaf, word: &str) -> Result<bool> {
+    fn is_changed(self, leaf: &Leaf, word: &str) -> Result<bool> {
         let readings = Readings::new(leaf, word, self.tokenizer().stem(None))?;
         Ok(!readings.iter().any(|slots| matches!(slots, [only] if only.term == word.as_bytes())))
     }
 
     /// What the terms of `word` fail to say of it.
-    fn lost_in_tokenizing(&self, word: &str, slots: &[Slot]) -> Option<(HintKind, String)> {
+    fn lost_in_tokenizing(self, word: &str, slots: &[Slot]) -> Option<(HintKind, String)> {
         if slots.iter().any(|slot| slot.term.len() > MAX_TOKEN) {
             return Some((HintKind::TooLong, format!("no word over {MAX_TOKEN} bytes is indexed")));
         }

@@ -8,7 +8,7 @@ use super::spans::Reach;
 use super::tree::{Expr, Form, Operand, Query};
 use super::words::{Readings, Slot, length};
 use crate::error::Result;
-use crate::index::{Detail, Index, field_name};
+use crate::index::{Detail, Scope, field_name};
 use crate::text::{Scan, Tokenizer};
 
 /// A phrase that a query asks for. A word is a phrase of one place.
@@ -50,7 +50,7 @@ impl Hit {
 
 impl Sought {
     /// A part of `query` that `index` cannot read is left out, as a search would report it.
-    pub fn new(index: &Index, query: &Query) -> Self {
+    pub fn new(index: Scope, query: &Query) -> Self {
         let mut sought = Self { tokenizer: index.tokenizer(), ..Self::default() };
         let Ok(root) = query.resolve(index) else { return sought };
         let mut last_near = None;

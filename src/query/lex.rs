@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use super::tree::{Form, is_quote};
 use crate::error::{Error, Result};
-use crate::index::Index;
+use crate::index::Scope;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Symbol {
@@ -68,7 +68,7 @@ pub(super) fn is_wild(c: char) -> bool {
 pub(super) struct Dialect<'a> {
     pub is_extended: bool,
     /// The index, if a name before a colon is to be taken for one of its fields.
-    pub index: Option<&'a Index>,
+    pub index: Option<Scope<'a>>,
 }
 
 pub(super) struct Lexer<'a> {

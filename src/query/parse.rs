@@ -9,7 +9,7 @@ use super::foreign;
 use super::lex::{Dialect, Lexer, Symbol, classify};
 use super::tree::{Expr, Form, Leaf, MAX_DEPTH, Near, Query, Unresolved, is_quote};
 use crate::error::{Error, Result};
-use crate::index::Index;
+use crate::index::Scope;
 
 /// How to read a query's text.
 ///
@@ -59,7 +59,7 @@ impl Syntax {
     }
 
     /// Parses `text`. What a colon means depends on the index, so some faults in a query that has
-    /// one are found only by [`Index::search`].
+    /// one are found only by [`Index::search`](crate::Index::search).
     ///
     /// # Errors
     /// [`Error::Query`], with the place of the fault.
@@ -92,7 +92,7 @@ impl Syntax {
 
 impl Query {
     /// The tree as `index` reads it, with nothing unresolved.
-    pub(super) fn resolve(&self, index: &Index) -> Result<Cow<'_, Expr>> {
+    pub(super) fn resolve(&self, index: Scope) -> Result<Cow<'_, Expr>> {
         let mut root = Cow::Borrowed(&self.root);
         if self.is_unresolved {
             resolve(root.to_mut(), index)?;
@@ -101,12 +101,12 @@ impl Query {
     }
 }
 
-fn resolve(expr: &mut Expr, index: &Index) -> Result<()> {
+fn resolve(expr: &mut Expr, index: Scope) -> Result<()> {
     match expr {
         Expr::Unresolved(text) => {
             let dialect = Dialect { is_extended: text.is_extended, index: Some(index) };
             *expr = match text.plain.take() {
-                Some(plain) if !index.settings().fields => plain,
+                Some(plain) if !index.has_fields() => plain,
                 _ => Parser::run(&text.whole, dialect)?.root,
             };
             Ok(())

@@ -11,19 +11,23 @@ use super::spans::Reach;
 use super::tree::{Expr, Form, Leaf, MAX_DEPTH, Near};
 use super::words::{Readings, Slot};
 use crate::error::{Error, Result};
-use crate::index::{Detail, Index};
+use crate::index::{Detail, Index, Scope};
 use crate::text::Rules;
 
 pub(super) struct Planner<'a> {
     index: &'a Index,
+    /// The files that it is one of, whose fields and rules it must follow.
+    scope: Scope<'a>,
     terms: Expander<'a>,
     /// The filter field whose values the operands are, if any.
     filter: Option<&'a str>,
+    /// Whether the operands are in a field that only other files have.
+    is_elsewhere: bool,
 }
 
 impl<'a> Planner<'a> {
-    pub fn new(index: &'a Index) -> Self {
-        Self { index, terms: Expander::new(index), filter: None }
+    pub fn new(index: &'a Index, scope: Scope<'a>) -> Self {
+        Self { index, scope, terms: Expander::new(index), filter: None, is_elsewhere: false }
     }
 
     pub fn plan(&mut self, expr: &Expr) -> Result<Plan<'a>> {
@@ -41,6 +45,7 @@ impl<'a> Planner<'a> {
             Expr::Unresolved(_) | Expr::TooDeep => {
                 Err(Error::limit("the query's nesting", MAX_DEPTH as u64))
             }
+            _ if self.is_elsewhere => Ok(self.terms.nodes.nothing().into()),
             _ if let Some(field) = self.filter => {
                 filter::plan(&mut self.terms, field, expr).map(Plan::from)
             }
@@ -58,13 +63,14 @@ impl<'a> Planner<'a> {
 
     /// Does `work` inside the field that `name` names.
     fn in_field<T>(&mut self, name: &Leaf, work: impl FnOnce(&mut Self) -> Result<T>) -> Result<T> {
-        let (id, field) =
-            self.index.find_field(name.text())?.map_err(|problem| name.error(problem))?;
-        let outer = (self.filter, self.terms.field);
-        self.filter = field.is_filter.then_some(&field.name);
-        self.terms.field = (!field.is_filter).then_some(id);
+        self.scope.find_field(name.text())?.map_err(|problem| name.error(problem))?;
+        let own = self.index.field_table()?.find(name.text());
+        let outer = (self.filter, self.terms.field, self.is_elsewhere);
+        self.filter = own.and_then(|(_, field)| field.is_filter.then_some(&*field.name));
+        self.terms.field = own.and_then(|(id, field)| (!field.is_filter).then_some(id));
+        self.is_elsewhere = own.is_none();
         let outcome = work(self);
-        (self.filter, self.terms.field) = outer;
+        (self.filter, self.terms.field, self.is_elsewhere) = outer;
         outcome
     }
 
@@ -86,9 +92,9 @@ impl<'a> Planner<'a> {
                 Expr::Leaf(leaf) => !leaf.form.is_pattern() && leaf.form != Form::Any,
                 other => matches!(other, Expr::Term(_)),
             };
-            let is_wanted = is_word && self.filter.is_none();
+            let is_wanted = is_word && self.filter.is_none() && !self.is_elsewhere;
             let readings =
-                if is_wanted { Readings::of(part, self.index.tokenizer())? } else { None };
+                if is_wanted { Readings::of(part, self.scope.tokenizer())? } else { None };
             match readings.as_ref().filter(|all| all.second.is_none()).map(Readings::latest) {
                 Some([slot]) if slot.is_single() => self.terms.gather(slot, &mut gathered)?,
                 _ => others.push(!self.plan(part)?),
@@ -110,7 +116,7 @@ impl<'a> Planner<'a> {
             _ => &[],
         };
         self.terms.count_patterns(leaves.iter().filter(|leaf| leaf.form.is_pattern()).count())?;
-        let readings = Readings::of(operand, self.index.tokenizer())?;
+        let readings = Readings::of(operand, self.scope.tokenizer())?;
         let readings = readings.unwrap_or(Readings { first: Vec::new(), second: None });
         let Some(first) = leaves.first() else { return Ok(readings) };
         let fewest_terms =
@@ -126,7 +132,7 @@ impl<'a> Planner<'a> {
     fn plain(&mut self, leaf: &Leaf) -> Result<Plan<'a>> {
         let (mut parts, mut seen) = (Vec::new(), HashSet::new());
         for word in leaf.text().split_whitespace().filter(|&word| seen.insert(word)) {
-            let readings = Readings::new(leaf, word, self.index.tokenizer())?;
+            let readings = Readings::new(leaf, word, self.scope.tokenizer())?;
             if readings.iter().next().is_some() {
                 parts.push(self.either(&readings)?);
             }
@@ -146,7 +152,7 @@ impl<'a> Planner<'a> {
     }
 
     fn distinct_slots(&self, leaf: &Leaf) -> Result<Vec<Slot>> {
-        let readings = Readings::new(leaf, leaf.text(), self.index.tokenizer())?;
+        let readings = Readings::new(leaf, leaf.text(), self.scope.tokenizer())?;
         let mut slots = readings.into_slots();
         slots.sort_unstable_by(|a, b| a.term.cmp(&b.term));
         slots.dedup_by(|a, b| a.term == b.term);
@@ -158,7 +164,8 @@ impl<'a> Planner<'a> {
     fn either(&mut self, readings: &Readings) -> Result<Plan<'a>> {
         let (nodes, first) =
             (self.terms.nodes, proximity::side_by_side(&mut self.terms, &readings.first)?);
-        let Some(second) = &readings.second else { return Ok(first) };
+        let applies = self.index.tokenizer().rules >= Rules::Second;
+        let Some(second) = readings.second.as_ref().filter(|_| applies) else { return Ok(first) };
         let mut second = vec![proximity::side_by_side(&mut self.terms, second)?];
         let documents = self.index.eras().only(Rules::Second);
         second.extend(documents.map(|set| nodes.set(Cow::Owned(set)).into()));
@@ -187,6 +194,7 @@ impl<'a> Planner<'a> {
             Expr::Field(name, inner) => {
                 self.in_field(name, |this| this.choices(inner, operator, out))
             }
+            Expr::Leaf(_) | Expr::Term(_) | Expr::Sequence(_) if self.is_elsewhere => Ok(()),
             Expr::Leaf(leaf) if leaf.form == Form::Any => {
                 let slots = self.distinct_slots(leaf)?;
                 out.extend(slots.into_iter().map(|slot| (vec![slot], self.terms.field)));

@@ -7,19 +7,37 @@ use super::tree::{Expr, Form, Query};
 use super::words::{Readings, Slot};
 use crate::dictionary::Entry;
 use crate::error::Result;
-use crate::index::Index;
+use crate::index::Scope;
 
 type Map<K, V> = HashMap<K, V, foldhash::fast::RandomState>;
 
-/// A term of the index that the query asks for.
+/// A term that the query asks for.
 #[derive(Clone)]
 pub(crate) struct Scoring {
     pub term: Vec<u8>,
-    pub entry: Entry,
-    /// How often the query does so.
+    /// How many documents have it, in all the files.
+    pub documents: u32,
+    /// How often the query asks for it.
     pub times: u32,
     /// If true, every match has the term.
     pub is_required: bool,
+}
+
+/// One file's list of a term.
+#[derive(Clone, Copy)]
+pub(crate) struct Posted {
+    /// The term's place among those that score.
+    pub term: usize,
+    pub entry: Entry,
+}
+
+#[derive(Clone)]
+pub(crate) struct ScoringTerms {
+    /// Rarest first.
+    pub terms: Vec<Scoring>,
+    /// The lists of each file, in that order.
+    pub files: Vec<Vec<Posted>>,
+    pub shape: Shape,
 }
 
 /// What is known of the matches of a query, or of part of one.
@@ -63,39 +81,124 @@ struct Place {
     is_required: bool,
 }
 
+/// How often a query has a slot, and whether every match fills it.
+#[derive(Clone, Copy, Default)]
+struct Demand {
+    times: u32,
+    is_required: bool,
+}
+
 struct Collector<'a> {
-    index: &'a Index,
-    terms: Map<Vec<u8>, (Entry, u32, bool)>,
-    /// How often the query has each prefix or pattern, so that each is expanded once.
+    scope: Scope<'a>,
+    /// It serves only to hold the query's patterns to their limit.
+    budget: Expander<'a>,
+    terms: Map<Vec<u8>, Demand>,
+    /// The prefixes and patterns, so that each is expanded once.
     expansions: Map<Slot, u32>,
 }
 
-impl Index {
-    /// The terms that score, rarest first. `query` must be one that [`Self::search`] accepts.
-    pub(crate) fn scoring_terms(&self, query: &Query) -> Result<(Vec<Scoring>, Shape)> {
-        let mut all = Collector { index: self, terms: Map::default(), expansions: Map::default() };
+impl Scope<'_> {
+    /// The terms that score. Unless the shape is [`Shape::OTHER`], the query has no fault that a
+    /// search would find.
+    pub(crate) fn scoring_terms(self, query: &Query) -> Result<ScoringTerms> {
+        let (budget, terms, expansions) =
+            (Expander::new(self.member(0).index), Map::default(), Map::default());
+        let mut all = Collector { scope: self, budget, terms, expansions };
         let root = Place { is_negated: false, is_filter: false, is_required: true };
-        let shape = all.part(&*query.resolve(self)?, root)?;
-        let mut expander = Expander::new(self);
-        for (slot, times) in std::mem::take(&mut all.expansions) {
-            expander.for_each_term(&slot, &mut |_, term, entry| {
-                all.add(term.to_vec(), entry, times, false);
-                Ok(())
-            })?;
+        let shape = all.part(&*query.reconcile(self)?, root)?;
+        let mut found = Found::look_up(self, all.terms)?;
+        found.expand(self, all.expansions)?;
+        Ok(found.sorted(shape))
+    }
+}
+
+/// Terms and their lists, in the order in which they were met.
+struct Found {
+    terms: Vec<Scoring>,
+    files: Vec<Vec<Posted>>,
+}
+
+impl Found {
+    fn look_up(scope: Scope, wanted: Map<Vec<u8>, Demand>) -> Result<Self> {
+        let scoring = |(term, Demand { times, is_required })| Scoring {
+            term,
+            documents: 0,
+            times,
+            is_required,
+        };
+        let terms: Vec<_> = wanted.into_iter().map(scoring).collect();
+        let files = scope.map(|member| {
+            let mut lists = Vec::with_capacity(terms.len());
+            for (term, scoring) in terms.iter().enumerate() {
+                lists
+                    .extend(member.index.entry(&scoring.term)?.map(|entry| Posted { term, entry }));
+            }
+            Ok(lists)
+        })?;
+        Ok(Self { terms, files })
+    }
+
+    fn expand(&mut self, scope: Scope, expansions: Map<Slot, u32>) -> Result<()> {
+        if expansions.is_empty() {
+            return Ok(());
         }
-        let scoring =
-            |(term, (entry, times, is_required))| Scoring { term, entry, times, is_required };
-        let mut terms: Vec<_> = all.terms.into_iter().map(scoring).collect();
-        terms.sort_unstable_by(|a, b| {
-            (a.entry.documents, &a.term).cmp(&(b.entry.documents, &b.term))
-        });
-        Ok((terms, shape))
+        let mut expanders: Vec<_> = scope.members().map(|it| Expander::new(it.index)).collect();
+        // For each term, its place and the number of the last slot that it filled.
+        let mut known: Map<_, _> = self
+            .terms
+            .iter()
+            .enumerate()
+            .map(|(place, it)| (it.term.clone(), (place, 0)))
+            .collect();
+        for ((slot, times), number) in expansions.into_iter().zip(1u32..) {
+            // An earlier term already has its list in every file.
+            let earlier = self.terms.len();
+            for ((member, expander), lists) in
+                scope.members().zip(&mut expanders).zip(&mut self.files)
+            {
+                member.blame(expander.for_each_term(&slot, &mut |_, term, entry| {
+                    let (place, last) = known.entry(term.to_vec()).or_insert_with(|| {
+                        let term = term.to_vec();
+                        self.terms.push(Scoring {
+                            term,
+                            documents: 0,
+                            times: 0,
+                            is_required: false,
+                        });
+                        (self.terms.len() - 1, 0)
+                    });
+                    if std::mem::replace(last, number) != number {
+                        self.terms[*place].times = self.terms[*place].times.saturating_add(times);
+                    }
+                    lists.extend((*place >= earlier).then_some(Posted { term: *place, entry }));
+                    Ok(())
+                }))?;
+            }
+        }
+        Ok(())
+    }
+
+    fn sorted(self, shape: Shape) -> ScoringTerms {
+        let Self { mut terms, mut files } = self;
+        for Posted { term, entry } in files.iter().flatten() {
+            terms[*term].documents = terms[*term].documents.saturating_add(entry.documents);
+        }
+        let mut terms: Vec<_> = terms.into_iter().enumerate().collect();
+        terms
+            .sort_unstable_by(|(_, a), (_, b)| (a.documents, &a.term).cmp(&(b.documents, &b.term)));
+        let mut places = vec![0; terms.len()];
+        terms.iter().enumerate().for_each(|(new, &(old, _))| places[old] = new);
+        for lists in &mut files {
+            lists.iter_mut().for_each(|list| list.term = places[list.term]);
+            lists.sort_unstable_by_key(|list| list.term);
+        }
+        ScoringTerms { terms: terms.into_iter().map(|(_, term)| term).collect(), files, shape }
     }
 }
 
 impl Collector<'_> {
     fn part(&mut self, expr: &Expr, place: Place) -> Result<Shape> {
-        let (index, optional) = (self.index, Place { is_required: false, ..place });
+        let (scope, optional) = (self.scope, Place { is_required: false, ..place });
         match expr {
             Expr::And(parts) => Shape::of(false, parts.iter().map(|part| self.part(part, place))),
             Expr::Or(parts) => {
@@ -107,30 +210,31 @@ impl Collector<'_> {
                 Ok(Shape::OTHER)
             }
             Expr::Field(name, inner) => {
-                self.part(inner, Place { is_filter: index.is_filter(Some(name)), ..place })?;
+                self.part(inner, Place { is_filter: scope.is_filter(Some(name)), ..place })?;
                 Ok(Shape::OTHER)
             }
             Expr::Near(near) => {
                 near.sides.iter().try_for_each(|side| self.part(side, place).map(drop))?;
                 Ok(Shape::OTHER)
             }
-            Expr::TermOr(leaf, otherwise) => match index.entry(leaf.text().as_bytes())? {
-                Some(_) => self.part(&Expr::Term(leaf.text().into()), place),
-                None => self.part(otherwise, place),
+            Expr::TermOr(leaf, otherwise) => match scope.has_term(leaf.text().as_bytes())? {
+                true => self.part(&Expr::Term(leaf.text().into()), place),
+                false => self.part(otherwise, place),
             },
             _ if place.is_negated || place.is_filter => Ok(Shape::OTHER),
             Expr::Leaf(leaf) if leaf.form == Form::Any => {
-                self.word(Readings::new(leaf, leaf.text(), index.tokenizer())?, optional)?;
-                Ok(Shape::UNION)
+                let readings = Readings::new(leaf, leaf.text(), scope.tokenizer())?;
+                let shape = if readings.iter().count() > 0 { Shape::UNION } else { Shape::OTHER };
+                self.word(readings, optional).map(|_| shape)
             }
             Expr::Leaf(leaf) if leaf.form == Form::Plain => {
                 let words = leaf.text().split_whitespace();
-                let words = words.map(|word| Readings::new(leaf, word, index.tokenizer()));
+                let words = words.map(|word| Readings::new(leaf, word, scope.tokenizer()));
                 let words =
                     words.filter(|word| !word.as_ref().is_ok_and(|it| it.iter().count() == 0));
                 Shape::of(false, words.map(|word| self.word(word?, place)))
             }
-            _ => Readings::of(expr, index.tokenizer())?
+            _ => Readings::of(expr, scope.tokenizer())?
                 .map_or(Ok(Shape::OTHER), |readings| self.word(readings, place)),
         }
     }
@@ -144,17 +248,15 @@ impl Collector<'_> {
             _ => Shape::OTHER,
         };
         for slot in readings.into_slots() {
-            if !slot.is_single() {
+            if slot.is_single() {
+                let demand = self.terms.entry(slot.term).or_default();
+                demand.times += 1;
+                demand.is_required |= place.is_required && is_certain;
+            } else {
+                self.budget.count_patterns(slot.pattern.iter().count())?;
                 *self.expansions.entry(Slot { offset: 0, ..slot }).or_default() += 1;
-            } else if let Some(entry) = self.index.entry(&slot.term)? {
-                self.add(slot.term, entry, 1, place.is_required && is_certain);
             }
         }
         Ok(shape)
-    }
-
-    fn add(&mut self, term: Vec<u8>, entry: Entry, times: u32, is_required: bool) {
-        let known = self.terms.entry(term).or_insert((entry, 0, false));
-        (known.1, known.2) = (known.1.saturating_add(times), known.2 | is_required);
     }
 }

@@ -5,20 +5,16 @@ use std::fmt;
 
 use roaring::RoaringBitmap;
 
-use super::algebra::{Nodes, Plan};
-use super::node::{Found, Kind, Node};
-use super::plan::Planner;
-use super::steps::Steps;
+use super::part::Part;
+use super::set::Set;
+use super::steps::{Steps, THREAD_COST};
 use super::tester::Tester;
 use super::tree::Query;
 use super::workspace::Workspace;
 use crate::error::Result;
-use crate::index::Index;
-use crate::postings::{Ids, WINDOW};
-use crate::simd::Backend;
-
-/// A window that lacks fewer documents than this is smaller as runs than as bits.
-const FEW_HOLES: u64 = 2048;
+use crate::index::{Index, Member, Scope, Shards};
+use crate::postings::Ids;
+use crate::threads;
 
 impl Index {
     /// Parses `query` in the default [`Syntax`](super::Syntax) and prepares it.
@@ -28,10 +24,43 @@ impl Index {
 
     /// Looks up the terms of `query`, and plans the search.
     pub fn search(&self, query: &Query) -> Result<Search<'_>> {
-        let plan = Planner::new(self).plan(&*query.resolve(self)?)?;
-        let nodes = Nodes { documents: self.document_count().into() };
-        Ok(Search { plan, nodes, backend: self.backend(), threads: self.threads(), parallel: true })
+        self.scope().search(query)
     }
+}
+
+impl Shards {
+    /// As [`Index::query`].
+    pub fn query(&self, query: &str) -> Result<Search<'_>> {
+        self.search(&query.parse()?)
+    }
+
+    /// As [`Index::search`].
+    ///
+    /// # Errors
+    /// Also [`Error::Invalid`](crate::Error::Invalid), which names two files, if the query would
+    /// not mean the same in both.
+    pub fn search(&self, query: &Query) -> Result<Search<'_>> {
+        self.scope().search(query)
+    }
+}
+
+impl<'a> Scope<'a> {
+    #[inline]
+    pub(crate) fn search(self, query: &Query) -> Result<Search<'a>> {
+        let root = query.reconcile(self)?;
+        let parts = match self {
+            Self::One(..) => Parts::One(Part::new(&root, self, self.member(0))?),
+            Self::Many(_) => Parts::Many(self.map(|member| Part::new(&root, self, member))?),
+        };
+        Ok(Search { parts, threads: self.threads(), parallel: true })
+    }
+}
+
+/// A part for each file. The usual lone one needs no allocation.
+#[derive(Clone)]
+enum Parts<'a> {
+    One(Part<'a>),
+    Many(Vec<Part<'a>>),
 }
 
 /// A query that is ready to run. Its matches come as a count, a list, a bitmap or an iterator,
@@ -39,9 +68,7 @@ impl Index {
 #[derive(Clone)]
 #[must_use]
 pub struct Search<'a> {
-    plan: Plan<'a>,
-    nodes: Nodes,
-    backend: Backend,
+    parts: Parts<'a>,
     threads: usize,
     parallel: bool,
 }
@@ -49,8 +76,7 @@ pub struct Search<'a> {
 impl<'a> Search<'a> {
     /// Keeps only the matches that are in `documents`.
     pub fn within(self, documents: &'a RoaringBitmap) -> Self {
-        let filter = Plan::from(self.nodes.set(Cow::Borrowed(documents)));
-        self.and(filter)
+        self.filtered(documents, true)
     }
 
     /// Keeps only the matches that are not in `documents`, such as those that were deleted.
@@ -68,12 +94,18 @@ impl<'a> Search<'a> {
     /// # Ok::<(), gapdex::Error>(())
     /// ```
     pub fn without(self, documents: &'a RoaringBitmap) -> Self {
-        let filter = Plan::from(self.nodes.set(Cow::Borrowed(documents)));
-        self.and(!filter)
+        self.filtered(documents, false)
     }
 
-    fn and(self, filter: Plan<'a>) -> Self {
-        Self { plan: self.nodes.and(vec![self.plan, filter], Vec::new()), ..self }
+    pub(crate) fn filtered(self, documents: &'a RoaringBitmap, keep: bool) -> Self {
+        let set = Set::new(Cow::Borrowed(documents));
+        let parts = match self.parts {
+            Parts::One(part) => Parts::One(part.filtered(&set, keep)),
+            Parts::Many(parts) => {
+                Parts::Many(parts.into_iter().map(|it| it.filtered(&set, keep)).collect())
+            }
+        };
+        Self { parts, ..self }
     }
 
     /// Whether a heavy query may use [several threads](crate#threads); it may by default. A light
@@ -84,97 +116,74 @@ impl<'a> Search<'a> {
 
     /// The number of matches.
     pub fn count(self) -> Result<u64> {
-        let threads = self.threads();
-        let Self { plan: Plan { node, negated }, nodes, backend, .. } = self;
-        let (known, rest) = split_known(nodes, node);
-        let mut count = known;
-        if let Some(rest) = rest {
-            let add = |sum: &mut u64, found: Found, space: &mut Workspace| {
-                *sum += found.into_count(space)
-            };
-            count += Steps::new(rest, nodes, backend).fold(threads, add)?.iter().sum::<u64>();
-        }
-        Ok(if negated { nodes.documents.saturating_sub(count) } else { count })
+        self.run(Part::count, |sum, count| *sum += count)
     }
 
     /// The matches.
     pub fn to_vec(self) -> Result<Vec<u32>> {
-        let threads = self.threads();
-        let mut parts = self.steps().fold(threads, |all: &mut Vec<u32>, found, space| {
-            let ids = found.into_ids(space);
-            all.extend_from_slice(&ids);
-            space.recycle_ids(ids);
-        })?;
-        Ok(if parts.len() == 1 { parts.swap_remove(0) } else { parts.concat() })
+        let mut pieces = self.run(Part::into_lists, Vec::extend)?;
+        Ok(if pieces.len() == 1 { pieces.swap_remove(0) } else { pieces.concat() })
     }
 
     /// The matches, compressed.
     pub fn to_bitmap(self) -> Result<RoaringBitmap> {
-        let threads = self.threads();
-        let parts = self.steps().fold(threads, |all: &mut RoaringBitmap, found, space| {
-            if let Found::Marked(window) = &found {
-                let bytes: Vec<_> = window.words().iter().map(|word| word.to_le_bytes()).collect();
-                let mut piece =
-                    RoaringBitmap::from_lsb0_bytes(window.range().start, bytes.as_flattened());
-                // A tiny index can have billions of documents, and `NOT` can match them all.
-                if piece.len() + FEW_HOLES > WINDOW.into() {
-                    piece.optimize();
-                }
-                *all |= piece;
-                found.recycle(space);
-            } else {
-                let ids = found.into_ids(space);
-                all.extend(ids.iter());
-                space.recycle_ids(ids);
-            }
-        })?;
-        Ok(parts.into_iter().reduce(|all, part| all | part).unwrap_or_default())
+        let pieces = self.run(Part::into_bitmaps, Vec::extend)?;
+        Ok(pieces.into_iter().reduce(|all, piece| all | piece).unwrap_or_default())
     }
 
     /// The matches, found as they are asked for, on this thread: stopping early saves the rest of
     /// the work.
     pub fn iter(self) -> Matches<'a> {
-        let steps = self.steps();
-        Matches { space: Workspace::new(steps.backend), steps, next: 0, ids: Ids::default(), at: 0 }
+        let (first, later) = match self.parts {
+            Parts::One(part) => (part, Vec::new()),
+            Parts::Many(mut parts) => (parts.remove(0), parts),
+        };
+        let (member, steps, later) = (first.member, first.into_steps(), later.into_iter());
+        let space = Workspace::new(steps.backend);
+        Matches { member, steps, later, space, next: 0, ids: Ids::default(), at: 0 }
     }
 
-    fn threads(&self) -> usize {
-        if self.parallel { self.threads } else { 1 }
-    }
-
-    fn steps(self) -> Steps<'a> {
-        Steps::new(self.nodes.positive(self.plan), self.nodes, self.backend)
-    }
-
-    /// Whether the dictionary alone shows that nothing matches.
-    pub(crate) fn is_hopeless(&self) -> bool {
-        self.plan.node.most == 0 && !self.plan.negated
-    }
-
-    pub(crate) fn into_tester(self) -> Tester<'a> {
-        Tester::new(self.nodes.positive(self.plan), self.backend)
-    }
-}
-
-/// Splits a count into what the dictionary knows and what must be searched for. Of a union, the
-/// longest list counts in full, and serves only to filter the others.
-fn split_known(nodes: Nodes, node: Node<'_>) -> (u64, Option<Node<'_>>) {
-    match node.kind {
-        _ if node.most == 0 => (0, None),
-        _ if node.is_exact => (node.most, None),
-        Kind::Or(mut parts) if parts[0].is_exact => {
-            let longest = parts.remove(0);
-            let known = longest.most;
-            let rest = vec![nodes.or(parts).into(), !Plan::from(longest)];
-            (known, Some(nodes.and(rest, Vec::new()).node))
+    /// A tester for each file.
+    pub(crate) fn into_testers(self) -> Vec<Tester<'a>> {
+        match self.parts {
+            Parts::One(part) => vec![part.into_tester()],
+            Parts::Many(parts) => parts.into_iter().map(Part::into_tester).collect(),
         }
-        _ => (0, Some(node)),
+    }
+
+    /// Has each part `answer`, on so many threads of its own, and puts the answers together.
+    #[inline]
+    fn run<T: Default + Send>(
+        self,
+        answer: impl Fn(Part<'a>, usize) -> Result<T> + Sync,
+        join: impl Fn(&mut T, T),
+    ) -> Result<T> {
+        let threads = if self.parallel { self.threads } else { 1 };
+        let parts = match self.parts {
+            Parts::One(part) => return answer(part, threads),
+            Parts::Many(parts) => parts,
+        };
+        let (cost, most) =
+            parts.iter().fold((0, 0), |(a, b), it| (a + it.cost(), it.cost().max(b)));
+        // A file that is most of the work is better shared out by its own ranges of documents.
+        let worthwhile = if 2 * most > cost { 1 } else { (cost / THREAD_COST) as usize };
+        let answers: Vec<_> = if worthwhile > 1 && threads::count(threads) > 1 {
+            threads::map_each(threads::count(threads).min(worthwhile), parts, |it| answer(it, 1))
+        } else {
+            parts.into_iter().map(|part| answer(part, threads)).collect()
+        };
+        let mut all = T::default();
+        answers.into_iter().try_for_each(|answer| answer.map(|it| join(&mut all, it)))?;
+        Ok(all)
     }
 }
 
 /// The matches of a [`Search`], in order. It ends after an error.
 pub struct Matches<'a> {
+    /// The current file, its steps, and the files after it.
+    member: Member<'a>,
     steps: Steps<'a>,
+    later: std::vec::IntoIter<Part<'a>>,
     space: Workspace,
     next: u32,
     ids: Ids,
@@ -187,19 +196,23 @@ impl Iterator for Matches<'_> {
     #[inline]
     fn next(&mut self) -> Option<Result<u32>> {
         while self.at == self.ids.len() {
-            let step = std::mem::replace(&mut self.next, self.steps.len());
-            if step == self.next {
-                return None;
+            if self.next == self.steps.len() {
+                let part = self.later.next()?;
+                (self.member, self.steps, self.next) = (part.member, part.into_steps(), 0);
+                continue;
             }
-            let ids = match self.steps.find(step, &mut self.space) {
+            let ids = match self.member.blame(self.steps.find(self.next, &mut self.space)) {
                 Ok(found) => found.into_ids(&mut self.space),
-                Err(damage) => return Some(Err(damage.into())),
+                Err(error) => {
+                    (self.next, self.later) = (self.steps.len(), Default::default());
+                    return Some(Err(error));
+                }
             };
             self.space.recycle_ids(std::mem::replace(&mut self.ids, ids));
-            (self.next, self.at) = (step + 1, 0);
+            (self.next, self.at) = (self.next + 1, 0);
         }
         self.at += 1;
-        Some(Ok(self.ids[self.at - 1]))
+        Some(Ok(self.member.offset + self.ids[self.at - 1]))
     }
 }
 

@@ -30,6 +30,8 @@ pub(super) struct Set<'a> {
     shared: Arc<Shared<'a>>,
     /// How many more IDs may be looked up before writing the set out would have been quicker.
     look_ups_left: usize,
+    /// The bitmap's ID for document 0, which is not zero in a later file of several.
+    offset: u32,
 }
 
 /// What the threads of one query share.
@@ -41,7 +43,19 @@ struct Shared<'a> {
 impl<'a> Set<'a> {
     pub fn new(bitmap: Cow<'a, RoaringBitmap>) -> Self {
         let look_ups_left = bitmap.serialized_size() / BYTES_PER_LOOK_UP;
-        Self { shared: Arc::new(Shared { bitmap, written: OnceLock::new() }), look_ups_left }
+        Self {
+            shared: Arc::new(Shared { bitmap, written: OnceLock::new() }),
+            look_ups_left,
+            offset: 0,
+        }
+    }
+
+    /// The same set for a file whose documents are these `ids` of the bitmap, and how many it has.
+    pub fn part(&self, ids: Range<u32>) -> (Self, u64) {
+        let share = ids.len() as f64 / (f64::from(self.shared.bitmap.max().unwrap_or(0)) + 1.0);
+        let look_ups_left = (self.look_ups_left as f64 * share.min(1.0)) as usize;
+        let part = Self { shared: Arc::clone(&self.shared), look_ups_left, offset: ids.start };
+        (part, self.shared.bitmap.range_cardinality(ids))
     }
 
     fn written(&self) -> &Written {
@@ -50,28 +64,33 @@ impl<'a> Set<'a> {
 
     /// Appends the IDs in `range` to `out`.
     pub fn list(&self, range: Range<u32>, out: &mut Ids) {
-        let len = self.shared.bitmap.range_cardinality(range.clone()) as usize;
-        let written = self.shared.bitmap.range(range).next_many(out.spare(len)).len();
+        let range = range.start + self.offset..range.end + self.offset;
+        let room = out.spare(self.shared.bitmap.range_cardinality(range.clone()) as usize);
+        let written = self.shared.bitmap.range(range).next_many(room).len();
+        room.iter_mut().for_each(|id| *id -= self.offset);
         out.commit(written);
     }
 
     /// Adds the IDs in the window's range to it.
     pub fn fill(&self, backend: Backend, window: &mut Window) {
         let (written, Range { mut start, end }) = (self.written(), window.range());
+        let offset = self.offset;
         dispatch!(backend, |_k| {
             while start < end {
-                let span = start..end.min(end_of_chunk(start));
+                let span = start..end.min(end_of_chunk(start + offset) - offset);
                 start = span.end;
-                match written.chunk(span.start) {
+                match written.chunk(span.start, offset) {
                     Chunk::Bits(bitmap) => window.insert_bitmap(span, bitmap),
                     Chunk::Listed(base, values) => {
-                        let ids = values.iter().map(|&value| base + number(value));
+                        let ids =
+                            values.iter().filter_map(|&it| (base + number(it)).checked_sub(offset));
                         ids.filter(|id| span.contains(id)).for_each(|id| window.insert(id));
                     }
                     Chunk::Runs(base, runs) => {
                         for &[first, more] in runs {
                             let first = base + number(first);
                             let end = (first + number(more)).saturating_add(1);
+                            let [first, end] = [first, end].map(|id| id.saturating_sub(offset));
                             let run = first.max(span.start)..end.min(span.end);
                             if !run.is_empty() {
                                 window.insert_span(run);
@@ -90,10 +109,15 @@ impl<'a> Set<'a> {
         dispatch!(backend, |k| {
             while let Some(&first) = candidates.first() {
                 let room = out.spare(candidates.len() + SIFT_SLACK);
-                let sieve = Sieve { candidates, limit: end_of_chunk(first), keep, out: room };
-                let done = match written.map(|written| written.chunk(first)) {
+                let sieve = Sieve {
+                    candidates,
+                    limit: end_of_chunk(first + self.offset) - self.offset,
+                    keep,
+                    out: room,
+                };
+                let done = match written.map(|written| written.chunk(first, self.offset)) {
                     Some(Chunk::Bits(bitmap)) => k.sift_bitmap(bitmap, sieve),
-                    _ => sift_each(sieve, |id| self.shared.bitmap.contains(id)),
+                    _ => sift_each(sieve, |id| self.shared.bitmap.contains(id + self.offset)),
                 };
                 out.commit(done.written);
                 candidates = &candidates[done.read..];
@@ -163,9 +187,10 @@ impl Written {
         Self { bytes, places }
     }
 
-    /// The chunk that would hold `id`.
-    fn chunk(&self, id: u32) -> Chunk<'_> {
-        let found = self.places.binary_search_by_key(&(id >> 16), |place| place.base >> 16);
+    /// The chunk that would hold `id + offset`. If it is bits, they are asked about `id` itself.
+    fn chunk(&self, id: u32, offset: u32) -> Chunk<'_> {
+        let found =
+            self.places.binary_search_by_key(&((id + offset) >> 16), |place| place.base >> 16);
         let Ok(found) = found else { return Chunk::Listed(0, &[]) };
         let Place { base, is_runs, len, start } = self.places[found];
         let numbers = self.bytes[start..].as_chunks().0;
@@ -174,7 +199,7 @@ impl Written {
         } else if len <= MOST_LISTED {
             Chunk::Listed(base, &numbers[..len])
         } else {
-            let origin = (8 * start as u64).wrapping_sub(base.into());
+            let origin = (8 * start as u64 + u64::from(offset)).wrapping_sub(base.into());
             Chunk::Bits(Bitmap { bits: Bits(&self.bytes), origin })
         }
     }

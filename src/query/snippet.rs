@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use super::hits::{Hit, Sought};
 use super::tree::Query;
-use crate::index::Index;
+use crate::index::{Index, Shards};
 
 /// A cut goes back to a space that is fewer than so many bytes away.
 const LONGEST_CUT_WORD: usize = 32;
@@ -12,7 +12,14 @@ const LONGEST_CUT_WORD: usize = 32;
 impl Index {
     /// A maker of snippets for the matches of `query`.
     pub fn highlighter(&self, query: &Query) -> Highlighter {
-        Highlighter { sought: Sought::new(self, query) }
+        Highlighter { sought: Sought::new(self.scope(), query) }
+    }
+}
+
+impl Shards {
+    /// As [`Index::highlighter`].
+    pub fn highlighter(&self, query: &Query) -> Highlighter {
+        Highlighter { sought: Sought::new(self.scope(), query) }
     }
 }
 

@@ -1,5 +1,6 @@
 //! Telling a user which words are in no document, and what they may have meant.
 
+use std::collections::BTreeMap;
 use std::ops::Range;
 
 use super::hint::{Hint, HintKind, MAX_HINTS, quote};
@@ -7,7 +8,7 @@ use super::pattern::Pattern;
 use super::tree::{Expr, Form, Leaf, Query};
 use super::words::{Readings, Slot};
 use crate::error::Result;
-use crate::index::Index;
+use crate::index::{Index, Scope, Shards};
 
 /// By the number of edits, the characters that a word must have. Any short word is a few edits from
 /// many others.
@@ -27,12 +28,34 @@ struct Missing {
 impl Index {
     /// The words of `query`, as they were typed, that no document has. Negated ones are left out.
     pub fn missing_words(&self, query: &Query) -> Result<Vec<String>> {
-        Ok(self.missing(query)?.into_iter().map(|word| word.text).collect())
+        self.scope().missing_words(query)
     }
 
     /// For each of the [missing words](Self::missing_words), a hint that names the nearest common
     /// term, if there is one. That takes a search of the dictionary, so ask only if nothing matched.
     pub fn spelling_hints(&self, query: &Query) -> Result<Vec<Hint>> {
+        self.scope().spelling_hints(query)
+    }
+}
+
+impl Shards {
+    /// As [`Index::missing_words`].
+    pub fn missing_words(&self, query: &Query) -> Result<Vec<String>> {
+        self.scope().missing_words(query)
+    }
+
+    /// As [`Index::spelling_hints`].
+    pub fn spelling_hints(&self, query: &Query) -> Result<Vec<Hint>> {
+        self.scope().spelling_hints(query)
+    }
+}
+
+impl Scope<'_> {
+    fn missing_words(self, query: &Query) -> Result<Vec<String>> {
+        Ok(self.missing(query)?.into_iter().map(|word| word.text).collect())
+    }
+
+    fn spelling_hints(self, query: &Query) -> Result<Vec<Hint>> {
         let mut hints = Vec::new();
         for Missing { text, span, slots } in self.missing(query)?.into_iter().take(MAX_HINTS) {
             if let [slot] = &slots[..]
@@ -47,25 +70,31 @@ impl Index {
         Ok(hints)
     }
 
-    fn nearest(&self, word: &str) -> Result<Option<String>> {
+    fn nearest(self, word: &str) -> Result<Option<String>> {
         let (mut best, mut to_beat) = (None, 0);
         for (edits, _) in SHORTEST.into_iter().filter(|it| word.chars().count() >= it.1) {
             let leaf = Leaf::whole(word, Form::Fuzzy(edits));
             // A word can be too long to be fuzzy.
             let Ok(pattern) = Pattern::new(&leaf, word.to_owned(), false) else { break };
-            pattern.for_each_term(self, &mut |term, entry| {
-                if u64::from(entry.documents) > to_beat {
+            let mut near = BTreeMap::<_, u64>::new();
+            for member in self.members() {
+                member.blame(pattern.for_each_term(member.index, &mut |term, entry| {
+                    *near.entry(term.to_vec()).or_default() += u64::from(entry.documents);
+                    Ok(())
+                }))?;
+            }
+            for (term, documents) in near {
+                if documents > to_beat {
                     (best, to_beat) =
-                        (Some(String::from_utf8_lossy(term).into_owned()), entry.documents.into());
+                        (Some(String::from_utf8_lossy(&term).into_owned()), documents);
                 }
-                Ok(())
-            })?;
+            }
             to_beat *= MORE_COMMON;
         }
         Ok(best)
     }
 
-    fn missing(&self, query: &Query) -> Result<Vec<Missing>> {
+    fn missing(self, query: &Query) -> Result<Vec<Missing>> {
         let (root, mut operands) = (query.resolve(self)?, Vec::new());
         root.for_each_operand(&mut |operand| {
             operands.extend(
@@ -108,13 +137,15 @@ impl Index {
         Ok(missing)
     }
 
-    fn has_all(&self, slots: &[Slot]) -> Result<bool> {
+    fn has_all(self, slots: &[Slot]) -> Result<bool> {
         for slot in slots {
             let expands = match &slot.prefix {
-                Some(prefix) => self.terms(prefix)?.next().transpose()?.is_some(),
+                Some(prefix) => {
+                    self.any(|index| Ok(index.terms(prefix)?.next_entry()?.is_some()))?
+                }
                 None => false,
             };
-            if !expands && self.term(&slot.term)?.is_none() {
+            if !expands && !self.has_term(&slot.term)? {
                 return Ok(false);
             }
         }

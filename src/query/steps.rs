@@ -18,7 +18,7 @@ const STEP_IDS: u64 = 2048;
 const STEP_COST: u64 = 20_000;
 
 /// The cost that repays starting one more thread: some hundreds of microseconds of work.
-const THREAD_COST: u64 = 500_000;
+pub(super) const THREAD_COST: u64 = 500_000;
 
 /// With fewer steps each than this, threads would mostly wait for the slowest.
 const STEPS_PER_THREAD: u32 = 4;

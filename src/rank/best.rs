@@ -35,7 +35,7 @@ impl Best {
         self.wanted
     }
 
-    pub fn is_full(&self) -> bool {
+    fn is_full(&self) -> bool {
         self.heap.len() == self.wanted
     }
 
@@ -45,11 +45,17 @@ impl Best {
         self.bar = self.bar.max(score * (1.0 - MARGIN));
     }
 
-    /// Offers documents, which come after all that were offered before.
-    pub fn offer(&mut self, ids: &[u32], scores: &[f64]) {
+    /// Whether a match that has none of the terms may still be among the best.
+    pub fn takes_any(&self) -> bool {
+        self.bar < 0.0
+    }
+
+    /// Offers a file's documents, whose IDs count from `offset`. They come after all that were
+    /// offered before.
+    pub fn offer(&mut self, offset: u32, ids: &[u32], scores: &[f64]) {
         for (&id, &score) in ids.iter().zip(scores) {
             if score > self.bar {
-                self.insert((Reverse(score.to_bits()), id));
+                self.insert((Reverse(score.to_bits()), offset + id));
             }
         }
     }
@@ -65,10 +71,12 @@ impl Best {
         }
     }
 
-    /// The best first, and of equals the lower ID.
-    pub fn into_hits(self) -> Vec<Hit> {
+    /// The best of this and `others`: the best first, and of equals the lower ID.
+    pub fn into_hits(self, others: Vec<Self>) -> Vec<Hit> {
         let mut all = self.heap.into_vec();
+        all.extend(others.into_iter().flat_map(|other| other.heap));
         all.sort_unstable();
+        all.truncate(self.wanted);
         all.into_iter().map(|(Reverse(bits), id)| Hit { id, score: f64::from_bits(bits) }).collect()
     }
 }

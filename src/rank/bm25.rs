@@ -1,8 +1,9 @@
 //! The formula (Robertson and Zaragoza, 2009), in the form that Lucene gives it.
 
+use crate::dictionary::Entry;
 use crate::error::{Damage, Error, Result};
 use crate::index::bounds::{Bound, Dampings};
-use crate::index::{Index, Lengths};
+use crate::index::{Index, Lengths, Scope};
 use crate::query::Scoring;
 use crate::simd::Backend;
 
@@ -57,35 +58,42 @@ pub(super) fn score(weight: f64, frequency: u32, norm: f64) -> f64 {
     weight * (f64::from(frequency) / (f64::from(frequency) + norm))
 }
 
-/// The formula, fitted to one index.
+/// The formula, fitted to all the files that are ranked together.
 #[derive(Clone, Copy)]
-pub(super) struct Scorer<'a> {
-    pub backend: Backend,
-    pub lengths: Lengths<'a>,
+pub(super) struct Formula {
+    bm25: Bm25,
     documents: f64,
-    k1: f64,
-    /// A norm is `base + slope * length`.
-    base: f64,
-    slope: f64,
-    dampings: Dampings,
+    pub mean_length: f64,
 }
 
-impl<'a> Scorer<'a> {
-    pub fn new(index: &'a Index, Bm25 { k1, b }: Bm25) -> Result<Self> {
-        let (lengths, k1) = (index.lengths()?, k1.min(LARGEST_K1));
+/// One file's list of a term that scores.
+#[derive(Clone, Copy)]
+pub(super) struct Weighted {
+    pub entry: Entry,
+    /// The term's documents in all the files.
+    pub documents: u32,
+    /// The most that it can add to a score.
+    pub weight: f64,
+    /// If true, every match has the term.
+    pub is_required: bool,
+}
+
+impl Formula {
+    pub fn new(scope: Scope, bm25: Bm25) -> Result<Self> {
+        let mut total = 0u64;
+        for member in scope.members() {
+            total = total.saturating_add(member.blame(member.index.lengths())?.total());
+        }
+        let (documents, k1) = (f64::from(scope.document_count()), bm25.k1.min(LARGEST_K1));
         Ok(Self {
-            backend: index.backend(),
-            lengths,
-            documents: index.document_count().into(),
-            k1,
-            base: k1 * (1.0 - b),
-            slope: k1 * b * lengths.inverse_mean(),
-            dampings: Dampings::new(b),
+            bm25: Bm25 { k1, ..bm25 },
+            documents,
+            mean_length: total as f64 / documents.max(1.0),
         })
     }
 
     pub fn idf(&self, term: &Scoring) -> f64 {
-        let documents = f64::from(term.entry.documents).min(self.documents);
+        let documents = f64::from(term.documents).min(self.documents);
         ((self.documents - documents + 0.5) / (documents + 0.5)).ln_1p()
     }
 
@@ -94,6 +102,38 @@ impl<'a> Scorer<'a> {
         self.idf(term) * f64::from(term.times)
     }
 
+    pub fn scorer<'a>(&self, index: &'a Index) -> Result<Scorer<'a>> {
+        let (Bm25 { k1, b }, lengths) = (self.bm25, index.lengths()?);
+        let per_length = if self.mean_length > 0.0 { b / self.mean_length } else { 0.0 };
+        // A file's bounds go by its own mean length. In those terms, the same norms come from
+        // another k1 and b.
+        let own_b = per_length * lengths.mean();
+        let scale = 1.0 - b + own_b;
+        Ok(Scorer {
+            backend: index.backend(),
+            lengths,
+            base: k1 * (1.0 - b),
+            slope: k1 * per_length,
+            k1: k1 * scale,
+            dampings: Dampings::new(if scale > 0.0 { own_b / scale } else { 0.0 }),
+        })
+    }
+}
+
+/// The formula for the documents of one file.
+#[derive(Clone, Copy)]
+pub(super) struct Scorer<'a> {
+    pub backend: Backend,
+    pub lengths: Lengths<'a>,
+    /// A norm is `base + slope * length`.
+    base: f64,
+    slope: f64,
+    /// These two are for the bounds.
+    k1: f64,
+    dampings: Dampings,
+}
+
+impl Scorer<'_> {
     /// `k1 * (1 - b + b * length / mean length)`
     #[inline(always)]
     pub fn norm(&self, length: u32) -> f64 {

@@ -1,9 +1,9 @@
 //! One document's score, term by term.
 
-use super::bm25::{Scorer, score};
+use super::bm25::{Formula, score};
 use crate::error::{Error, Result};
-use crate::index::{Index, Term};
-use crate::query::Scoring;
+use crate::index::{Index, Scope, Term};
+use crate::query::{Posted, Scoring, ScoringTerms};
 
 /// How a document's score comes about.
 #[derive(Clone, Debug, PartialEq)]
@@ -38,31 +38,44 @@ pub struct TermScore {
 }
 
 pub(super) fn explain(
-    index: &Index,
-    scorer: &Scorer,
-    scoring: &[Scoring],
+    scope: Scope,
+    formula: &Formula,
+    ScoringTerms { terms, files, .. }: &ScoringTerms,
     document: u32,
 ) -> Result<Explanation> {
-    if document >= index.document_count() {
-        let documents = index.document_count();
-        return Err(Error::Invalid(format!("there is no document {document} among {documents}")));
+    for (member, lists) in scope.members().zip(files) {
+        if let Some(own) = member.own(document) {
+            return member.blame(explain_in(member.index, formula, terms, lists, own));
+        }
     }
+    let documents = scope.document_count();
+    Err(Error::Invalid(format!("there is no document {document}: the index has {documents}")))
+}
+
+fn explain_in(
+    index: &Index,
+    formula: &Formula,
+    scoring: &[Scoring],
+    lists: &[Posted],
+    document: u32,
+) -> Result<Explanation> {
+    let scorer = formula.scorer(index)?;
     scorer.lengths.check(&[document])?;
     let (length, mut terms) = (scorer.lengths.get(document), Vec::new());
-    for term in scoring {
-        let mut cursor = Term::new(index, term.entry).cursor()?;
+    for &Posted { term, entry } in lists {
+        let (term, mut cursor) = (&scoring[term], Term::new(index, entry).cursor()?);
         if cursor.seek(document)? == Some(document) {
             let frequency = cursor.frequency()?;
             terms.push(TermScore {
                 term: term.term.clone(),
                 times: term.times,
-                documents: term.entry.documents,
-                idf: scorer.idf(term),
+                documents: term.documents,
+                idf: formula.idf(term),
                 frequency,
-                score: score(scorer.weight(term), frequency, scorer.norm(length)),
+                score: score(formula.weight(term), frequency, scorer.norm(length)),
             });
         }
     }
     let score = terms.iter().fold(0.0, |sum, term| sum + term.score);
-    Ok(Explanation { score, length, mean_length: scorer.lengths.mean(), terms })
+    Ok(Explanation { score, length, mean_length: formula.mean_length, terms })
 }

@@ -4,13 +4,12 @@
 
 use std::ops::Range;
 
-use super::bm25::{Scorer, score};
+use super::bm25::{Scorer, Weighted, score};
 use super::candidates::Candidates;
 use crate::error::Damage;
 use crate::index::Index;
 use crate::index::bounds::{self, Bound, NO_BOUND};
 use crate::postings::{Found, Frequencies};
-use crate::query::Scoring;
 use crate::simd::{BLOCK, Lanes, dispatch};
 
 pub(super) struct List<'a> {
@@ -27,13 +26,13 @@ pub(super) struct List<'a> {
 }
 
 impl<'a> List<'a> {
-    pub fn new(index: &'a Index, scorer: &Scorer, term: &Scoring) -> Result<Self, Damage> {
+    pub fn new(index: &'a Index, term: &Weighted) -> Result<Self, Damage> {
         let entry = &term.entry;
         Ok(Self {
             postings: Frequencies::new(index.id_list(entry)?, index.frequency_list(entry)?),
             documents: entry.documents,
             is_required: term.is_required,
-            weight: scorer.weight(term),
+            weight: term.weight,
             bounds: index.bounds(entry)?,
             scores: [0.0; BLOCK],
             scored: None,

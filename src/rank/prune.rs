@@ -7,15 +7,15 @@
 
 use std::ops::Range;
 
-use super::best::{Best, Hit};
-use super::bm25::Scorer;
+use super::best::Best;
+use super::bm25::{Scorer, Weighted};
 use super::candidates::{Candidates, Sheet};
 use super::list::List;
 use super::rare::Rare;
 use super::stretch::{PIECES, Part, Sources};
 use crate::error::Damage;
-use crate::index::Index;
-use crate::query::{Scoring, Tester};
+use crate::index::Member;
+use crate::query::Tester;
 use crate::simd::dispatch;
 
 /// Merging candidates takes a pass for each source, so more sources than this use a [`Sheet`].
@@ -40,32 +40,33 @@ enum Lead {
     Query(u64),
 }
 
-pub(super) struct Pruner<'a> {
+pub(super) struct Pruner<'a, 'b> {
     sources: Sources<'a>,
     documents: u32,
+    offset: u32,
     /// Says what matches, unless the terms alone do.
     tester: Option<Tester<'a>>,
     /// The sources up to the first that every match has. No later one need propose.
     most_leading: usize,
-    best: Best,
+    best: &'b mut Best,
     candidates: Candidates,
     spare: [Candidates; 2],
     sheet: Option<Box<Sheet>>,
     spare_parts: Vec<Vec<Part>>,
 }
 
-impl<'a> Pruner<'a> {
+impl<'a, 'b> Pruner<'a, 'b> {
+    /// The terms come in two parts: those that are [rare](Rare::count), and the others.
     pub fn new(
-        index: &'a Index,
+        Member { index, offset, .. }: Member<'a>,
         scorer: Scorer<'a>,
-        terms: &[Scoring],
+        (rare, common): (&[Weighted], &[Weighted]),
         tester: Option<Tester<'a>>,
-        wanted: usize,
+        best: &'b mut Best,
     ) -> Result<Self, Damage> {
-        let (rare, common) = terms.split_at(Rare::count(index, terms));
         let mut lists = Vec::with_capacity(common.len());
         for term in common {
-            lists.push(List::new(index, &scorer, term)?);
+            lists.push(List::new(index, term)?);
         }
         let sources = Sources { scorer, rare: Rare::new(index, &scorer, rare)?, lists };
         let required = (0..common.len()).find(|&source| sources.is_required(source));
@@ -74,7 +75,8 @@ impl<'a> Pruner<'a> {
             documents: index.document_count(),
             tester,
             most_leading: 1 + required.unwrap_or(common.len()),
-            best: Best::new(wanted),
+            offset,
+            best,
             candidates: Candidates::default(),
             spare: Default::default(),
             sheet: None,
@@ -94,10 +96,10 @@ impl<'a> Pruner<'a> {
         }
     }
 
-    pub fn run(mut self) -> Result<Vec<Hit>, Damage> {
+    /// Offers the best of the file.
+    pub fn run(mut self) -> Result<(), Damage> {
         let mut parts = self.sources.whole();
-        self.search(0..self.documents, &mut parts)?;
-        Ok(self.best.into_hits())
+        self.search(0..self.documents, &mut parts)
     }
 
     /// Offers the best of a stretch. A piece is at most half of it, which bounds the recursion.
@@ -144,11 +146,10 @@ impl<'a> Pruner<'a> {
             return None;
         }
         let Some(tester) = &self.tester else { return Some(Lead::Sources(count)) };
-        // Until there are enough hits, a match with no term at all is one of them.
         let lists = self.sources.lists[..count - 1].iter();
         let postings: u64 = lists.map(|list| u64::from(list.documents)).sum();
         let is_cheaper = tester.most() * (parts.len() as u64) < postings;
-        let asks_query = is_cheaper || !self.best.is_full();
+        let asks_query = is_cheaper || self.best.takes_any();
         Some(if asks_query { Lead::Query(tester.most()) } else { Lead::Sources(count) })
     }
 
@@ -176,7 +177,7 @@ impl<'a> Pruner<'a> {
             candidates.keep_over(bar);
             candidates.keep_only(tester.filter(&candidates.ids)?);
         }
-        self.best.offer(&candidates.ids, &candidates.scores);
+        self.best.offer(self.offset, &candidates.ids, &candidates.scores);
         Ok(())
     }
 

@@ -1,16 +1,24 @@
 //! A query that is ready to be ranked.
 
 use std::fmt;
+use std::sync::Mutex;
+use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 
 use roaring::RoaringBitmap;
 
-use super::best::Hit;
-use super::bm25::{Bm25, Scorer};
+use super::best::{Best, Hit};
+use super::bm25::{Bm25, Formula, Weighted};
 use super::explain::{Explanation, explain};
 use super::prune::Pruner;
+use super::rare::Rare;
 use crate::error::{Error, Result};
-use crate::index::{Detail, Index};
-use crate::query::{Query, Scoring, Search, Shape};
+use crate::index::{Detail, Index, Scope, Shards};
+use crate::query::{Posted, Query, Scoring, ScoringTerms, Search, Shape, Tester};
+use crate::threads;
+
+/// So many postings in a query's lists repay starting one more thread, where there are several
+/// files. Most postings are never read, so this is far more than for a count.
+const THREAD_POSTINGS: u64 = 2_000_000;
 
 impl Index {
     /// Prepares to rank the matches of `query` by BM25.
@@ -34,16 +42,18 @@ impl Index {
     /// # Errors
     /// [`Error::NotRecorded`] unless the index has frequencies, and those of [`Self::search`].
     pub fn rank(&self, query: &Query) -> Result<Ranking<'_>> {
-        if self.detail() == Detail::Docs {
-            return Err(Error::not_recorded("frequencies to rank by", "--detail freqs"));
-        }
-        let search = self.search(query)?;
-        let (terms, shape) = self.scoring_terms(query)?;
-        Ok(Ranking { index: self, search, terms, shape, bm25: Bm25::default() })
+        Ranking::new(self.scope(), query)
     }
 }
 
-/// A query whose matches can be put in the order of their scores. It runs on the calling thread.
+impl Shards {
+    /// As [`Index::rank`]. The counts in the formula are those of all the files together.
+    pub fn rank(&self, query: &Query) -> Result<Ranking<'_>> {
+        Ranking::new(self.scope(), query)
+    }
+}
+
+/// A query whose matches can be put in the order of their scores.
 ///
 /// A score is the sum, over the query's terms that are not negated, of
 ///
@@ -56,39 +66,135 @@ impl Index {
 #[derive(Clone)]
 #[must_use]
 pub struct Ranking<'a> {
-    index: &'a Index,
-    search: Search<'a>,
-    terms: Vec<Scoring>,
-    shape: Shape,
+    scope: Scope<'a>,
+    query: Query,
+    scoring: ScoringTerms,
+    /// Present if the terms alone do not say what matches.
+    search: Option<Search<'a>>,
+    /// Sets of documents, and whether a match must be in each or must not.
+    filters: Vec<(&'a RoaringBitmap, bool)>,
     bm25: Bm25,
+    parallel: bool,
 }
 
 impl<'a> Ranking<'a> {
+    fn new(scope: Scope<'a>, query: &Query) -> Result<Self> {
+        if scope.detail() == Detail::Docs {
+            let lack = || Error::not_recorded("frequencies to rank by", "--detail freqs");
+            return Err(scope.split_over(Detail::Freqs).unwrap_or_else(lack));
+        }
+        let scoring = scope.scoring_terms(query)?;
+        let Shape { is_union, is_intersection } = scoring.shape;
+        let search = (!is_union && !is_intersection).then(|| scope.search(query)).transpose()?;
+        let (query, filters, bm25) = (query.clone(), Vec::new(), Bm25::default());
+        Ok(Self { scope, query, scoring, search, filters, bm25, parallel: true })
+    }
+
     /// Scores with these settings.
     pub fn bm25(self, bm25: Bm25) -> Self {
         Self { bm25, ..self }
     }
 
     /// Keeps only the matches that are in `documents`.
-    pub fn within(self, documents: &'a RoaringBitmap) -> Self {
-        Self { search: self.search.within(documents), shape: Shape::OTHER, ..self }
+    pub fn within(mut self, documents: &'a RoaringBitmap) -> Self {
+        self.filters.push((documents, true));
+        self
     }
 
     /// Keeps only the matches that are not in `documents`.
-    pub fn without(self, documents: &'a RoaringBitmap) -> Self {
-        Self { search: self.search.without(documents), shape: Shape::OTHER, ..self }
+    pub fn without(mut self, documents: &'a RoaringBitmap) -> Self {
+        self.filters.push((documents, false));
+        self
+    }
+
+    /// Whether a heavy query may rank the files of [`Shards`] on [several threads](crate#threads); it
+    /// may by default. One file is always ranked on one thread.
+    pub fn parallel(self, parallel: bool) -> Self {
+        Self { parallel, ..self }
     }
 
     /// The `count` best matches, or all if there are fewer. The best comes first, and ties go to the
     /// lower ID.
     pub fn top(&self, count: usize) -> Result<Vec<Hit>> {
-        if count == 0 || self.search.is_hopeless() {
+        if count == 0 {
             return Ok(Vec::new());
         }
-        let Shape { is_union, is_intersection } = self.shape;
-        let tester = (!is_union && !is_intersection).then(|| self.search.clone().into_tester());
-        let scorer = Scorer::new(self.index, self.bm25)?;
-        let mut pruner = Pruner::new(self.index, scorer, &self.terms, tester, count)?;
+        let formula = Formula::new(self.scope, self.bm25)?;
+        let weights: Vec<_> = self.scoring.terms.iter().map(|term| formula.weight(term)).collect();
+        let mut testers = self.testers()?.into_iter();
+        let files = (0..self.scope.len()).map(|file| (file, testers.next()));
+        // Each thread keeps its own best, but they share their bars. Those are never negative here,
+        // so their bits sort as they do.
+        let shared_bar = AtomicU64::new(0);
+        let rank = |files: &mut dyn Iterator<Item = (usize, Option<Tester<'a>>)>| {
+            let mut best = Best::new(count);
+            for (file, tester) in files {
+                if let bar @ 1.. = shared_bar.load(Relaxed) {
+                    best.raise_bar(f64::from_bits(bar));
+                }
+                let outcome = self.rank_file(file, tester, &formula, &weights, &mut best);
+                self.scope.member(file).blame(outcome)?;
+                shared_bar.fetch_max(best.bar.max(0.0).to_bits(), Relaxed);
+            }
+            Ok(best)
+        };
+        let threads = self.threads();
+        if threads == 1 {
+            return Ok(rank(&mut { files })?.into_hits(Vec::new()));
+        }
+        let queue = Mutex::new(files);
+        let next = || queue.lock().ok()?.next();
+        let each = threads::map(threads, threads as u64, |_| rank(&mut std::iter::from_fn(next)));
+        Ok(Best::new(count).into_hits(each.into_iter().collect::<Result<_>>()?))
+    }
+
+    fn threads(&self) -> usize {
+        let postings: u64 = self.scoring.terms.iter().map(|it| u64::from(it.documents)).sum();
+        match ((postings / THREAD_POSTINGS) as usize).min(self.scope.len()) {
+            worthwhile @ 2.. if self.parallel => {
+                threads::count(self.scope.threads()).min(worthwhile)
+            }
+            _ => 1,
+        }
+    }
+
+    /// One for each file, or none if the terms alone say what matches.
+    fn testers(&self) -> Result<Vec<Tester<'a>>> {
+        let search = match &self.search {
+            Some(search) => search.clone(),
+            None if self.filters.is_empty() => return Ok(Vec::new()),
+            None => self.scope.search(&self.query)?,
+        };
+        let filtered =
+            self.filters.iter().fold(search, |all, &(set, keep)| all.filtered(set, keep));
+        Ok(filtered.into_testers())
+    }
+
+    fn rank_file(
+        &self,
+        file: usize,
+        tester: Option<Tester<'a>>,
+        formula: &Formula,
+        weights: &[f64],
+        best: &mut Best,
+    ) -> Result<()> {
+        let ScoringTerms { terms, files, shape } = &self.scoring;
+        let weighted = |&Posted { term, entry }| {
+            let Scoring { documents, is_required, .. } = terms[term];
+            Weighted { entry, documents, weight: weights[term], is_required }
+        };
+        let (member, lists) =
+            (self.scope.member(file), Vec::from_iter(files[file].iter().map(weighted)));
+        let is_hopeless = match &tester {
+            Some(tester) => tester.most() == 0,
+            None => shape.is_intersection && lists.len() < terms.len(),
+        };
+        if is_hopeless {
+            return Ok(());
+        }
+        let is_union = shape.is_union && tester.is_none();
+        let lists = lists.split_at(Rare::count(self.scope.document_count(), &lists));
+        let mut pruner = Pruner::new(member, formula.scorer(member.index)?, lists, tester, best)?;
         if is_union {
             pruner.raise_bar_for_union();
         }
@@ -100,7 +206,7 @@ impl<'a> Ranking<'a> {
     /// # Errors
     /// [`Error::Invalid`] if there is no such document.
     pub fn explain(&self, document: u32) -> Result<Explanation> {
-        explain(self.index, &Scorer::new(self.index, self.bm25)?, &self.terms, document)
+        explain(self.scope, &Formula::new(self.scope, self.bm25)?, &self.scoring, document)
     }
 }
 

@@ -5,11 +5,10 @@
 
 use std::ops::Range;
 
-use super::bm25::{Scorer, score};
+use super::bm25::{Scorer, Weighted, score};
 use super::candidates::Candidates;
 use crate::error::Damage;
 use crate::index::Index;
-use crate::query::Scoring;
 use crate::simd::BLOCK;
 
 /// In a query of more terms than this, one is also rare if it has less than one posting to
@@ -36,18 +35,19 @@ pub(super) struct Rare {
 }
 
 impl Rare {
-    /// How many of `terms`, which rise in their numbers of documents, are rare.
-    pub fn count(index: &Index, terms: &[Scoring]) -> usize {
-        let sparse = if terms.len() > MANY_TERMS { index.document_count() / SPARSE } else { 0 };
-        terms.partition_point(|term| term.entry.documents <= sparse.max(BLOCK as u32))
+    /// How many of the first `terms` are rare, among so many `documents` in all the files.
+    pub fn count(documents: u32, terms: &[Weighted]) -> usize {
+        let sparse = if terms.len() > MANY_TERMS { documents / SPARSE } else { 0 };
+        let is_rare = |it: &&Weighted| it.documents <= sparse || it.entry.documents <= BLOCK as u32;
+        terms.iter().take_while(is_rare).count()
     }
 
-    pub fn new(index: &Index, scorer: &Scorer, terms: &[Scoring]) -> Result<Self, Damage> {
+    pub fn new(index: &Index, scorer: &Scorer, terms: &[Weighted]) -> Result<Self, Damage> {
         let (mut shares, mut summed) = (Vec::new(), 0);
         let (mut ids, mut frequencies, mut norms) = ([0; BLOCK], [0; BLOCK], [0.0; BLOCK]);
         for term in terms {
             let (list, counts) = (index.id_list(&term.entry)?, index.frequency_list(&term.entry)?);
-            let (weight, required) = (scorer.weight(term), term.is_required.into());
+            let (weight, required) = (term.weight, term.is_required.into());
             for block in 0..counts.blocks() {
                 let len = list.ids(block, &mut ids)?;
                 counts.values(block, &mut frequencies)?;

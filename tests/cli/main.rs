@@ -4,6 +4,7 @@
 mod building;
 #[cfg(unix)]
 mod docs;
+mod folders;
 mod hinting;
 #[cfg(unix)]
 mod output;

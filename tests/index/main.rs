@@ -3,6 +3,7 @@
 mod building;
 mod checksums;
 mod damage;
+mod deleting;
 mod dictionary;
 mod extended;
 mod fields;
@@ -17,6 +18,7 @@ mod ranking;
 mod records;
 mod reordering;
 mod sample;
+mod shards;
 mod targets;
 mod words;
 #[cfg(feature = "formats")]

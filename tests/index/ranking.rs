@@ -17,7 +17,7 @@ fn with_frequencies() -> BuildOptions {
 }
 
 /// The texts of [`varied`], with words repeated and some documents made long. Many stay equal.
-fn repeating(documents: usize, seed: u64) -> Vec<String> {
+pub fn repeating(documents: usize, seed: u64) -> Vec<String> {
     let mut rng = Rng::with_seed(seed);
     let mut stretch = |text: &String| {
         let times = |rng: &mut Rng| 1 + (rng.usize(..40) >> rng.u32(..40));
@@ -67,7 +67,7 @@ impl Naive {
 }
 
 /// A query's text, and its words that are not negated.
-fn tree(rng: &mut Rng, depth: u32, negated: bool, words: &mut Vec<String>) -> String {
+pub fn tree(rng: &mut Rng, depth: u32, negated: bool, words: &mut Vec<String>) -> String {
     if depth > 0 && rng.u8(..7) == 0 {
         return format!("NOT ({})", tree(rng, depth - 1, !negated, words));
     }

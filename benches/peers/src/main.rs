@@ -11,6 +11,7 @@ mod lookups;
 mod processes;
 mod queries;
 mod searches;
+mod shards;
 mod timing;
 
 use std::path::PathBuf;
@@ -36,6 +37,7 @@ enum Part {
     Phrase,
     Fields,
     Rank,
+    Shards,
 }
 
 #[derive(Parser)]
@@ -122,6 +124,9 @@ fn main() -> Result<()> {
             let (index, peers) = (corpus.gapdex(Detail::Freqs)?, Peers { sqlite: false, ..peers });
             builds::sizes(&corpus, &index, peers)?;
             searches::ranked(&corpus, &index, args.queries.as_deref(), peers)?;
+        }
+        if wanted(Part::Shards) {
+            shards::run(&corpus)?;
         }
         charted.push((name, results));
     }

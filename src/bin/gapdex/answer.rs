@@ -4,7 +4,7 @@ use std::io::Write;
 
 use anyhow::Result;
 use gapdex::roaring::RoaringBitmap;
-use gapdex::{Bm25, Hit, Index, Query, Ranking, Search, Snippet, Syntax};
+use gapdex::{Bm25, Hit, Query, Ranking, Search, Shards, Snippet, Syntax};
 
 use crate::scores::{Rounded, explanation_json, print_explanation};
 use crate::terminal::{escape, json_string, stdout_has_colour};
@@ -58,7 +58,7 @@ impl Matches {
 }
 
 pub struct Answerer<'a> {
-    pub index: &'a Index,
+    pub index: &'a Shards,
     pub syntax: Syntax,
     pub form: Form,
     pub limit: Option<u64>,
@@ -76,7 +76,7 @@ impl<'a> Answerer<'a> {
     }
 
     fn ranking(&self, query: &Query, top: Top) -> Result<Ranking<'a>> {
-        let ranking = self.index.rank(query)?.bm25(top.bm25);
+        let ranking = self.index.rank(query)?.bm25(top.bm25).parallel(self.parallel);
         Ok(self.within.into_iter().fold(ranking, Ranking::within))
     }
 

@@ -33,6 +33,9 @@ pub struct Args {
     /// Index a field's whole values, for queries such as year:[1990 TO 2005]; may be repeated
     #[arg(long, value_name = "NAME")]
     filter_field: Vec<String>,
+    /// Cut the input's files into N parts of about equal size, and read only part K
+    #[arg(long, value_name = "K/N", value_parser = parse_part)]
+    part: Option<(u32, u32)>,
     #[command(flatten)]
     writing: Writing,
     #[command(flatten)]
@@ -58,7 +61,9 @@ pub fn run(args: Args) -> Result<ExitCode> {
         args.filter_field.iter().fold(options.fields(args.fields), BuildOptions::filter_field);
     let built = (|| {
         let mut builder = options.detail(args.detail).store(args.store).create(output)?;
-        let account = builder.add_corpus(&args.reading.corpus(&args.inputs, &bar)?)?;
+        let corpus = args.reading.corpus(&args.inputs, &bar)?;
+        let corpus = args.part.iter().try_fold(corpus, |all, &(k, n)| all.part(k, n))?;
+        let account = builder.add_corpus(&corpus)?;
         bar.set_message("encoding");
         anyhow::Ok((account, builder.finish()?))
     })();
@@ -67,4 +72,9 @@ pub fn run(args: Args) -> Result<ExitCode> {
     account.to_string().lines().for_each(|line| note(escape(line)));
     args.writing.report(&summary, started);
     Ok(ExitCode::SUCCESS)
+}
+
+fn parse_part(text: &str) -> Result<(u32, u32), &'static str> {
+    let numbers = text.split_once('/').and_then(|(k, n)| k.parse().ok().zip(n.parse().ok()));
+    numbers.ok_or("write a part such as 3/16")
 }

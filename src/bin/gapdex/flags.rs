@@ -7,7 +7,9 @@ use std::time::Instant;
 use anyhow::{Context, Result, ensure};
 use clap::builder::{PathBufValueParser, PossibleValuesParser, TypedValueParser};
 use gapdex::corpus::{Corpus, Format, Split};
-use gapdex::{BuildOptions, Codec, Index, Language, Reordering, Summary, Tokenizer, WordRule};
+use gapdex::{
+    BuildOptions, Codec, Index, Language, Reordering, Shards, Summary, Tokenizer, WordRule,
+};
 use indicatif::{HumanBytes, ProgressBar};
 
 use crate::terminal::{counted, escape, note, ratio, show_bytes, show_steps};
@@ -25,10 +27,17 @@ where
 
 /// Opens an index, and names it in any error.
 pub fn open_index(path: &Path) -> Result<Index> {
+    let is_folder = "is a folder; name one index file, or merge the folder into one";
+    ensure!(!path.is_dir(), "{}: {is_folder}", path.display());
     match Index::open(path) {
         Err(error @ gapdex::Error::Io { .. }) => Err(error.into()),
         other => other.with_context(|| path.display().to_string()),
     }
+}
+
+/// Opens an index file, or a folder of them.
+pub fn open_shards(path: &Path) -> Result<Shards> {
+    if path.is_dir() { Ok(Shards::open(path)?) } else { open_index(path).map(Shards::from) }
 }
 
 /// Refuses to let another kind of output take the place of an index.
@@ -140,7 +149,7 @@ pub struct Writing {
     threads: Option<u16>,
     /// Memory to use before spilling to temporary files, such as 256M
     #[arg(long, value_name = "SIZE", default_value = "1G", value_parser = parse_size)]
-    memory: usize,
+    pub memory: usize,
     /// Where to spill [default: beside the index]
     #[arg(long, value_name = "FOLDER")]
     temp_dir: Option<PathBuf>,

@@ -3,7 +3,7 @@
 use std::collections::HashMap;
 use std::fmt::Display;
 
-use gapdex::{Hint, HintKind, Index, Query};
+use gapdex::{Hint, HintKind, Query, Shards};
 
 use crate::terminal::{counted, escape, note};
 
@@ -21,13 +21,13 @@ impl Hints {
     }
 
     /// A hint must not change the outcome, so an error is left for the search itself to meet.
-    pub fn find(&self, index: &Index, query: &Query) -> Vec<Hint> {
+    pub fn find(&self, index: &Shards, query: &Query) -> Vec<Hint> {
         if self.enabled { index.hints(query).unwrap_or_default() } else { Vec::new() }
     }
 
     /// Hints for a query that found nothing. Each takes a search, so a batch stops asking once it
     /// has said enough of them.
-    pub fn find_spellings(&self, index: &Index, query: &Query) -> Vec<Hint> {
+    pub fn find_spellings(&self, index: &Shards, query: &Query) -> Vec<Hint> {
         let is_wanted = self.enabled && self.seen.get(&HintKind::Spelling) < Some(&REPEATS);
         if is_wanted { index.spelling_hints(query).unwrap_or_default() } else { Vec::new() }
     }

@@ -10,6 +10,7 @@ mod encode;
 mod export;
 mod failure;
 mod flags;
+mod get;
 mod hints;
 mod import;
 mod interrupt;
@@ -38,7 +39,9 @@ enum Command {
     Build(build::Args),
     /// Find the documents that match a query
     Query(query::Args),
-    /// Join indexes, append to one, or change its code
+    /// Print stored documents by their names
+    Get(get::Args),
+    /// Join indexes, delete documents, compact a folder, or change the code
     Merge(merge::Args),
     /// Show where an index's bytes go
     Stats(stats::Args),
@@ -78,6 +81,7 @@ fn run(command: Command) -> anyhow::Result<ExitCode> {
     match command {
         Command::Build(args) => build::run(args),
         Command::Query(args) => query::run(args),
+        Command::Get(args) => get::run(args),
         Command::Merge(args) => merge::run(args),
         Command::Stats(args) => stats::run(args),
         Command::Terms(args) => terms::run(args),

@@ -1,39 +1,114 @@
 //! `gapdex merge`
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::process::ExitCode;
 use std::time::Instant;
 
 use anyhow::{Context, Result};
+use gapdex::{Deletion, Shards, Syntax};
 
-use crate::flags::{Writing, open_index};
-use crate::terminal::spinner;
+use crate::flags::{Writing, open_shards};
+use crate::hints::Hints;
+use crate::lines::Lines;
+use crate::terminal::{Sample, counted, note, spinner};
+
+/// Names to delete are looked up in groups, each with one pass over the index's names. A name takes
+/// about so many bytes while it is, and a group takes half of `--memory`.
+const BYTES_PER_NAME: usize = 400;
 
 #[derive(clap::Args)]
 #[command(after_help = "\
 Examples:
   gapdex merge all.gdx today.gdx -o all.gdx
+  gapdex merge all.gdx --without 'year:[* TO 2015]' -o all.gdx
+  gapdex merge days/ --keep-last -o days/0.gdx     # replaces the folder's files
   gapdex merge all.gdx --code delta -o delta.gdx
   gapdex merge all.gdx --reorder -o small.gdx")]
 pub struct Args {
-    /// Indexes, in the order that their documents are to have
+    /// Indexes and folders of them, in the order that their documents are to have
     #[arg(required = true, value_name = "INDEX")]
     inputs: Vec<PathBuf>,
+    /// Leave out the documents named in FILE, one a line, or - for standard input
+    #[arg(long, value_name = "FILE")]
+    delete: Vec<PathBuf>,
+    /// Leave out the documents that match QUERY
+    #[arg(long, value_name = "QUERY", allow_hyphen_values = true)]
+    without: Vec<String>,
+    /// Read that query as `query --extended` does
+    #[arg(long, requires = "without")]
+    extended: bool,
+    /// Leave out all but the last document of each name
+    #[arg(long)]
+    keep_last: bool,
     #[command(flatten)]
     writing: Writing,
 }
 
 pub fn run(args: Args) -> Result<ExitCode> {
     let started = Instant::now();
-    let inputs = args.inputs.iter().map(|path| open_index(path)).collect::<Result<Vec<_>>>()?;
+    let inputs = match &args.inputs[..] {
+        [only] => open_shards(only)?,
+        several => Shards::open_all(several)?,
+    };
+    let mut deletion = Deletion::new().keep_last(args.keep_last);
+    for path in &args.delete {
+        let group = args.writing.memory / 2 / BYTES_PER_NAME;
+        deletion = with_named(deletion, &inputs, path, group)
+            .with_context(|| path.display().to_string())?;
+    }
+    for text in &args.without {
+        let (query, hints) = (Syntax::new().extended(args.extended).parse(text)?, Hints::new(true));
+        let matches = inputs.search(&query)?.to_bitmap()?;
+        hints.find(&inputs, &query).iter().for_each(|hint| hints.say(hint));
+        deletion = deletion.documents(matches);
+    }
+
     let bar = spinner("merging");
-    let merged = args.writing.options(&bar).merge(&inputs, &args.writing.output);
-    if let Err(gapdex::Error::Damaged(_)) = merged {
-        for (index, path) in inputs.iter().zip(&args.inputs) {
-            index.verify().with_context(|| path.display().to_string())?;
+    let merged = args.writing.options(&bar).merge_shards(&inputs, &deletion, &args.writing.output);
+    drop(bar);
+    let summary = match (merged, &args.inputs[..]) {
+        // With several files, the library says which is damaged.
+        (Err(error @ gapdex::Error::Damaged(_)), [only]) if !only.is_dir() => {
+            return Err(error).context(only.display().to_string());
+        }
+        (merged, _) => merged?,
+    };
+    if args.keep_last || !args.delete.is_empty() || !args.without.is_empty() {
+        let deleted = counted(inputs.document_count() - summary.documents, "document");
+        note(format_args!("left out {deleted}"));
+    }
+    args.writing.report(&summary, started);
+    Ok(ExitCode::SUCCESS)
+}
+
+/// Adds the documents that the file at `path` names, and reports the names that none has.
+fn with_named(
+    mut deletion: Deletion,
+    inputs: &Shards,
+    path: &Path,
+    group: usize,
+) -> Result<Deletion> {
+    let (mut lines, mut missing, mut has_ended) =
+        (Lines::open(path, None)?, Sample::default(), false);
+    while !has_ended {
+        let mut names = Vec::new();
+        while !has_ended && names.len() < group.max(1) {
+            let more = lines.next_group(group - names.len())?;
+            has_ended = more.is_empty();
+            for line in more {
+                let name = line.context("a name is not in the encoding of the others")?;
+                names.extend((!name.is_empty()).then_some(name));
+            }
+        }
+        for (name, documents) in names.iter().zip(inputs.find_names(&names)?) {
+            if documents.is_empty() {
+                missing.add(name);
+            }
+            deletion = deletion.documents(documents);
         }
     }
-    drop(bar);
-    args.writing.report(&merged?, started);
-    Ok(ExitCode::SUCCESS)
+    if missing.count > 0 {
+        note(format_args!("{} matched no document: {missing}", counted(missing.count, "name")));
+    }
+    Ok(deletion)
 }

@@ -7,11 +7,11 @@ use std::process::ExitCode;
 
 use anyhow::{Context, Result, bail, ensure};
 use gapdex::roaring::RoaringBitmap;
-use gapdex::{AtomicFile, Bm25, Index, Query, Syntax};
+use gapdex::{AtomicFile, Bm25, Query, Shards, Syntax};
 
 use crate::answer::{Answerer, Form, Top};
 use crate::batch::Batch;
-use crate::flags::{file_only, open_index};
+use crate::flags::{file_only, open_shards};
 use crate::hints::Hints;
 
 /// How many documents a run has for each topic, by TREC's custom.
@@ -30,7 +30,7 @@ const RUN_DEPTH: u64 = 1000;
 
 Exits 0 on a match, 1 on none and 2 on an error."#)]
 pub struct Args {
-    /// The index to search
+    /// The index to search, or a folder of them
     index: PathBuf,
     /// Words, AND, OR, NOT, -word, prefix*, "a phrase", field:word and parentheses
     #[arg(allow_hyphen_values = true, required_unless_present = "many")]
@@ -140,7 +140,7 @@ impl Args {
 
 pub fn run(args: Args) -> Result<ExitCode> {
     let (hints, threads) = (Hints::new(!args.no_hints), args.threads.unwrap_or(0).into());
-    let index = open_index(&args.index).inspect_err(|_| {
+    let index = open_shards(&args.index).inspect_err(|_| {
         if args.query.as_ref().is_some_and(|query| Path::new(query).is_file()) {
             hints.say("the index comes first, and then the query");
         }
@@ -158,8 +158,9 @@ pub fn run(args: Args) -> Result<ExitCode> {
         is_one_line: args.batch.is_some(),
     };
     if let Some(path) = args.batch.as_ref().or(args.topics.as_ref()) {
+        // An index that can answer no query gets one error, and not one for each line.
+        let _ = index.search(&Query::any([]))?;
         if answerer.top.is_some() {
-            // An index that cannot rank gets one error, and not one for each line.
             let _ = index.rank(&Query::any([]))?;
         }
         let batch = Batch { path, encoding: args.encoding.as_deref(), threads };
@@ -207,7 +208,7 @@ pub fn run(args: Args) -> Result<ExitCode> {
 }
 
 /// Tells a person at a terminal why nothing matched.
-fn name_missing_words(index: &Index, query: &Query, hints: &Hints) {
+fn name_missing_words(index: &Shards, query: &Query, hints: &Hints) {
     const SHOWN: usize = 10;
     let missing = index.missing_words(query).unwrap_or_default();
     let shown = missing[..missing.len().min(SHOWN)].join(", ");

@@ -41,6 +41,32 @@ pub fn json_string(text: &str) -> String {
     escape_with(&json, write).into_owned()
 }
 
+/// Counts some of users' texts, and keeps the first few to show.
+#[derive(Default)]
+pub struct Sample {
+    pub count: u64,
+    shown: String,
+}
+
+impl Sample {
+    pub fn add(&mut self, text: &str) {
+        const SHOWN: u64 = 10;
+        self.count += 1;
+        match self.count {
+            1 => self.shown = escape(text).into_owned(),
+            2..=SHOWN => self.shown.extend([", ", &escape(text)]),
+            count if count == SHOWN + 1 => self.shown.push_str(", …"),
+            _ => {}
+        }
+    }
+}
+
+impl Display for Sample {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        f.write_str(&self.shown)
+    }
+}
+
 /// Prints a line on standard error, if there is one to print on.
 pub fn note(line: impl Display) {
     let _ = writeln!(io::stderr(), "{line}");

@@ -6,9 +6,9 @@ use std::path::PathBuf;
 use std::process::ExitCode;
 
 use anyhow::Result;
-use gapdex::Index;
+use gapdex::Shards;
 
-use crate::flags::open_index;
+use crate::flags::open_shards;
 use crate::terminal::escape_bytes;
 
 #[derive(clap::Args)]
@@ -17,7 +17,7 @@ Examples:
   gapdex terms notes.gdx comp | sort -k2,2nr | head
   gapdex terms log.gdx --field level")]
 pub struct Args {
-    /// The index to read
+    /// The index to read, or a folder of them
     index: PathBuf,
     /// List only the terms that start with this; NAME: before it lists those of a field
     prefix: Option<OsString>,
@@ -27,7 +27,7 @@ pub struct Args {
 }
 
 pub fn run(args: Args) -> Result<ExitCode> {
-    let index = open_index(&args.index)?;
+    let index = open_shards(&args.index)?;
     let typed = args.prefix.unwrap_or_default();
     let fields = index.fields()?;
     let is_field = |name: &str| fields.iter().any(|field| field.name == name.to_lowercase());
@@ -38,25 +38,28 @@ pub fn run(args: Args) -> Result<ExitCode> {
         }
         _ => {}
     }
-    let mut prefix = typed.as_encoded_bytes().to_vec();
+    let mut out = BufWriter::new(io::stdout().lock());
+    let mut list = |prefix: &[u8]| {
+        let mut lines = 0_u64;
+        let print = |term: &[u8], documents| {
+            lines += 1;
+            anyhow::Ok(writeln!(out, "{}\t{documents}", escape_bytes(term))?)
+        };
+        index.for_each_term(prefix, print).map(|()| lines)
+    };
     // `Comp` means `comp` in an index that folds case.
-    if index.terms(&prefix)?.next().is_none()
+    if list(typed.as_encoded_bytes())? == 0
         && let Some(typed) = typed.to_str().filter(|typed| typed.chars().all(char::is_alphanumeric))
         && let [folded] = &index.tokenizer().stem(None).terms(typed)[..]
     {
-        prefix = folded.clone().into_bytes();
-    }
-    let mut out = BufWriter::new(io::stdout().lock());
-    for term in index.terms(&prefix)? {
-        let (bytes, term) = term?;
-        writeln!(out, "{}\t{}", escape_bytes(&bytes), term.documents())?;
+        list(folded.as_bytes())?;
     }
     out.flush()?;
     Ok(ExitCode::SUCCESS)
 }
 
 /// Prints each term or value of `field` after the `label`.
-fn list_field(index: &Index, field: &str, typed: &str, label: &str) -> Result<ExitCode> {
+fn list_field(index: &Shards, field: &str, typed: &str, label: &str) -> Result<ExitCode> {
     let (mut out, mut lines) = (BufWriter::new(io::stdout().lock()), 0_u64);
     // `Err` means `err` in an index that folds case.
     for prefix in [typed, &typed.to_lowercase()] {

@@ -11,16 +11,13 @@ use rayon::prelude::*;
 use crate::answer::{Answerer, Form};
 use crate::batch::{Batch, LISTS_PER_THREAD};
 use crate::lines::Lines;
-use crate::terminal::{escape, note};
+use crate::terminal::{Sample, escape, note};
 
 /// The topics are all held at once. The largest public sets take some tens of megabytes.
 const MAX_BYTES: usize = 1 << 30;
 
 /// Lines are read so many at a time, which is also the sample that their encoding is guessed from.
 const LINES_PER_GROUP: usize = 4096;
-
-/// How many of the topics that found nothing are named.
-const NAMED: usize = 10;
 
 /// One topic's lines of the run.
 #[derive(Default)]
@@ -34,11 +31,13 @@ pub fn run(input: &Batch, answerer: &Answerer) -> Result<ExitCode> {
     let name = input.path.display().to_string();
     let topics = Topic::parse_all(&read(input).context(name.clone())?, &name)?;
     let (pool, mut out) = (input.pool(), io::BufWriter::new(io::stdout().lock()));
-    let (mut empty, mut has_changed_name) = (Vec::new(), false);
+    let (mut empty, mut has_changed_name) = (Sample::default(), false);
     let threads = pool.as_ref().map_or(1, |pool| pool.current_num_threads());
+    // The topics keep the threads busy, so each runs on one.
+    let alone = Answerer { parallel: false, ..*answerer };
     for group in topics.chunks(LISTS_PER_THREAD * threads) {
         let each =
-            |topic: &Topic| rank(answerer, topic).with_context(|| format!("topic {}", topic.id));
+            |topic: &Topic| rank(&alone, topic).with_context(|| format!("topic {}", topic.id));
         let parts: Vec<_> = match &pool {
             Some(pool) => pool.install(|| group.par_iter().map(each).collect()),
             None => group.iter().map(each).collect(),
@@ -46,7 +45,9 @@ pub fn run(input: &Batch, answerer: &Answerer) -> Result<ExitCode> {
         for (topic, part) in group.iter().zip(parts) {
             let part = part?;
             out.write_all(part.lines.as_bytes())?;
-            empty.extend(part.lines.is_empty().then_some(&*topic.id));
+            if part.lines.is_empty() {
+                empty.add(&topic.id);
+            }
             has_changed_name |= part.has_changed_name;
         }
     }
@@ -54,14 +55,8 @@ pub fn run(input: &Batch, answerer: &Answerer) -> Result<ExitCode> {
     if has_changed_name {
         note("a run's columns cannot hold white space, so names have it as in a URL: %20");
     }
-    if !empty.is_empty() {
-        let more = if empty.len() > NAMED { ", …" } else { "" };
-        let (some, all) = (empty[..empty.len().min(NAMED)].join(", "), topics.len());
-        note(format_args!(
-            "{} of {all} topics found nothing: {}{more}",
-            empty.len(),
-            escape(&some)
-        ));
+    if empty.count > 0 {
+        note(format_args!("{} of {} topics found nothing: {empty}", empty.count, topics.len()));
     }
     Ok(ExitCode::SUCCESS)
 }

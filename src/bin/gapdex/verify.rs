@@ -6,13 +6,13 @@ use std::process::ExitCode;
 
 use anyhow::{Context, Result};
 
-use crate::flags::open_index;
+use crate::flags::open_shards;
 use crate::terminal::{counted, spinner};
 
 #[derive(clap::Args)]
 #[command(after_help = "Example:\n  gapdex verify notes.gdx")]
 pub struct Args {
-    /// The index to check
+    /// The index to check, or a folder of them
     index: PathBuf,
     /// Threads to work on [default: one per core]
     #[arg(long, value_name = "N")]
@@ -20,15 +20,26 @@ pub struct Args {
 }
 
 pub fn run(args: Args) -> Result<ExitCode> {
-    let index = open_index(&args.index)?.with_threads(args.threads.unwrap_or(0).into());
+    let index = open_shards(&args.index)?.with_threads(args.threads.unwrap_or(0).into());
     let bar = spinner("verifying");
-    index.verify().with_context(|| args.index.display().to_string())?;
+    let (mut terms, mut files) = (0, String::new());
+    if args.index.is_dir() {
+        index.verify()?;
+        index.for_each_term("", |_, _| {
+            terms += 1;
+            anyhow::Ok(())
+        })?;
+        files = format!(", in {}", counted(index.files().len() as u64, "file"));
+    } else {
+        index.verify().with_context(|| args.index.display().to_string())?;
+        terms = index.files().map(|(_, only)| only.term_count()).sum();
+    }
     drop(bar);
     writeln!(
         io::stdout(),
-        "ok: {}, {}, {}",
+        "ok: {}, {}, {}{files}",
         counted(index.document_count(), "document"),
-        counted(index.term_count(), "term"),
+        counted(terms, "term"),
         counted(index.posting_count(), "posting"),
     )?;
     Ok(ExitCode::SUCCESS)

@@ -23,7 +23,7 @@ pub(crate) fn mark(field: FieldId, is_last: bool) -> u32 {
 }
 
 /// The field of a [`mark`], and whether it is its posting's last.
-pub(super) fn unmark(mark: u32) -> (FieldId, bool) {
+pub(crate) fn unmark(mark: u32) -> (FieldId, bool) {
     ((mark / 2) as FieldId, mark % 2 == 1)
 }
 

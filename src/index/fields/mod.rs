@@ -19,7 +19,7 @@ mod writer;
 
 pub(crate) use keys::{MAX_VALUE, Values};
 pub(crate) use layout::{Layouts, MAX_FIELDS, Piece};
-pub(crate) use marks::{mark, postings_of};
+pub(crate) use marks::{mark, postings_of, unmark};
 pub(crate) use reader::{Exceptions, InField, Marks};
 pub use table::Field;
 pub(crate) use table::{FieldId, Table, field_name};

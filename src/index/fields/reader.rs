@@ -15,9 +15,6 @@ use crate::index::{Index, Term};
 use crate::postings::List;
 use crate::simd::BLOCK;
 
-/// The most fields that an error lists.
-const LISTED_FIELDS: usize = 30;
-
 /// Which of a term's documents have it in one field: the exceptions, or if the field is its home,
 /// all but those.
 pub(crate) struct InField {
@@ -37,8 +34,7 @@ impl Index {
     /// index was built with [fields](crate::BuildOptions::fields) or
     /// [filter fields](crate::BuildOptions::filter_field).
     pub fn fields(&self) -> Result<Vec<Field>> {
-        let fields = self.field_table()?.fields.iter();
-        Ok(fields.filter(|field| !field.name.is_empty()).cloned().collect())
+        Ok(self.field_table()?.named().cloned().collect())
     }
 
     /// Passes each term of a text field, or each value of a filter field, that starts with `prefix`
@@ -69,7 +65,7 @@ impl Index {
         prefix: &[u8],
         mut visit: impl FnMut(&[u8], u32, &dyn Fn() -> Result<Vec<u32>>) -> Result<()>,
     ) -> Result<()> {
-        let (id, field) = self.find_field(field)?.map_err(Error::Invalid)?;
+        let (id, field) = self.field_table()?.find_or_explain(field).map_err(Error::Invalid)?;
         let side = self.side()?;
         let all =
             |index: &Index, entry| Term::new(index, entry).cursor()?.collect::<Result<Vec<_>>>();
@@ -104,25 +100,6 @@ impl Index {
             }
         }
         Ok(())
-    }
-
-    /// The field called `name`, or else a complaint that lists the fields.
-    pub(crate) fn find_field(&self, name: &str) -> Result<Result<(FieldId, &Field), String>> {
-        if let Some(found) = self.field_table()?.find(name) {
-            return Ok(Ok(found));
-        }
-        let mut names: Vec<_> = self.fields()?.into_iter().map(|field| field.name).collect();
-        names.dedup();
-        if names.len() > LISTED_FIELDS {
-            let more = format!("and {} more", names.len() - LISTED_FIELDS);
-            names.splice(LISTED_FIELDS.., [more]);
-        }
-        Ok(Err(match &names[..] {
-            [] => format!(
-                "there is no field {name:?}; build the index with --fields or --filter-field"
-            ),
-            _ => format!("there is no field {name:?}; the fields are {}", names.join(", ")),
-        }))
     }
 
     fn record(&self, entry: &Entry) -> Result<Record> {

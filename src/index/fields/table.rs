@@ -9,6 +9,9 @@ pub(crate) type FieldId = u16;
 /// The longest name, in bytes. With the longest value, it fits a term.
 pub(super) const MAX_NAME: usize = 128;
 
+/// The most fields that an error lists.
+const LISTED_FIELDS: usize = 30;
+
 pub(super) const BAD_FIELDS: Damage = Damage::Malformed("its fields are inconsistent");
 
 /// A field of an index.
@@ -39,6 +42,35 @@ pub(crate) struct Table {
 }
 
 impl Table {
+    /// A table of sorted `fields`, for looking up names.
+    pub fn of(fields: Vec<Field>) -> Self {
+        Self { fields, pieces: 0 }
+    }
+
+    /// The fields that a query can name.
+    pub fn named(&self) -> impl Iterator<Item = &Field> {
+        self.fields.iter().filter(|field| !field.name.is_empty())
+    }
+
+    /// The field called `name`, or else a complaint that lists the fields.
+    pub fn find_or_explain(&self, name: &str) -> Result<(FieldId, &Field), String> {
+        if let Some(found) = self.find(name) {
+            return Ok(found);
+        }
+        let mut names: Vec<_> = self.named().map(|field| field.name.clone()).collect();
+        names.dedup();
+        if names.len() > LISTED_FIELDS {
+            let more = format!("and {} more", names.len() - LISTED_FIELDS);
+            names.splice(LISTED_FIELDS.., [more]);
+        }
+        Err(match &names[..] {
+            [] => format!(
+                "there is no field {name:?}; build the index with --fields or --filter-field"
+            ),
+            _ => format!("there is no field {name:?}; the fields are {}", names.join(", ")),
+        })
+    }
+
     /// The field that a query means by `name`. Where the text of a filter field is indexed too, that
     /// is the filter.
     pub fn find(&self, name: &str) -> Option<(FieldId, &Field)> {

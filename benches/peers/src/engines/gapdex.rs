@@ -5,7 +5,7 @@ use gapdex::{Index, Query, Search};
 
 use crate::queries::Expr;
 
-fn translate(expr: &Expr) -> Result<Query> {
+pub fn translate(expr: &Expr) -> Result<Query> {
     let each = |parts: &[Expr]| parts.iter().map(translate).collect::<Result<Vec<_>>>();
     Ok(match expr {
         Expr::Term(term) => Query::term(term),

@@ -1,0 +1,112 @@
+//! Joining indexes end to end, and leaving documents out.
+
+mod deletion;
+mod input;
+mod lists;
+mod settings;
+mod survivors;
+
+use std::path::Path;
+
+pub use deletion::Deletion;
+use input::Input;
+use settings::{Both, shared_settings};
+
+use super::draft::Draft;
+use super::options::BuildOptions;
+use crate::error::Result;
+use crate::index::{Index, Member, MergedTerms, Occurrence, Shards, Summary, commit_compaction};
+
+fn by_number([first, second]: [usize; 2]) -> String {
+    format!("inputs {} and {}", first + 1, second + 1)
+}
+
+impl BuildOptions {
+    /// Joins `inputs` in order, streaming, into the same bytes as one build of all their documents.
+    /// `path` may be the file of one of them, which is how to append.
+    ///
+    /// The tokenizer, detail and stored text are the inputs', which must agree. So is the code,
+    /// unless [`Self::codec`] was called or they differ, in which case it is `auto`. The result has
+    /// the fields of all the inputs.
+    pub fn merge<'a>(
+        &self,
+        inputs: impl IntoIterator<Item = &'a Index>,
+        path: impl AsRef<Path>,
+    ) -> Result<Summary> {
+        let members: Vec<_> = inputs.into_iter().map(|index| index.scope().member(0)).collect();
+        self.join(&members, &by_number, &Deletion::new(), path.as_ref())?.commit()
+    }
+
+    /// As [`Self::merge`], for the files of `shards`, less the documents of `deletion`. The result
+    /// is the same bytes as a build of what remains, which may be nothing.
+    ///
+    /// If `path` is a `*.gdx` file in a folder that `shards` stands for, it takes the place of that
+    /// folder's files, which are removed. A reader of the folder sees every document exactly once,
+    /// at any moment and after any crash.
+    ///
+    /// ```
+    /// use gapdex::{BuildOptions, Deletion, IndexBuilder, Shards};
+    /// # let dir = tempfile::tempdir().unwrap();
+    /// # let folder = dir.path();
+    /// for (file, text) in [("1.gdx", "red fox"), ("2.gdx", "blue fox")] {
+    ///     let mut builder = IndexBuilder::create(folder.join(file))?;
+    ///     builder.add("notes", text)?;
+    ///     builder.finish()?;
+    /// }
+    ///
+    /// let (shards, outdated) = (Shards::open(folder)?, Deletion::new().keep_last(true));
+    /// BuildOptions::new().merge_shards(&shards, &outdated, folder.join("0.gdx"))?;
+    /// let shards = shards.reopen()?;
+    /// assert_eq!((shards.files().len(), shards.query("red")?.count()?), (1, 0));
+    /// # Ok::<(), gapdex::Error>(())
+    /// ```
+    pub fn merge_shards(
+        &self,
+        shards: &Shards,
+        deletion: &Deletion,
+        path: impl AsRef<Path>,
+    ) -> Result<Summary> {
+        let (members, paths) =
+            (Vec::from_iter(shards.scope().members()), Vec::from_iter(shards.files()));
+        let by_path =
+            |[a, b]: [usize; 2]| format!("{} and {}", paths[a].0.display(), paths[b].0.display());
+        let both: Both = if shards.has_folder() { &by_path } else { &by_number };
+        let draft = self.join(&members, both, deletion, path.as_ref())?;
+        draft.commit_with(|file, path| commit_compaction(shards, file, path))
+    }
+
+    fn join(
+        &self,
+        members: &[Member],
+        both: Both,
+        deletion: &Deletion,
+        path: &Path,
+    ) -> Result<Draft> {
+        let mut settings =
+            shared_settings(&Vec::from_iter(members.iter().map(|it| it.index)), both)?;
+        settings.codec = self.codec.unwrap_or(settings.codec);
+        let mut draft = self.begin(settings, path)?;
+        let (deleted, writer) = (deletion.of_each(members, &draft.scratch)?, &mut draft.writer);
+        let is_reordered = members.iter().any(|member| member.index.is_reordered());
+        if is_reordered {
+            writer.mark_reordered();
+        }
+        let mut inputs = Vec::new();
+        for (member, deleted) in members.iter().zip(deleted) {
+            let input =
+                Input::copy_documents(member.index, &deleted, settings, is_reordered, writer);
+            inputs.push(member.blame(input)?);
+        }
+        let (mut terms, mut had_postings) =
+            (MergedTerms::new(members.iter().copied(), &[])?, false);
+        while let Some(Occurrence { term, file, entry, is_last }) = terms.next()? {
+            members[file].blame(lists::copy(&inputs[file], term, &entry, writer))?;
+            had_postings |= entry.documents > 0;
+            // A term goes with its last document, but an imported one may never have had any.
+            if is_last && std::mem::take(&mut had_postings) == writer.has_postings() {
+                writer.end_term(term)?;
+            }
+        }
+        Ok(draft)
+    }
+}

@@ -1,0 +1,60 @@
+//! What indexes must have in common to be merged.
+
+use std::collections::HashMap;
+
+use crate::error::{Error, Result};
+use crate::index::{Field, Index, Settings};
+use crate::postings::Codec;
+
+/// Names two inputs in an error, given their places from 0.
+pub(super) type Both<'a> = &'a dyn Fn([usize; 2]) -> String;
+
+/// The settings of the merge of `inputs`.
+pub(super) fn shared_settings(inputs: &[&Index], both: Both) -> Result<Settings> {
+    let first = inputs.first().ok_or_else(|| Error::Invalid("there is nothing to merge".into()))?;
+    let mut shared = first.settings();
+    let traits = |settings: Settings| {
+        let store = if settings.store { "kept by --store" } else { "none" };
+        [
+            ("tokenizer", settings.tokenizer.to_string()),
+            ("detail", settings.detail.to_string()),
+            ("stored text", store.to_owned()),
+        ]
+    };
+    for (index, number) in inputs.iter().zip(0..) {
+        for ((what, ours), (_, theirs)) in traits(shared).into_iter().zip(traits(index.settings()))
+        {
+            if ours != theirs {
+                return Err(Error::Invalid(format!(
+                    "{} differ in {what} ({ours}; {theirs}); build them with the same options",
+                    both([0, number])
+                )));
+            }
+        }
+        if index.codec() != shared.codec {
+            shared.codec = Codec::Auto;
+        }
+        shared.fields |= index.settings().fields;
+    }
+    check_kinds(inputs, both).map(|()| shared)
+}
+
+/// A name must not be a filter in one input and text in another, or a query would miss the text.
+fn check_kinds(inputs: &[&Index], both: Both) -> Result<()> {
+    let mut kinds = HashMap::new();
+    for (index, number) in inputs.iter().zip(0..) {
+        // Where an index has both kinds under one name, the filter comes last and is what counts.
+        for same in index.fields()?.chunk_by(|a, b| a.name == b.name) {
+            let Field { name, is_filter } = &same[same.len() - 1];
+            let (first, kind) = *kinds.entry(name.clone()).or_insert((number, *is_filter));
+            if kind != *is_filter {
+                return Err(Error::Invalid(format!(
+                    "{name} is a filter field in only one of {}; \
+                     build them with the same --filter-field",
+                    both([first, number])
+                )));
+            }
+        }
+    }
+    Ok(())
+}

@@ -1,0 +1,266 @@
+//! Several index files that are searched as one.
+
+mod compaction;
+mod listing;
+mod scope;
+mod terms;
+
+use std::fmt;
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+
+use once_cell::race::OnceBox;
+
+pub(crate) use compaction::{commit_compaction, finish_compaction};
+use listing::{Known, Stamp};
+pub(crate) use scope::{Member, Scope};
+pub(crate) use terms::{MergedTerms, Occurrence};
+
+use super::fields::{Field, Table};
+use super::meta::Detail;
+use super::names::{Names, no_such_document};
+use super::reader::Index;
+use super::store::Texts;
+use crate::error::{Error, Result};
+use crate::postings::MAX_ID;
+use crate::text::Tokenizer;
+
+/// One file, as it was when it was opened.
+#[derive(Clone)]
+struct Shard {
+    index: Arc<Index>,
+    path: PathBuf,
+    stamp: Stamp,
+    /// Whether it was found in a folder, and not named itself.
+    is_listed: bool,
+}
+
+/// A folder of index files, or any sequence of them, as one index.
+///
+/// A folder stands for its `*.gdx` files, in byte order of their names. Matches, IDs, scores and
+/// snippets are those of the [merge](crate::BuildOptions::merge) of the files. To add documents,
+/// build another file into the folder and [`reopen`](Self::reopen) it.
+///
+/// ```
+/// use gapdex::{IndexBuilder, Shards};
+/// # let dir = tempfile::tempdir().unwrap();
+/// # let folder = dir.path();
+///
+/// let add = |file: &str, text: &str| {
+///     let mut builder = IndexBuilder::create(folder.join(file))?;
+///     builder.add(file, text)?;
+///     builder.finish()
+/// };
+/// add("monday.gdx", "red fox")?;
+/// let days = Shards::open(folder)?;
+/// add("tuesday.gdx", "red hen")?;
+/// assert_eq!(days.query("red")?.to_vec()?, [0]);
+/// assert_eq!(days.reopen()?.query("red")?.to_vec()?, [0, 1]);
+/// # Ok::<(), gapdex::Error>(())
+/// ```
+///
+/// It keeps no file descriptor open, and goes on with its answers if the files are replaced or
+/// removed. A clone shares the open files.
+#[derive(Clone)]
+pub struct Shards {
+    /// What it was opened from.
+    paths: Vec<PathBuf>,
+    /// There is at least one.
+    files: Vec<Shard>,
+    /// The ID of each file's first document, and then the number of all.
+    offsets: Vec<u32>,
+    /// The first file's, with the latest rules of any.
+    tokenizer: Tokenizer,
+    /// The first file that has another tokenizer, and those with the least and the most detail.
+    odd_tokenizer: Option<usize>,
+    details: [usize; 2],
+    has_fields: bool,
+    table: Arc<OnceBox<Table>>,
+    threads: usize,
+}
+
+impl Shards {
+    /// Opens a folder of indexes, or one index.
+    ///
+    /// # Errors
+    /// An error that names the file, if any cannot be opened: none is passed over. A folder with no
+    /// index is an error too.
+    pub fn open(path: impl AsRef<Path>) -> Result<Self> {
+        Self::open_all([path])
+    }
+
+    /// Opens several files and folders, in the order given.
+    pub fn open_all(paths: impl IntoIterator<Item = impl AsRef<Path>>) -> Result<Self> {
+        Self::load(paths.into_iter().map(|path| path.as_ref().to_owned()).collect(), &[])
+    }
+
+    /// The same paths as they are now. Only the files that are new or replaced are opened.
+    pub fn reopen(&self) -> Result<Self> {
+        if self.paths.is_empty() {
+            return Ok(self.clone());
+        }
+        Ok(Self::load(self.paths.clone(), &self.files)?.with_threads(self.threads))
+    }
+
+    fn load(paths: Vec<PathBuf>, open: &[Shard]) -> Result<Self> {
+        let (mut known, mut files) = (Known::new(open), Vec::new());
+        for path in &paths {
+            files.extend(known.open_path(path)?);
+        }
+        if files.is_empty() {
+            return Err(Error::Invalid("there is no index to open".into()));
+        }
+        let documents: u64 = files.iter().map(|it| u64::from(it.index.document_count())).sum();
+        if documents > u64::from(MAX_ID) + 1 {
+            return Err(Error::limit("the number of documents", u64::from(MAX_ID) + 1));
+        }
+        Ok(Self::of(paths, files))
+    }
+
+    fn of(paths: Vec<PathBuf>, files: Vec<Shard>) -> Self {
+        let (mut offsets, mut tokenizer) = (vec![0], files[0].index.tokenizer());
+        for Shard { index, .. } in &files {
+            offsets.push(offsets[offsets.len() - 1] + index.document_count());
+        }
+        let filled = files.iter().filter(|it| it.index.document_count() > 0);
+        tokenizer.rules = filled.map(|it| it.index.tokenizer().rules).max().unwrap_or_default();
+        let (numbers, detail) = (0..files.len(), |&file: &usize| files[file].index.detail());
+        let details = [numbers.clone().min_by_key(detail), numbers.rev().max_by_key(detail)];
+        Self {
+            paths,
+            offsets,
+            tokenizer,
+            odd_tokenizer: files.iter().position(|it| it.index.tokenizer() != tokenizer),
+            details: details.map(Option::unwrap_or_default),
+            has_fields: files.iter().any(|it| it.index.settings().fields),
+            table: Arc::default(),
+            threads: files[0].index.threads(),
+            files,
+        }
+    }
+
+    /// As [`Index::with_threads`]. The files of a heavy query are searched side by side.
+    #[must_use]
+    pub fn with_threads(self, threads: usize) -> Self {
+        Self { threads, ..self }
+    }
+
+    /// Each file's path and index, in order. An index's own IDs count from 0.
+    pub fn files(&self) -> impl ExactSizeIterator<Item = (&Path, &Index)> {
+        self.files.iter().map(|file| (&*file.path, &*file.index))
+    }
+
+    /// The number of documents in all the files.
+    pub fn document_count(&self) -> u32 {
+        self.offsets[self.files.len()]
+    }
+
+    /// The number of postings in all the files.
+    pub fn posting_count(&self) -> u64 {
+        self.files().fold(0, |all, (_, index)| all.saturating_add(index.posting_count()))
+    }
+
+    /// The detail that every file has.
+    pub fn detail(&self) -> Detail {
+        self.files[self.details[0]].index.detail()
+    }
+
+    /// The first file's tokenizer. A search is an error unless all have the same.
+    pub fn tokenizer(&self) -> Tokenizer {
+        self.tokenizer
+    }
+
+    /// As [`Index::fields`], for all the files together.
+    pub fn fields(&self) -> Result<Vec<Field>> {
+        Ok(self.scope().field_table()?.named().cloned().collect())
+    }
+
+    /// The name of one document. For many, [`Self::names`] is faster.
+    pub fn name(&self, document: u32) -> Result<String> {
+        self.names()?.get(document).map(str::to_owned)
+    }
+
+    /// A reader of documents' names.
+    pub fn names(&self) -> Result<Names<'_>> {
+        let first = self.scope().member(0);
+        Ok(first.blame(first.index.names())?.among(self, first))
+    }
+
+    /// A reader of documents' text.
+    ///
+    /// # Errors
+    /// [`Error::NotRecorded`] if no file stores text, and one that names a file if only some do.
+    pub fn texts(&self) -> Result<Texts<'_>> {
+        let [with, without] = [true, false]
+            .map(|store| self.files.iter().position(|it| it.index.settings().store == store));
+        if let (Some(with), Some(without)) = (with, without) {
+            return Err(self.differ([with, without], "stored text", ["kept by --store", "none"]));
+        }
+        let first = self.scope().member(0);
+        Ok(first.blame(first.index.texts())?.among(self, first))
+    }
+
+    /// The documents that have each of `names`, in order. However many names there are, it reads
+    /// those of the index once.
+    pub fn find_names(&self, names: &[impl AsRef<str>]) -> Result<Vec<Vec<u32>>> {
+        let (wanted, mut found) =
+            (super::finding::Wanted::new(names), vec![Vec::new(); names.len()]);
+        for member in self.scope().members() {
+            let note = |name: usize, document| found[name].push(member.offset + document);
+            member.blame(wanted.find(member.index, note))?;
+        }
+        found.iter_mut().for_each(|documents| documents.sort_unstable());
+        Ok(found)
+    }
+
+    /// Runs [`Index::verify`] on each file, and checks that they have one tokenizer.
+    pub fn verify(&self) -> Result<()> {
+        self.scope().members().try_for_each(|it| it.blame(it.index.verify_on(self.threads)))?;
+        self.scope().check_tokenizers()
+    }
+
+    /// A lone file is searched just as an [`Index`] is, with nothing to reconcile.
+    pub(crate) fn scope(&self) -> Scope<'_> {
+        match &self.files[..] {
+            [only] if !only.is_listed => Scope::One(&only.index, self.threads),
+            _ => Scope::Many(self),
+        }
+    }
+
+    /// Whether any of the files was found in a folder.
+    pub(crate) fn has_folder(&self) -> bool {
+        self.files.iter().any(|file| file.is_listed)
+    }
+
+    /// The file that has `document`.
+    pub(crate) fn member_of(&self, document: u32) -> Result<Member<'_>> {
+        if document >= self.document_count() {
+            return Err(no_such_document(document, self.document_count()));
+        }
+        Ok(self.scope().member(self.offsets.partition_point(|&first| first <= document) - 1))
+    }
+
+    /// The error for two `files` that differ in `what`.
+    fn differ(&self, files: [usize; 2], what: &str, [a, b]: [impl fmt::Display; 2]) -> Error {
+        let [first, second] = files.map(|file| self.files[file].path.display());
+        Error::Invalid(format!(
+            "{first} and {second} differ in {what} ({a}; {b}); build them with the same options"
+        ))
+    }
+}
+
+/// An index that is already open, as the only file. Its path is empty.
+impl From<Index> for Shards {
+    fn from(index: Index) -> Self {
+        let (path, stamp) = Default::default();
+        Self::of(Vec::new(), vec![Shard { index: Arc::new(index), path, stamp, is_listed: false }])
+    }
+}
+
+impl fmt::Debug for Shards {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let mut out = f.debug_struct("Shards");
+        out.field("paths", &self.paths).field("files", &self.files.len());
+        out.field("documents", &self.document_count()).finish()
+    }
+}

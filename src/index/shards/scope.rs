@@ -1,0 +1,190 @@
+//! What a query runs on: one index, or several files that must answer as their merge would.
+
+use std::collections::BTreeSet;
+use std::path::Path;
+
+use super::Shards;
+use crate::error::{Error, Result};
+use crate::index::fields::{Field, FieldId, Table};
+use crate::index::{Detail, Index};
+use crate::text::Tokenizer;
+use crate::threads;
+
+/// From so many files on, looking a query's terms up in each repays starting threads.
+const MANY_FILES: usize = 256;
+
+#[derive(Clone, Copy)]
+pub(crate) enum Scope<'a> {
+    /// With its [setting](threads::count) for threads.
+    One(&'a Index, usize),
+    Many(&'a Shards),
+}
+
+/// One file of a scope.
+#[derive(Clone, Copy)]
+pub(crate) struct Member<'a> {
+    pub index: &'a Index,
+    /// The scope's ID for its first document.
+    pub offset: u32,
+    /// Present if errors must say which file they are about.
+    path: Option<&'a Path>,
+}
+
+/// Adds a file's `path` to an error about its bytes.
+pub(super) fn in_file(path: &Path, error: Error) -> Error {
+    match error {
+        Error::Damaged(problem) => Error::Damaged(format!("{}: {problem}", path.display())),
+        Error::Empty | Error::NotAnIndex | Error::Version { .. } => {
+            Error::input(path.display(), error)
+        }
+        other => other,
+    }
+}
+
+impl Member<'_> {
+    /// Names the file in an error that was met in it.
+    #[inline(always)]
+    pub fn blame<T>(&self, outcome: Result<T, impl Into<Error>>) -> Result<T> {
+        outcome.map_err(|error| self.path.into_iter().fold(error.into(), |e, it| in_file(it, e)))
+    }
+
+    /// The file's own ID for a `document` of the scope, if it has that.
+    pub fn own(&self, document: u32) -> Option<u32> {
+        document.checked_sub(self.offset).filter(|&own| own < self.index.document_count())
+    }
+}
+
+impl Index {
+    pub(crate) fn scope(&self) -> Scope<'_> {
+        Scope::One(self, self.threads())
+    }
+}
+
+impl<'a> Scope<'a> {
+    pub fn len(self) -> usize {
+        if let Self::Many(shards) = self { shards.files.len() } else { 1 }
+    }
+
+    #[inline(always)]
+    pub fn member(self, number: usize) -> Member<'a> {
+        match self {
+            Self::One(index, _) => Member { index, offset: 0, path: None },
+            Self::Many(Shards { files, offsets, .. }) => Member {
+                index: &files[number].index,
+                offset: offsets[number],
+                path: Some(&files[number].path),
+            },
+        }
+    }
+
+    pub fn members(self) -> impl Iterator<Item = Member<'a>> {
+        (0..self.len()).map(move |number| self.member(number))
+    }
+
+    /// Does a little `work` in each file.
+    pub fn map<T: Send>(self, work: impl Fn(Member<'a>) -> Result<T> + Sync) -> Result<Vec<T>> {
+        let each = |member: Member<'a>| member.blame(work(member));
+        if self.len() < MANY_FILES {
+            return self.members().map(each).collect();
+        }
+        let job = |number| each(self.member(number as usize));
+        threads::map(threads::count(self.threads()), self.len() as u64, job).into_iter().collect()
+    }
+
+    /// Whether `test` holds in some file.
+    pub fn any(self, test: impl Fn(&Index) -> Result<bool>) -> Result<bool> {
+        let mut outcomes = self.members().map(|member| member.blame(test(member.index)));
+        outcomes.find(|outcome| !matches!(outcome, Ok(false))).unwrap_or(Ok(false))
+    }
+
+    pub fn has_term(self, term: &[u8]) -> Result<bool> {
+        self.any(|index| Ok(index.entry(term)?.is_some()))
+    }
+
+    pub fn threads(self) -> usize {
+        match self {
+            Self::One(_, threads) => threads,
+            Self::Many(shards) => shards.threads,
+        }
+    }
+
+    pub fn document_count(self) -> u32 {
+        match self {
+            Self::One(index, _) => index.document_count(),
+            Self::Many(shards) => shards.document_count(),
+        }
+    }
+
+    pub fn tokenizer(self) -> Tokenizer {
+        match self {
+            Self::One(index, _) => index.tokenizer(),
+            Self::Many(shards) => shards.tokenizer,
+        }
+    }
+
+    pub fn detail(self) -> Detail {
+        match self {
+            Self::One(index, _) => index.detail(),
+            Self::Many(shards) => shards.detail(),
+        }
+    }
+
+    pub fn has_fields(self) -> bool {
+        match self {
+            Self::One(index, _) => index.settings().fields,
+            Self::Many(shards) => shards.has_fields,
+        }
+    }
+
+    /// The fields of all the files. Only a file's own table has the IDs that its lists use.
+    pub fn field_table(self) -> Result<&'a Table> {
+        let shards = match self {
+            Self::One(index, _) => return Ok(index.field_table()?),
+            Self::Many(shards) => shards,
+        };
+        shards.table.get_or_try_init(|| {
+            let mut fields = BTreeSet::new();
+            for member in self.members() {
+                fields.extend(&member.blame(member.index.field_table())?.fields);
+            }
+            Ok(Box::new(Table::of(fields.into_iter().cloned().collect())))
+        })
+    }
+
+    /// The field called `name`, or else a complaint that lists the fields.
+    pub fn find_field(self, name: &str) -> Result<Result<(FieldId, &'a Field), String>> {
+        self.field_table().map(|table| table.find_or_explain(name))
+    }
+
+    /// Words mean the same in all files only if they have one tokenizer.
+    pub fn check_tokenizers(self) -> Result<()> {
+        let Self::Many(shards @ Shards { odd_tokenizer: Some(odd), .. }) = self else {
+            return Ok(());
+        };
+        let tokenizers = [0, *odd].map(|file| self.member(file).index.tokenizer());
+        Err(shards.differ([0, *odd], "tokenizer", tokenizers))
+    }
+
+    /// The error for a query that needs `detail`, if some files have that and some do not.
+    pub fn split_over(self, detail: Detail) -> Option<Error> {
+        let Self::Many(shards) = self else { return None };
+        let [least, most] = shards.details.map(|file| self.member(file).index.detail());
+        (least < detail && detail <= most).then(|| {
+            let flags = [least, most].map(|detail| format!("--detail {detail}"));
+            shards.differ(shards.details, "detail that this query depends on", flags)
+        })
+    }
+
+    /// A name must not be a filter in one file and text in another.
+    pub fn check_kind(self, name: &str) -> Result<()> {
+        let Self::Many(shards) = self else { return Ok(()) };
+        let mut first_of_kind = [None; 2];
+        for (number, member) in self.members().enumerate() {
+            if let Some((_, field)) = member.blame(member.index.field_table())?.find(name) {
+                first_of_kind[usize::from(field.is_filter)].get_or_insert(number);
+            }
+        }
+        let [Some(text), Some(filter)] = first_of_kind else { return Ok(()) };
+        Err(shards.differ([text, filter], &format!("the field {name}"), ["text", "--filter-field"]))
+    }
+}

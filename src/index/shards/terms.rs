@@ -1,0 +1,117 @@
+//! The terms of several files, in one order.
+
+use std::cmp::Reverse;
+use std::collections::{BTreeMap, BinaryHeap};
+
+use super::{Scope, Shards};
+use crate::dictionary::Entry;
+use crate::error::{Damage, Error, Result};
+use crate::index::{Member, Terms, Values};
+
+/// The terms of all the files of a scope in byte order. One that several have comes once for each,
+/// in the order of the files.
+pub(crate) struct MergedTerms<'a> {
+    scans: Vec<(Member<'a>, Terms<'a>, Entry)>,
+    heads: BinaryHeap<Reverse<(Vec<u8>, usize)>>,
+    /// What was given last, whose file has not moved on yet.
+    given: Option<(Vec<u8>, usize)>,
+}
+
+/// One file's list of a term.
+pub(crate) struct Occurrence<'t> {
+    pub term: &'t [u8],
+    pub file: usize,
+    pub entry: Entry,
+    /// Whether no later file has the term.
+    pub is_last: bool,
+}
+
+impl<'a> MergedTerms<'a> {
+    /// The terms that start with `prefix`.
+    pub fn new(members: impl Iterator<Item = Member<'a>>, prefix: &[u8]) -> Result<Self> {
+        let mut all = Self { scans: Vec::new(), heads: BinaryHeap::new(), given: None };
+        for member in members {
+            all.scans.push((member, member.blame(member.index.terms(prefix))?, Entry::default()));
+            all.advance(Vec::new(), all.scans.len() - 1)?;
+        }
+        Ok(all)
+    }
+
+    /// Moves a `file` on from `term`, whose memory is used again.
+    fn advance(&mut self, mut term: Vec<u8>, file: usize) -> Result<()> {
+        let (member, scan, own) = &mut self.scans[file];
+        if let Some((next, entry)) = member.blame(scan.next_entry())? {
+            if *next <= *term {
+                return member.blame(Err(Damage::Malformed("the terms are out of order")));
+            }
+            next.clone_into(&mut term);
+            *own = entry;
+            self.heads.push(Reverse((term, file)));
+        }
+        Ok(())
+    }
+
+    pub fn next(&mut self) -> Result<Option<Occurrence<'_>>> {
+        if let Some((term, file)) = self.given.take() {
+            self.advance(term, file)?;
+        }
+        self.given = self.heads.pop().map(|Reverse(head)| head);
+        Ok(self.given.as_ref().map(|(term, file)| Occurrence {
+            term,
+            file: *file,
+            entry: self.scans[*file].2,
+            is_last: self.heads.peek().is_none_or(|Reverse((next, _))| next != term),
+        }))
+    }
+}
+
+impl Shards {
+    /// Passes each term that starts with `prefix` to `visit`, in byte order, with its number of
+    /// documents.
+    pub fn for_each_term<E: From<Error>>(
+        &self,
+        prefix: impl AsRef<[u8]>,
+        mut visit: impl FnMut(&[u8], u32) -> Result<(), E>,
+    ) -> Result<(), E> {
+        self.scope().check_tokenizers()?;
+        let mut terms = MergedTerms::new(self.scope().members(), prefix.as_ref())?;
+        let mut documents = 0u32;
+        while let Some(Occurrence { term, entry, is_last, .. }) = terms.next()? {
+            documents = documents.saturating_add(entry.documents);
+            if is_last {
+                visit(term, std::mem::take(&mut documents))?;
+            }
+        }
+        Ok(())
+    }
+
+    /// As [`Index::for_each_term_in`](crate::Index::for_each_term_in). The terms of several files are
+    /// held in memory.
+    pub fn for_each_term_in<E: From<Error>>(
+        &self,
+        field: &str,
+        prefix: impl AsRef<[u8]>,
+        mut visit: impl FnMut(&[u8], u32) -> Result<(), E>,
+    ) -> Result<(), E> {
+        let scope = self.scope();
+        if let Scope::One(index, _) = scope {
+            return index.for_each_term_in(field, prefix, visit);
+        }
+        scope.check_tokenizers().and_then(|()| scope.check_kind(field))?;
+        let is_filter = scope.find_field(field)?.map_err(Error::Invalid)?.1.is_filter;
+        let (values, mut all) = (Values::of(""), BTreeMap::<_, u32>::new());
+        let mut add = |term: &[u8], documents: u32| {
+            // A value's key sorts numbers first, and by their size.
+            let key = is_filter.then(|| values.key(&String::from_utf8_lossy(term)));
+            let sum = all.entry((key, term.to_vec())).or_default();
+            *sum = sum.saturating_add(documents);
+            Ok::<_, Error>(())
+        };
+        for member in scope.members() {
+            if member.blame(member.index.field_table())?.find(field).is_some() {
+                member.blame(member.index.for_each_term_in(field, &prefix, &mut add))?;
+            }
+        }
+        all.into_iter().try_for_each(|((_, term), documents)| visit(&term, documents))
+    }
+}

@@ -1,0 +1,118 @@
+//! Folders of indexes, deleting, and `get`.
+
+use serde_json::{Value, json};
+
+use crate::shell::{BINARY, Folder};
+
+const FLAGS: [&str; 3] = ["--store", "--detail", "freqs"];
+
+/// With `days/1.gdx` and `days/2.gdx`, which both have a document `a`.
+fn days() -> Folder {
+    let folder = Folder::with_index(&FLAGS);
+    std::fs::create_dir(folder.path("days")).unwrap();
+    std::fs::rename(folder.path("f.gdx"), folder.path("days/1.gdx")).unwrap();
+    folder.write("g.tsv", "f\tgrey fox\na\told fox\n");
+    folder.ok(&[&["build", "g.tsv", "-o", "days/2.gdx"], &FLAGS[..]].concat());
+    folder
+}
+
+#[test]
+fn each_command_treats_a_folder_as_its_merge() {
+    let folder = days();
+    folder.ok(&["merge", "days", "-o", "all.gdx"]);
+    for args in [
+        &["query", "fox", "--json"][..],
+        &["query", "fox OR red", "--top", "3", "--show"],
+        &["terms"],
+        &["get", "a", "e"],
+    ] {
+        let [ours, whole] =
+            ["days", "all.gdx"].map(|it| folder.ok(&[&args[..1], &[it], &args[1..]].concat()));
+        assert_eq!(ours, whole);
+    }
+    assert_eq!(
+        folder.ok(&["verify", "days"]),
+        "ok: 7 documents, 7 terms, 12 postings, in 2 files\n"
+    );
+    assert!(folder.error(&["stats", "days"]).contains("is a folder"));
+}
+
+#[test]
+fn get_prints_what_it_finds_and_names_the_rest() {
+    let folder = days();
+    let outcome = folder.run(&["get", "days", "e", "zebra", "a"]);
+    assert_eq!((outcome.code, &*outcome.out), (1, "blue owl\nred fox\nold fox\n"));
+    assert_eq!(outcome.err, "no document is named zebra\n");
+    folder.write("r.jsonl", r#"{"id":"r","title":"A \"b\"","text":["c","d"]}"#);
+    folder.ok(&["build", "r.jsonl", "-o", "r.gdx", "--store", "--fields"]);
+    let expected =
+        json!({"id": 0, "name": "r", "fields": {"title": "A \"b\"", "text": ["c", "d"]}});
+    assert_eq!(folder.ok(&["get", "r.gdx", "r", "--json"]).parse::<Value>().unwrap(), expected);
+    folder.ok(&["build", "r.jsonl", "-o", "r.gdx"]);
+    assert!(folder.error(&["get", "r.gdx", "r"]).contains("--store"));
+}
+
+#[test]
+fn deleting_reports_unknown_names_and_compacts() {
+    let folder = days();
+    let args = [
+        "merge",
+        "days/",
+        "-o",
+        "./days/0.gdx",
+        "--keep-last",
+        "--without",
+        "blue",
+        "--delete",
+        "-",
+    ];
+    let outcome = folder.feed(&args, "d\r\nzebra\n\nb\n");
+    assert!(outcome.err.starts_with("1 name matched no document: zebra\nleft out 5 documents\n"));
+    folder.ok(&[&["build", "g.tsv", "-o", "g.gdx"], &FLAGS[..]].concat());
+    assert!(folder.read("days/0.gdx") == folder.read("g.gdx"));
+    assert_eq!(folder.path("days").read_dir().unwrap().count(), 1);
+
+    folder.ok(&["merge", "g.gdx", "-o", "g.gdx", "--without", "-zebra"]);
+    assert_eq!(folder.ok(&["verify", "g.gdx"]), "ok: 0 documents, 0 terms, 0 postings\n");
+    assert_eq!(folder.run(&["query", "g.gdx", "-fox", "--top", "1"]).code, 1);
+}
+
+#[cfg(unix)]
+#[test]
+fn a_folder_may_have_more_files_than_there_are_descriptors() {
+    let folder = days();
+    for number in 3..=200 {
+        folder.write(&format!("days/{number}.gdx"), folder.read("days/2.gdx"));
+    }
+    let script = r#"ulimit -n 40; "$0" query days grey --count && "$0" merge days -o days/0.gdx"#;
+    let output = folder.command("sh", &["-c", script, BINARY]).output().unwrap();
+    assert!(output.status.success() && output.stdout == b"199\n", "{output:?}");
+}
+
+#[test]
+fn the_parts_of_an_input_make_up_the_whole() {
+    let folder = Folder::new();
+    for name in ["in/sub", "parts"] {
+        std::fs::create_dir_all(folder.path(name)).unwrap();
+    }
+    for number in 0..30 {
+        let name = format!("in/{}{number}.txt", ["", "sub/", "."][number % 3]);
+        folder.write(&name, format!("w{number}\n").repeat(1 + number * number));
+    }
+    for part in 1..=4 {
+        folder.ok(&[
+            "build",
+            "in",
+            "--part",
+            &format!("{part}/4"),
+            "-o",
+            &format!("parts/{part}.gdx"),
+        ]);
+    }
+    folder.ok(&["merge", "parts", "-o", "merged.gdx"]);
+    folder.ok(&["build", "in", "-o", "whole.gdx"]);
+    assert!(folder.read("merged.gdx") == folder.read("whole.gdx"));
+    assert!(
+        folder.error(&["build", "in", "--part", "5/4", "-o", "x.gdx"]).contains("no part 5 of 4")
+    );
+}
