@@ -101,28 +101,32 @@ def size(path: Path) -> int:
     return sum(file.lstat().st_size for file in path.rglob("*"))
 
 
+def group(inputs: Sequence[str], shards: int) -> list[list[str]]:
+    """Cuts the inputs into at most `shards` runs of about equal size. Each input stays whole."""
+    sizes = [size(Path(name)) + 1 for name in inputs]
+    total, before = sum(sizes), 0
+    groups: dict[int, list[str]] = {}
+    for name, weight in zip(inputs, sizes, strict=True):
+        groups.setdefault((before + weight // 2) * shards // total, []).append(name)
+        before += weight
+    return list(groups.values())
+
+
 def cut(inputs: Sequence[str], shards: int) -> list[Job]:
     """Cuts the inputs into at most `shards` jobs of about equal size, in order.
 
-    Each input is given a stretch of the shards. A folder that covers several is left for gapdex to
-    cut, since it alone knows which of the files it would read, and by what rules.
+    A large folder is a group of its own, and gets the shards that grouping left unused. gapdex cuts
+    it, since it alone knows which of the files it would read, and by what rules.
     """
-    sizes = [size(Path(name)) + 1 for name in inputs]
-    total, before, used = sum(sizes), 0, 0
+    groups = group(inputs, shards)
+    sizes = [sum(size(Path(name)) + 1 for name in names) for names in groups]
+    total, spare = sum(sizes), shards - len(groups)
     jobs: list[Job] = []
-    for name, weight in zip(inputs, sizes, strict=True):
-        middle = (before + weight // 2) * shards // total
-        before += weight
-        # Rounding down leaves a shard for whatever follows the folder.
-        parts = before * shards // total - used
-        if parts > 1 and os.path.isdir(name):
-            jobs += [Job([name], part, parts) for part in range(1, parts + 1)]
-            used += parts
-        elif middle >= used or jobs[-1].parts > 1:
-            jobs.append(Job([name]))
-            used = max(used, middle) + 1
-        else:
-            jobs[-1].inputs.append(name)
+    for names, weight in zip(groups, sizes, strict=True):
+        is_folder = len(names) == 1 and os.path.isdir(names[0])
+        parts = max(1, min(weight * shards // total, 1 + spare)) if is_folder else 1
+        spare -= parts - 1
+        jobs += [Job(names, part, parts) for part in range(1, parts + 1)]
     return jobs
 
 

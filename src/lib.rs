@@ -50,7 +50,7 @@
 //!
 //! | To choose the number of threads for | Call |
 //! |---|---|
-//! | All that is done with one index | [`Index::with_threads`] |
+//! | All that is done with one index | [`Index::with_threads`], [`Shards::with_threads`] |
 //! | One query | [`Search::parallel`] |
 //! | A build, merge or import | [`BuildOptions::threads`] |
 //!
