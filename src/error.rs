@@ -79,6 +79,10 @@ pub enum Error {
         option: &'static str,
     },
 
+    /// The caller [cancelled](crate::BuildOptions::cancel_on) the work, and nothing was written.
+    #[error("the work was cancelled")]
+    Cancelled,
+
     /// A query is malformed, or asks what this index cannot answer.
     #[error("{problem} (at character {})", query.get(..span.start).map_or(0, |q| q.chars().count()) + 1)]
     #[non_exhaustive]

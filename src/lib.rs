@@ -93,7 +93,7 @@ pub use index::{
 };
 pub use postings::{Codec, Cursor, MAX_ID, PostingList};
 pub use query::{Highlighter, Hint, HintKind, Matches, Query, Search, Snippet, Syntax};
-pub use rank::{Bm25, Explanation, Hit, Ranking, TermScore, Topic};
+pub use rank::{Bm25, Explanation, Hit, Ranking, Statistics, TermScore, Topic};
 /// The version of `roaring` whose bitmaps [`Search`] gives and takes.
 pub use roaring;
 pub use simd::Backend;

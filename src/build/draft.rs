@@ -41,6 +41,7 @@ impl Draft {
             reordering = Some(renumber(index, &before, &mut writer, &scratch, listener)?);
         }
         let (summary, file) = writer.finish(|| AtomicFile::create(&path), &path)?;
+        scratch.check_cancelled()?;
         place(file, &path).map(|()| Summary { reordering, ..summary })
     }
 }

@@ -3,6 +3,8 @@
 use std::fs::{self, File};
 use std::io::Read;
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
+use std::sync::atomic::AtomicBool;
 
 use super::draft::Draft;
 use super::renumber::Listener;
@@ -50,6 +52,7 @@ pub struct BuildOptions {
     backend: Backend,
     reorder: bool,
     listener: Listener,
+    cancelled: Arc<AtomicBool>,
 }
 
 impl BuildOptions {
@@ -138,6 +141,12 @@ impl BuildOptions {
         Self { listener: Listener::new(progress), ..self }
     }
 
+    /// Ends a build, merge or import with [`Error::Cancelled`] soon after any thread sets `flag`. An
+    /// index that is at the path stays as it was.
+    pub fn cancel_on(self, flag: Arc<AtomicBool>) -> Self {
+        Self { cancelled: flag, ..self }
+    }
+
     /// Sets the threads that invert and encode; 0 is the [default](crate#threads). If none can be
     /// started, the caller does the work.
     pub fn threads(self, threads: usize) -> Self {
@@ -188,7 +197,8 @@ impl BuildOptions {
         let usual = || if is_stream { std::env::temp_dir() } else { folder_of(path).to_owned() };
         let dir = self.temp_dir.clone().unwrap_or_else(usual);
         drop(tempfile::tempfile_in(&dir).map_err(Error::io(&dir))?);
-        let scratch = Scratch::new(dir, memory, self.threads);
+        let mut scratch = Scratch::new(dir, memory, self.threads);
+        scratch.cancelled = Arc::clone(&self.cancelled);
         let writer = IndexWriter::new(settings, &scratch, self.backend);
         let reorder = self.reorder.then(|| self.listener.clone());
         Ok(Draft { writer, scratch, path: path.to_owned(), backend: self.backend, reorder })

@@ -190,6 +190,18 @@ impl Corpus {
         self
     }
 
+    /// Which of a record's field `names` is its ID, as a place among them. This and
+    /// [`Self::is_text_field`] let a program that has records of its own choose as a corpus does.
+    pub fn find_id_field(&self, names: &[impl AsRef<str>]) -> Option<usize> {
+        let ranks = names.iter().map(|name| self.fields.id_rank(name.as_ref()));
+        ranks.zip(0..).filter_map(|(rank, place)| Some((rank?, place))).min().map(|best| best.1)
+    }
+
+    /// Whether a record's field of this name is indexed as text.
+    pub fn is_text_field(&self, name: &str) -> bool {
+        self.fields.role(name).is_some()
+    }
+
     /// Gives each document to `sink`, in order. Memory use follows the largest document.
     ///
     /// # Errors

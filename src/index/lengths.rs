@@ -30,6 +30,14 @@ fn pack(page: &[u32], start: u64, out: &mut BitBuf) -> [u8; 8] {
     (start << WIDTH_BITS | u64::from(width)).to_le_bytes()
 }
 
+/// The first bit of a `document`'s length and its width, given its page's `entry` and the bit at
+/// which the `pages` start.
+#[inline(always)]
+fn place(pages: u64, entry: u64, document: u32) -> (u64, u32) {
+    let width = (entry & low_mask(WIDTH_BITS)) as u32;
+    (pages + (entry >> WIDTH_BITS) + u64::from(document % PAGE * width), width)
+}
+
 pub(super) struct LengthWriter {
     page: Vec<u32>,
     total: u64,
@@ -127,12 +135,9 @@ impl<'a> Lengths<'a> {
         self.entries + 64 * u64::from(document / PAGE)
     }
 
-    /// The first bit of a document's length, and its width.
     #[inline(always)]
     fn locate(&self, document: u32) -> (u64, u32) {
-        let entry = self.source.bits.load(self.entry_at(document));
-        let width = (entry & low_mask(WIDTH_BITS)) as u32;
-        (self.pages + (entry >> WIDTH_BITS) + u64::from(document % PAGE * width), width)
+        place(self.pages, self.source.bits.load(self.entry_at(document)), document)
     }
 
     /// Tests the checksums over the lengths of the documents from `first` to `last`.
@@ -145,7 +150,7 @@ impl<'a> Lengths<'a> {
 
     /// Tests the checksums over the lengths of the rising `documents`.
     #[inline(always)]
-    pub fn check(&self, documents: &[u32]) -> Result<(), Damage> {
+    fn check(&self, documents: &[u32]) -> Result<(), Damage> {
         let (Some(&first), Some(&last)) = (documents.first(), documents.last()) else {
             return Ok(());
         };
@@ -156,9 +161,27 @@ impl<'a> Lengths<'a> {
         documents.iter().try_for_each(|&document| self.check_between(document, document))
     }
 
-    /// The length of a document that has been [checked](Self::check).
+    /// Sets the first of `out` to the lengths of the rising `documents`.
     #[inline(always)]
-    pub fn get(&self, document: u32) -> u32 {
+    pub fn gather(&self, documents: &[u32], out: &mut [u32]) -> Result<(), Damage> {
+        self.check(documents)?;
+        const OUTSIDE: Damage = Damage::Malformed("a length lies outside the file");
+        let (file, pages) = (self.source.bits.0, self.pages);
+        let entries = file.get((self.entries / 8) as usize..).ok_or(OUTSIDE)?.as_chunks().0;
+        // Leaving at the first fault also keeps this loop scalar. As vectors it is twice as slow.
+        for (length, &document) in out.iter_mut().zip(documents) {
+            let entry = entries.get((document / PAGE) as usize).ok_or(OUTSIDE)?;
+            let (at, width) = place(pages, u64::from_le_bytes(*entry), document);
+            let bytes =
+                file.get((at / 8) as usize..).and_then(<[u8]>::first_chunk).ok_or(OUTSIDE)?;
+            *length = (u64::from_le_bytes(*bytes) >> (at % 8) & low_mask(width)) as u32;
+        }
+        Ok(())
+    }
+
+    /// The length of a document whose checksums need no test.
+    #[inline(always)]
+    pub(super) fn get(&self, document: u32) -> u32 {
         let (at, width) = self.locate(document);
         self.source.bits.field(at, width) as u32
     }

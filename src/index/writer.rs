@@ -93,6 +93,7 @@ impl IndexWriter {
 
     /// Adds documents by their names.
     pub fn add_names(&mut self, names: Numbered) -> Result<()> {
+        self.scratch.check_cancelled()?;
         self.meta.documents = (self.meta.documents.checked_add(names.count))
             .ok_or_else(|| Error::limit("the number of documents", u64::from(MAX_ID) + 1))?;
         self.names.add(names)
@@ -177,6 +178,7 @@ impl IndexWriter {
     /// Adds documents to the current term. The gaps are positive, and the first of all is the
     /// first ID plus one; they must stay within the documents added.
     pub fn add_gaps(&mut self, gaps: &[u32]) -> Result<()> {
+        self.scratch.check_cancelled()?;
         if let Some(fields) = &mut self.fields {
             fields.add_gaps(self.open.next, gaps);
         }

@@ -1,13 +1,24 @@
 //! A term's documents beside its frequencies, read a block at a time or found by document.
 
+use std::hint::select_unpredictable;
 use std::ops::Range;
 
 use super::codec::Choice;
 use super::decode::BAD_BLOCK;
 use super::list::{IdList, List};
-use super::walk::{Walk, pad};
+use super::pick;
+use super::walk::{Decoded, Walk, pad};
 use crate::error::Damage;
-use crate::simd::{BLOCK, Kernels, Lanes, row_ends};
+use crate::simd::{BLOCK, Bitmap, Kernels, Lanes, Sieve, Sifted, row_ends};
+
+/// Up to so many frequencies of a block are quicker to pick one by one than to decode with the rest.
+const FEW_VALUES: usize = 4;
+
+/// Up to so many documents are quicker to compare with a whole block than to search for.
+const FEW_DOCUMENTS: usize = 6;
+
+/// The lane of a document that a block does not have.
+const ABSENT: u8 = BLOCK as u8;
 
 /// A place on one block of a list, which only moves forward. Nothing is decoded until it is needed.
 pub(crate) struct Frequencies<'a> {
@@ -15,17 +26,9 @@ pub(crate) struct Frequencies<'a> {
     /// The IDs that the current block has, or zero until they are decoded.
     len: usize,
     list: List<'a>,
-    values: Lanes<u32>,
+    /// The block's frequencies, and then zeros, which [`ABSENT`] finds.
+    values: Lanes<u32, { 2 * BLOCK }>,
     has_values: bool,
-}
-
-/// A posting that was searched for and found.
-#[derive(Clone, Copy, Default)]
-pub(crate) struct Found {
-    /// Its place among the documents that were sought.
-    pub sought: u8,
-    /// Its place in its block.
-    pub lane: u8,
 }
 
 impl<'a> Frequencies<'a> {
@@ -78,42 +81,124 @@ impl<'a> Frequencies<'a> {
     #[inline(always)]
     pub fn values(&mut self) -> Result<&[u32; BLOCK], Damage> {
         if !self.has_values {
-            self.list.values(self.walk.next - 1, &mut self.values)?;
+            self.list.values(self.walk.next - 1, self.values.block_mut(0))?;
             self.has_values = true;
         }
-        Ok(&self.values)
+        Ok(self.values.block(0))
     }
 
-    /// Looks for up to a block's worth of rising `documents`, which the current block covers.
-    /// Returns how many it has.
+    /// Sets the first of `out` to the term's frequency in each of up to a block's worth of rising
+    /// `documents`, which the current block covers. It is 0 in those that lack the term.
     #[inline(always)]
-    pub fn find(
+    pub fn look_up(
         &mut self,
         kernels: impl Kernels,
         documents: &[u32],
-        out: &mut [Found; BLOCK],
+        out: &mut [u32],
+    ) -> Result<(), Damage> {
+        let mut lanes = [ABSENT; BLOCK];
+        let lanes = &mut lanes[..documents.len()];
+        let found = self.find(kernels, documents, lanes)?;
+        if found > 0 && (self.has_values || found > FEW_VALUES || !self.pick(lanes, out)?) {
+            self.values()?;
+            out.iter_mut()
+                .zip(lanes)
+                .for_each(|(out, lane)| *out = self.values[usize::from(*lane)]);
+        } else if found == 0 {
+            out[..documents.len()].fill(0);
+        }
+        Ok(())
+    }
+
+    /// Reads the frequencies in `lanes` without decoding their block. False if that cannot be done.
+    #[inline(always)]
+    fn pick(&self, lanes: &[u8], out: &mut [u32]) -> Result<bool, Damage> {
+        let (block, source) = (self.list.block(self.walk.next - 1)?, self.list.source);
+        source.check(block.start..block.end)?;
+        for (out, &lane) in out.iter_mut().zip(lanes) {
+            let value = if lane >= ABSENT {
+                Some(0)
+            } else {
+                pick::value(source.bits, &block, lane.into())
+            };
+            let Some(value) = value else { return Ok(false) };
+            *out = value;
+        }
+        Ok(true)
+    }
+
+    /// The current block, if it is a bitmap and has not been decoded.
+    #[inline(always)]
+    fn bitmap(&self) -> Result<Option<Bitmap<'a>>, Damage> {
+        let (span, source) = (&self.walk.span, self.list.source);
+        let Some(block) = self.walk.coded().filter(|it| matches!(it.choice, Choice::Bitmap(_)))
+        else {
+            return Ok(None);
+        };
+        if block.end - block.start != span.len() as u64 {
+            return Err(BAD_BLOCK);
+        }
+        source.check(block.start..block.end)?;
+        Ok(Some(Bitmap { bits: source.bits, origin: block.start.wrapping_sub(span.start.into()) }))
+    }
+
+    /// Copies to `out` those of the leading `candidates` that the current block has. It covers the
+    /// first of them. This is quicker than [`Self::look_up`] where most are not there.
+    #[inline(always)]
+    pub fn sift(
+        &mut self,
+        kernels: impl Kernels,
+        candidates: &[u32],
+        out: &mut [u32],
+    ) -> Result<Sifted, Damage> {
+        let sieve = Sieve { candidates, limit: self.walk.span.end, keep: true, out };
+        if let Some(bitmap) = self.bitmap()? {
+            return Ok(kernels.sift_bitmap(bitmap, sieve));
+        }
+        let before = self.walk.before();
+        Ok(match self.walk.decode()? {
+            Decoded::Sums(sums, _) => kernels.sift_sums(sums, before, sieve),
+            Decoded::Ids(ids, len) => {
+                pad(ids, len);
+                kernels.sift_ids(ids, sieve)
+            }
+        })
+    }
+
+    /// Finds the lane of each of `documents`, and returns how many have one.
+    #[inline(always)]
+    fn find(
+        &mut self,
+        kernels: impl Kernels,
+        documents: &[u32],
+        lanes: &mut [u8],
     ) -> Result<usize, Damage> {
-        let (span, mut count) = (self.walk.span.clone(), 0);
+        let (start, before, mut count) = (self.walk.span.start, self.walk.before(), 0);
         let mut note = |sought: usize, lane: usize, is_there: bool| {
-            out[count % BLOCK] = Found { sought: sought as u8, lane: lane as u8 };
+            lanes[sought] = select_unpredictable(is_there, lane as u8, ABSENT);
             count += usize::from(is_there);
         };
-        if let Some(block) = self.walk.coded().filter(|it| matches!(it.choice, Choice::Bitmap(_))) {
+        if let Some(bitmap) = self.bitmap()? {
             // A posting's lane is the number of ones before its own, so nothing is decoded.
-            let source = self.list.source;
-            if block.end - block.start != span.len() as u64 {
-                return Err(BAD_BLOCK);
-            }
-            source.check(block.start..block.end)?;
-            let (mut passed, mut ones, mut word) = (0, 0, source.bits.word(block.start));
+            let first = bitmap.place(start);
+            let (mut passed, mut ones, mut word) = (0, 0, bitmap.bits.word(first));
             for (sought, &document) in documents.iter().enumerate() {
-                let place = u64::from(document.saturating_sub(span.start));
+                let place = u64::from(document.saturating_sub(start));
                 while place >= passed + 64 {
                     (passed, ones) = (passed + 64, ones + word.count_ones());
-                    word = source.bits.word(block.start + passed);
+                    word = bitmap.bits.word(first + passed);
                 }
                 let up_to = word << (63 - place % 64);
                 note(sought, (ones + (up_to << 1).count_ones()) as usize, up_to >> 63 == 1);
+            }
+        } else if documents.len() <= FEW_DOCUMENTS
+            && let Decoded::Sums(sums, _) = self.walk.decode()?
+        {
+            for (sought, &document) in documents.iter().enumerate() {
+                let wanted = document.wrapping_sub(before) as u16;
+                let lane =
+                    usize::from(sums.iter().map(|&sum| u16::from(sum < wanted)).sum::<u16>());
+                note(sought, lane, sums[lane % BLOCK] == wanted);
             }
         } else {
             let (ids, _) = self.ids()?;

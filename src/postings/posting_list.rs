@@ -89,6 +89,11 @@ impl PostingList {
         Self { backend, ..self }
     }
 
+    /// The code that it was made with.
+    pub fn codec(&self) -> Codec {
+        self.codec
+    }
+
     /// The number of IDs.
     pub fn len(&self) -> usize {
         self.len as usize

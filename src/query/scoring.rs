@@ -16,7 +16,7 @@ type Map<K, V> = HashMap<K, V, foldhash::fast::RandomState>;
 pub(crate) struct Scoring {
     pub term: Vec<u8>,
     /// How many documents have it, in all the files.
-    pub documents: u32,
+    pub documents: u64,
     /// How often the query asks for it.
     pub times: u32,
     /// If true, every match has the term.
@@ -108,7 +108,7 @@ impl Scope<'_> {
         let shape = all.part(&*query.reconcile(self)?, root)?;
         let mut found = Found::look_up(self, all.terms)?;
         found.expand(self, all.expansions)?;
-        Ok(found.sorted(shape))
+        Ok(found.counted(shape))
     }
 }
 
@@ -178,11 +178,19 @@ impl Found {
         Ok(())
     }
 
-    fn sorted(self, shape: Shape) -> ScoringTerms {
-        let Self { mut terms, mut files } = self;
+    fn counted(self, shape: Shape) -> ScoringTerms {
+        let Self { mut terms, files } = self;
         for Posted { term, entry } in files.iter().flatten() {
-            terms[*term].documents = terms[*term].documents.saturating_add(entry.documents);
+            terms[*term].documents = terms[*term].documents.saturating_add(entry.documents.into());
         }
+        ScoringTerms { terms, files, shape }.sorted()
+    }
+}
+
+impl ScoringTerms {
+    /// Puts the rarest term first, which is the order in which scores are added.
+    pub fn sorted(self) -> Self {
+        let Self { terms, mut files, shape } = self;
         let mut terms: Vec<_> = terms.into_iter().enumerate().collect();
         terms
             .sort_unstable_by(|(_, a), (_, b)| (a.documents, &a.term).cmp(&(b.documents, &b.term)));
@@ -192,7 +200,7 @@ impl Found {
             lists.iter_mut().for_each(|list| list.term = places[list.term]);
             lists.sort_unstable_by_key(|list| list.term);
         }
-        ScoringTerms { terms: terms.into_iter().map(|(_, term)| term).collect(), files, shape }
+        Self { terms: terms.into_iter().map(|(_, term)| term).collect(), files, shape }
     }
 }
 

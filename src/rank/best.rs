@@ -1,11 +1,14 @@
 //! The best documents so far, and the score that another must beat.
 
 use std::cmp::Reverse;
-use std::collections::BinaryHeap;
 
 /// Bounds and scores are added in different orders, and so round differently. A document is passed
 /// over only if its bound falls short by this share, which is more than a million terms can lose.
 const MARGIN: f64 = 1e-9;
+
+/// The best are picked out whenever they have grown by one in so many. Doing so for each new one, as
+/// a heap does, would cost more than the higher bar saves.
+const GROWTH: usize = 8;
 
 /// A document and its score.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -19,8 +22,8 @@ pub struct Hit {
 
 pub(super) struct Best {
     wanted: usize,
-    /// The worst is on top. Scores are not negative, so their bits sort as they do.
-    heap: BinaryHeap<(Reverse<u64>, u32)>,
+    /// The best and a few more, in no order. Scores are not negative, so their bits sort as they do.
+    hits: Vec<(Reverse<u64>, u32)>,
     /// A document whose score or bound is no more than this is not among the best.
     pub bar: f64,
 }
@@ -28,15 +31,11 @@ pub(super) struct Best {
 impl Best {
     /// `wanted` is at least 1.
     pub fn new(wanted: usize) -> Self {
-        Self { wanted, heap: BinaryHeap::new(), bar: f64::NEG_INFINITY }
+        Self { wanted, hits: Vec::new(), bar: f64::NEG_INFINITY }
     }
 
     pub fn wanted(&self) -> usize {
         self.wanted
-    }
-
-    fn is_full(&self) -> bool {
-        self.heap.len() == self.wanted
     }
 
     /// Takes note that enough matches score at least so much.
@@ -55,26 +54,21 @@ impl Best {
     pub fn offer(&mut self, offset: u32, ids: &[u32], scores: &[f64]) {
         for (&id, &score) in ids.iter().zip(scores) {
             if score > self.bar {
-                self.insert((Reverse(score.to_bits()), offset + id));
+                self.hits.push((Reverse(score.to_bits()), offset + id));
             }
         }
-    }
-
-    fn insert(&mut self, hit: (Reverse<u64>, u32)) {
-        if !self.is_full() {
-            self.heap.push(hit);
-        } else if let Some(mut worst) = self.heap.peek_mut().filter(|worst| hit < **worst) {
-            *worst = hit;
-        }
-        if let Some(&(Reverse(worst), _)) = self.heap.peek().filter(|_| self.is_full()) {
+        let slack = if self.takes_any() { 0 } else { 1 + self.wanted / GROWTH };
+        if self.hits.len() >= self.wanted.saturating_add(slack) {
+            let &mut (Reverse(worst), _) = self.hits.select_nth_unstable(self.wanted - 1).1;
+            self.hits.truncate(self.wanted);
             self.raise_bar(f64::from_bits(worst));
         }
     }
 
     /// The best of this and `others`: the best first, and of equals the lower ID.
     pub fn into_hits(self, others: Vec<Self>) -> Vec<Hit> {
-        let mut all = self.heap.into_vec();
-        all.extend(others.into_iter().flat_map(|other| other.heap));
+        let mut all = self.hits;
+        all.extend(others.into_iter().flat_map(|other| other.hits));
         all.sort_unstable();
         all.truncate(self.wanted);
         all.into_iter().map(|(Reverse(bits), id)| Hit { id, score: f64::from_bits(bits) }).collect()

@@ -5,7 +5,7 @@ use crate::error::{Damage, Error, Result};
 use crate::index::bounds::{Bound, Dampings};
 use crate::index::{Index, Lengths, Scope};
 use crate::query::Scoring;
-use crate::simd::Backend;
+use crate::simd::{BLOCK, Backend};
 
 /// A larger k1 is taken as this. The order of documents has long stopped changing by then, and no
 /// step of the formula can overflow.
@@ -71,29 +71,39 @@ pub(super) struct Formula {
 pub(super) struct Weighted {
     pub entry: Entry,
     /// The term's documents in all the files.
-    pub documents: u32,
+    pub documents: u64,
     /// The most that it can add to a score.
     pub weight: f64,
     /// If true, every match has the term.
     pub is_required: bool,
 }
 
-impl Formula {
-    pub fn new(scope: Scope, bm25: Bm25) -> Result<Self> {
-        let mut total = 0u64;
+/// The size of all that is ranked together.
+#[derive(Clone, Copy)]
+pub(super) struct Totals {
+    pub documents: u64,
+    pub tokens: u64,
+}
+
+impl Totals {
+    pub fn of(scope: Scope) -> Result<Self> {
+        let mut tokens = 0u64;
         for member in scope.members() {
-            total = total.saturating_add(member.blame(member.index.lengths())?.total());
+            tokens = tokens.saturating_add(member.blame(member.index.lengths())?.total());
         }
-        let (documents, k1) = (f64::from(scope.document_count()), bm25.k1.min(LARGEST_K1));
-        Ok(Self {
-            bm25: Bm25 { k1, ..bm25 },
-            documents,
-            mean_length: total as f64 / documents.max(1.0),
-        })
+        Ok(Self { documents: scope.document_count().into(), tokens })
+    }
+}
+
+impl Formula {
+    pub fn new(totals: Totals, bm25: Bm25) -> Self {
+        let (documents, k1) = (totals.documents as f64, bm25.k1.min(LARGEST_K1));
+        let mean_length = totals.tokens as f64 / documents.max(1.0);
+        Self { bm25: Bm25 { k1, ..bm25 }, documents, mean_length }
     }
 
     pub fn idf(&self, term: &Scoring) -> f64 {
-        let documents = f64::from(term.documents).min(self.documents);
+        let documents = (term.documents as f64).min(self.documents);
         ((self.documents - documents + 0.5) / (documents + 0.5)).ln_1p()
     }
 
@@ -143,8 +153,14 @@ impl Scorer<'_> {
     /// Sets the first of `norms` to those of the rising `documents`.
     #[inline(always)]
     pub fn norms(&self, documents: &[u32], norms: &mut [f64]) -> Result<(), Damage> {
-        self.lengths.check(documents)?;
-        norms.iter_mut().zip(documents).for_each(|(it, &id)| *it = self.norm(self.lengths.get(id)));
+        let mut lengths = [0; BLOCK];
+        for (documents, norms) in documents.chunks(BLOCK).zip(norms.chunks_mut(BLOCK)) {
+            self.lengths.gather(documents, &mut lengths)?;
+            norms
+                .iter_mut()
+                .zip(&lengths[..documents.len()])
+                .for_each(|(norm, &it)| *norm = self.norm(it));
+        }
         Ok(())
     }
 

@@ -1,89 +1,216 @@
 //! Documents with partial scores, and the two ways to add up several terms' shares of them.
 
 use std::hint::select_unpredictable;
+use std::ops::Range;
 
 use super::bm25::Scorer;
 use crate::error::Damage;
 
-/// Rising documents, and what the terms so far add to each.
+/// Passes the place of each of `scores` that is over `floor` to `visit`, in order.
+///
+/// The tests go into a word of bits first. A loop that tested and copied each row would have to wait
+/// for one test to know where to write the next, which takes twice as long.
+#[inline(always)]
+fn for_each_over(scores: &[f64], floor: f64, mut visit: impl FnMut(usize)) {
+    for (number, scores) in scores.chunks(64).enumerate() {
+        for_each_one(over(scores, floor), |place| visit(64 * number + place));
+    }
+}
+
+/// A bit for each of up to 64 `scores`, which is set if it is over `floor`.
+#[inline(always)]
+fn over(scores: &[f64], floor: f64) -> u64 {
+    (0..)
+        .zip(scores)
+        .fold(0, |word, (place, &score): (u64, _)| word | u64::from(score > floor) << (place % 64))
+}
+
+#[inline(always)]
+fn for_each_one(mut word: u64, mut visit: impl FnMut(usize)) {
+    while word != 0 {
+        visit(word.trailing_zeros() as usize);
+        word &= word - 1;
+    }
+}
+
+/// Three columns of equal length: rising documents, what the terms so far add to each, and the
+/// documents' [norms](Scorer::norm).
+pub(super) struct Columns<'c> {
+    pub ids: &'c mut [u32],
+    pub scores: &'c mut [f64],
+    pub norms: &'c mut [f64],
+}
+
+impl Columns<'_> {
+    #[inline(always)]
+    pub fn get(&self, row: usize) -> (u32, f64, f64) {
+        (self.ids[row], self.scores[row], self.norms[row])
+    }
+
+    #[inline(always)]
+    pub fn set(&mut self, row: usize, (id, score, norm): (u32, f64, f64)) {
+        (self.ids[row], self.scores[row], self.norms[row]) = (id, score, norm);
+    }
+}
+
+/// Rows of [`Columns`], with spare room at the end that is kept from one use to the next.
 #[derive(Default)]
 pub(super) struct Candidates {
-    pub ids: Vec<u32>,
-    pub scores: Vec<f64>,
-    /// Their [norms](Scorer::norm), once they are [measured](Self::measure).
-    pub norms: Vec<f64>,
+    ids: Vec<u32>,
+    scores: Vec<f64>,
+    norms: Vec<f64>,
+    len: usize,
 }
 
 impl Candidates {
     pub fn len(&self) -> usize {
-        self.ids.len()
+        self.len
     }
 
     pub fn is_empty(&self) -> bool {
-        self.ids.is_empty()
+        self.len == 0
+    }
+
+    pub fn ids(&self) -> &[u32] {
+        &self.ids[..self.len]
+    }
+
+    pub fn scores(&self) -> &[f64] {
+        &self.scores[..self.len]
     }
 
     #[inline(always)]
-    pub fn push(&mut self, id: u32, score: f64) {
-        self.ids.push(id);
-        self.scores.push(score);
+    fn row(&self, row: usize) -> (u32, f64, f64) {
+        (self.ids[row], self.scores[row], self.norms[row])
+    }
+
+    #[inline(always)]
+    pub fn columns(&mut self) -> Columns<'_> {
+        let len = self.len;
+        Columns {
+            ids: &mut self.ids[..len],
+            scores: &mut self.scores[..len],
+            norms: &mut self.norms[..len],
+        }
+    }
+
+    /// Room for `count` more rows; [`Self::commit`] says how many were written.
+    #[inline(always)]
+    pub fn spare(&mut self, count: usize) -> Columns<'_> {
+        let start = self.len;
+        if self.ids.len() < start + count {
+            self.grow(start + count);
+        }
+        Columns {
+            ids: &mut self.ids[start..][..count],
+            scores: &mut self.scores[start..][..count],
+            norms: &mut self.norms[start..][..count],
+        }
+    }
+
+    #[cold]
+    fn grow(&mut self, rows: usize) {
+        let rows = rows.max(2 * self.ids.len());
+        self.ids.resize(rows, 0);
+        self.scores.resize(rows, 0.0);
+        self.norms.resize(rows, 0.0);
+    }
+
+    #[inline(always)]
+    pub fn commit(&mut self, count: usize) {
+        self.len += count;
     }
 
     #[inline(always)]
     pub fn truncate(&mut self, len: usize) {
-        self.ids.truncate(len);
-        self.scores.truncate(len);
-        self.norms.truncate(len);
+        self.len = self.len.min(len);
     }
 
+    /// Appends those rows of some columns that score over `floor`.
     #[inline(always)]
-    pub fn measure(&mut self, scorer: &Scorer) -> Result<(), Damage> {
-        self.norms.resize(self.ids.len(), 0.0);
-        scorer.norms(&self.ids, &mut self.norms)
+    pub fn extend_over(&mut self, floor: f64, ids: &[u32], scores: &[f64], norms: &[f64]) {
+        let (mut room, mut kept) = (self.spare(ids.len()), 0);
+        for_each_over(
+            &scores[..ids.len()],
+            floor,
+            #[inline(always)]
+            |row| {
+                room.set(kept, (ids[row], scores[row], norms[row]));
+                kept += 1;
+            },
+        );
+        self.commit(kept);
     }
 
-    /// Keeps those whose scores are over `floor`. They must then be measured again.
+    /// The same for some `rows` of `other`.
+    #[inline(always)]
+    pub fn extend_from(&mut self, floor: f64, other: &Self, rows: Range<usize>) {
+        self.extend_over(
+            floor,
+            &other.ids[rows.clone()],
+            &other.scores[rows.clone()],
+            &other.norms[rows],
+        );
+    }
+
+    /// Becomes the rising `documents`, with no score yet.
+    pub fn start_from(&mut self, documents: &[u32], scorer: &Scorer) -> Result<(), Damage> {
+        self.len = 0;
+        let room = self.spare(documents.len());
+        room.ids.copy_from_slice(documents);
+        room.scores.fill(0.0);
+        scorer.norms(documents, room.norms)?;
+        self.commit(documents.len());
+        Ok(())
+    }
+
     #[inline(always)]
     pub fn keep_over(&mut self, floor: f64) {
-        let (len, mut kept) = (self.ids.len(), 0);
-        let (ids, scores) = (&mut self.ids[..len], &mut self.scores[..len]);
-        for read in 0..len {
-            let score = scores[read];
-            (ids[kept], scores[kept]) = (ids[read], score);
-            kept += usize::from(score > floor);
+        let (mut all, mut kept) = (self.columns(), 0);
+        for first in (0..all.ids.len()).step_by(64) {
+            let passed = over(&all.scores[first..all.ids.len().min(first + 64)], floor);
+            for_each_one(
+                passed,
+                #[inline(always)]
+                |place| {
+                    all.set(kept, all.get(first + place));
+                    kept += 1;
+                },
+            );
         }
-        self.truncate(kept);
+        self.len = kept;
     }
 
-    /// Keeps only `wanted`, which are some of them. They must then be measured again.
+    /// Keeps only `wanted`, which are some of them.
     pub fn keep_only(&mut self, wanted: &[u32]) {
-        let mut kept = 0;
-        for read in 0..self.len() {
-            let id = self.ids[read];
-            (self.ids[kept], self.scores[kept]) = (id, self.scores[read]);
-            kept += usize::from(wanted.get(kept) == Some(&id));
+        let (mut all, mut kept) = (self.columns(), 0);
+        for read in 0..all.ids.len() {
+            if wanted.get(kept) == Some(&all.ids[read]) {
+                all.set(kept, all.get(read));
+                kept += 1;
+            }
         }
-        self.truncate(kept);
+        self.len = kept;
     }
 
     /// Becomes the union of `a` and `b`, with the sum of the scores of a document that is in both.
-    #[inline(always)]
     pub fn unite(&mut self, a: &Self, b: &Self) {
-        self.ids.resize(a.len() + b.len(), 0);
-        self.scores.resize(a.len() + b.len(), 0.0);
-        let (mut i, mut j, mut written) = (0, 0, 0);
-        while let (Some(&x), Some(&y)) = (a.ids.get(i), b.ids.get(j)) {
-            // Choosing among integers takes no branch.
-            let share =
-                |is_in, score: f64| f64::from_bits(select_unpredictable(is_in, score.to_bits(), 0));
-            self.ids[written] = x.min(y);
-            self.scores[written] = share(x <= y, a.scores[i]) + share(y <= x, b.scores[j]);
-            (i, j, written) = (i + usize::from(x <= y), j + usize::from(y <= x), written + 1);
+        self.len = 0;
+        let (mut room, mut i, mut j, mut written) = (self.spare(a.len + b.len), 0, 0, 0);
+        // Choosing among integers takes no branch.
+        let choose = |test, a: f64, b: f64| {
+            f64::from_bits(select_unpredictable(test, a.to_bits(), b.to_bits()))
+        };
+        while i < a.len && j < b.len {
+            let (x, y) = (a.row(i), b.row(j));
+            let (in_a, in_b) = (x.0 <= y.0, y.0 <= x.0);
+            let score = choose(in_a, x.1, 0.0) + choose(in_b, y.1, 0.0);
+            room.set(written, (x.0.min(y.0), score, choose(in_a, x.2, y.2)));
+            (i, j, written) = (i + usize::from(in_a), j + usize::from(in_b), written + 1);
         }
-        self.truncate(written);
+        self.commit(written);
         for (rest, from) in [(a, i), (b, j)] {
-            self.ids.extend_from_slice(&rest.ids[from..]);
-            self.scores.extend_from_slice(&rest.scores[from..]);
+            self.extend_from(f64::NEG_INFINITY, rest, from..rest.len);
         }
     }
 }
@@ -91,38 +218,48 @@ impl Candidates {
 /// A score for each of up to [`Self::WIDTH`] consecutive documents. It adds up any number of terms
 /// in a time that is linear in their postings.
 pub(super) struct Sheet {
-    scores: [f64; Self::WIDTH],
-    /// A bit for each document that has a score.
+    /// Each document's score and norm.
+    cells: [[f64; 2]; Self::WIDTH],
+    /// A bit for each document that has them.
     touched: [u64; Self::WIDTH / 64],
+    added: usize,
 }
 
 impl Sheet {
-    /// Scores for so many documents fill a typical L1 cache.
+    /// A wider sheet would fall out of the fastest caches.
     pub const WIDTH: usize = 4096;
 
     pub fn new() -> Box<Self> {
-        Box::new(Self { scores: [0.0; _], touched: [0; _] })
+        Box::new(Self { cells: [[0.0; 2]; _], touched: [0; _], added: 0 })
     }
 
     /// Adds the scores of documents from `start` on.
     #[inline(always)]
     pub fn add(&mut self, start: u32, more: &Candidates) {
-        for (id, score) in more.ids.iter().zip(&more.scores) {
+        for ((id, score), &norm) in more.ids().iter().zip(&more.scores).zip(&more.norms) {
             let place = id.wrapping_sub(start) as usize % Self::WIDTH;
-            self.scores[place] += score;
+            self.cells[place] = [self.cells[place][0] + score, norm];
             self.touched[place / 64] |= 1 << (place % 64);
         }
+        self.added += more.len;
     }
 
     /// Moves all that was added to `out`.
     #[inline(always)]
     pub fn drain(&mut self, start: u32, out: &mut Candidates) {
+        let (mut room, mut kept) = (out.spare(std::mem::take(&mut self.added).min(Self::WIDTH)), 0);
         for (number, word) in self.touched.iter_mut().enumerate() {
-            while *word != 0 {
-                let place = (64 * number + word.trailing_zeros() as usize) % Self::WIDTH;
-                out.push(start + place as u32, std::mem::take(&mut self.scores[place]));
-                *word &= *word - 1;
-            }
+            for_each_one(
+                std::mem::take(word),
+                #[inline(always)]
+                |bit| {
+                    let place = (64 * number + bit) % Self::WIDTH;
+                    let [score, norm] = std::mem::take(&mut self.cells[place]);
+                    room.set(kept, (start + place as u32, score, norm));
+                    kept += 1;
+                },
+            );
         }
+        out.commit(kept);
     }
 }

@@ -28,7 +28,7 @@ pub struct TermScore {
     /// How often the query has it.
     pub times: u32,
     /// How many documents have it.
-    pub documents: u32,
+    pub documents: u64,
     /// Its inverse document frequency.
     pub idf: f64,
     /// How often the document has it.
@@ -60,8 +60,8 @@ fn explain_in(
     document: u32,
 ) -> Result<Explanation> {
     let scorer = formula.scorer(index)?;
-    scorer.lengths.check(&[document])?;
-    let (length, mut terms) = (scorer.lengths.get(document), Vec::new());
+    let (mut length, mut terms) = (0, Vec::new());
+    scorer.lengths.gather(&[document], std::slice::from_mut(&mut length))?;
     for &Posted { term, entry } in lists {
         let (term, mut cursor) = (&scoring[term], Term::new(index, entry).cursor()?);
         if cursor.seek(document)? == Some(document) {

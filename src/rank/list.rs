@@ -5,12 +5,12 @@
 use std::ops::Range;
 
 use super::bm25::{Scorer, Weighted, score};
-use super::candidates::Candidates;
+use super::candidates::{Candidates, Columns};
 use crate::error::Damage;
 use crate::index::Index;
 use crate::index::bounds::{self, Bound, NO_BOUND};
-use crate::postings::{Found, Frequencies};
-use crate::simd::{BLOCK, Lanes, dispatch};
+use crate::postings::Frequencies;
+use crate::simd::{BLOCK, Kernels, Lanes, SIFT_SLACK, dispatch};
 
 pub(super) struct List<'a> {
     pub postings: Frequencies<'a>,
@@ -20,8 +20,9 @@ pub(super) struct List<'a> {
     weight: f64,
     /// Empty if the file has none.
     bounds: &'a [Bound],
-    /// The scores of one block, and its number.
+    /// The scores and norms of one block, and its number.
     scores: [f64; BLOCK],
+    norms: [f64; BLOCK],
     scored: Option<usize>,
 }
 
@@ -35,6 +36,7 @@ impl<'a> List<'a> {
             weight: term.weight,
             bounds: index.bounds(entry)?,
             scores: [0.0; BLOCK],
+            norms: [0.0; BLOCK],
             scored: None,
         })
     }
@@ -45,7 +47,8 @@ impl<'a> List<'a> {
         if blocks.is_empty() {
             return 0.0;
         }
-        scorer.ceiling(self.weight, self.bounds.get(blocks).map_or(NO_BOUND, bounds::join))
+        let Some(bounds) = self.bounds.get(blocks) else { return self.weight };
+        scorer.ceiling(self.weight, bounds::join(bounds))
     }
 
     /// A score over `known` that `count` of its documents reach, if the bounds show one.
@@ -79,21 +82,14 @@ impl<'a> List<'a> {
                 if self.scored.replace(block) != Some(block) {
                     self.score_block(scorer)?;
                 }
-                let (ids, _) = self.postings.ids()?;
-                let halves = ids.as_chunks::<64>().0.iter().zip(self.scores.as_chunks::<64>().0);
-                for (ids, scores) in halves {
-                    let mut wanted = 0;
-                    for lane in 0..64 {
-                        let is_inside =
-                            ids[lane].wrapping_sub(range.start) < range.end - range.start;
-                        wanted |= u64::from(is_inside & (scores[lane] > floor)) << lane;
-                    }
-                    while wanted != 0 {
-                        let lane = wanted.trailing_zeros() as usize % 64;
-                        out.push(ids[lane], scores[lane]);
-                        wanted &= wanted - 1;
-                    }
-                }
+                let (ids, len) = self.postings.ids()?;
+                let lanes = lanes_in(&ids[..len], &range);
+                out.extend_over(
+                    floor,
+                    &ids[lanes.clone()],
+                    &self.scores[lanes.clone()],
+                    &self.norms[lanes],
+                );
             }
             Ok(())
         })
@@ -103,72 +99,152 @@ impl<'a> List<'a> {
     #[inline(always)]
     fn score_block(&mut self, scorer: &Scorer) -> Result<(), Damage> {
         let ((ids, len), mut lengths) = (self.postings.ids()?, Lanes::<u32>::default());
-        scorer.lengths.check(&ids[..len])?;
-        lengths.iter_mut().zip(&ids[..len]).for_each(|(it, &id)| *it = scorer.lengths.get(id));
-        let frequencies = self.postings.values()?;
-        for (lane, out) in self.scores.iter_mut().enumerate() {
-            *out = score(self.weight, frequencies[lane], scorer.norm(lengths[lane]));
+        scorer.lengths.gather(&ids[..len], &mut lengths[..])?;
+        let (frequencies, scorer, weight) = (*self.postings.values()?, *scorer, self.weight);
+        for lane in 0..BLOCK {
+            self.norms[lane] = scorer.norm(lengths[lane]);
+            self.scores[lane] = score(weight, frequencies[lane], self.norms[lane]);
         }
         Ok(())
     }
 
-    /// Adds the term to the measured `candidates`, and drops those that cannot match, or that its
-    /// bounds cannot lift over `floor`. A block is decoded only if a candidate is left in it.
+    /// As [`Self::propose`], for the two terms together, where a document needs both. `most` is the
+    /// most that `other` adds. Few documents have both, so they are found before anything is scored.
+    pub fn propose_with(
+        &mut self,
+        (other, most): (&mut Self, f64),
+        scorer: &Scorer,
+        range: Range<u32>,
+        floor: f64,
+        out: &mut Candidates,
+    ) -> Result<(), Damage> {
+        let mut both = [0; BLOCK + SIFT_SLACK];
+        let (mut ours, mut theirs, mut lengths) = ([0; BLOCK], [0; BLOCK], [0; BLOCK]);
+        dispatch!(scorer.backend, |k| {
+            let mut start = range.start;
+            while start < range.end
+                && let Some((block, end)) = self.postings.reach(start)?
+            {
+                start = end;
+                let needed = floor - scorer.ceiling(self.weight, self.bound(block));
+                if most <= needed {
+                    continue;
+                }
+                let (ids, len) = self.postings.ids()?;
+                let ids = &ids[lanes_in(&ids[..len], &range)];
+                let count = other.intersect(k, scorer, needed, ids, (&mut both, &mut theirs))?;
+                if count == 0 {
+                    continue;
+                }
+                self.postings.look_up(k, &both[..count], &mut ours)?;
+                scorer.lengths.gather(&both[..count], &mut lengths)?;
+                let (scorer, weights) = (*scorer, [self.weight, other.weight]);
+                for row in 0..count.min(BLOCK) {
+                    let norm = scorer.norm(lengths[row]);
+                    self.scores[row] =
+                        score(weights[0], ours[row], norm) + score(weights[1], theirs[row], norm);
+                    self.norms[row] = norm;
+                }
+                self.scored = None;
+                out.extend_over(floor, &both[..count], &self.scores, &self.norms);
+            }
+            Ok(())
+        })
+    }
+
+    /// Writes those of up to a block of `documents` that have the term, and their frequencies, and
+    /// returns how many there are. It passes over the blocks that add no more than `needed`.
+    #[inline(always)]
+    fn intersect(
+        &mut self,
+        kernels: impl Kernels,
+        scorer: &Scorer,
+        needed: f64,
+        mut documents: &[u32],
+        (ids, frequencies): (&mut [u32; BLOCK + SIFT_SLACK], &mut [u32; BLOCK]),
+    ) -> Result<usize, Damage> {
+        let mut count = 0;
+        while let Some(&first) = documents.first()
+            && let Some((block, end)) = self.postings.reach(first)?
+        {
+            if scorer.ceiling(self.weight, self.bound(block)) <= needed {
+                documents = &documents[documents.partition_point(|&id| id < end)..];
+                continue;
+            }
+            let sifted = self.postings.sift(kernels, documents, &mut ids[count..])?;
+            if sifted.written > 0 {
+                self.postings.look_up(
+                    kernels,
+                    &ids[count..][..sifted.written],
+                    &mut frequencies[count..],
+                )?;
+            }
+            (documents, count) = (&documents[sifted.read..], count + sifted.written);
+        }
+        Ok(count)
+    }
+
+    /// Adds the term to `candidates`, and keeps those that can still match and score over `floor`.
     pub fn add_to(
         &mut self,
         scorer: &Scorer,
         floor: f64,
         candidates: &mut Candidates,
     ) -> Result<(), Damage> {
-        let (len, weight) = (candidates.len(), self.weight);
-        let Candidates { ids, scores, norms } = candidates;
-        let (ids, scores, norms) = (&mut ids[..len], &mut scores[..len], &mut norms[..len]);
-        let (mut read, mut kept, mut found) = (0, 0, [Found::default(); BLOCK]);
+        let (weight, mut frequencies) = (self.weight, [0; BLOCK]);
+        let if_absent = if self.is_required { f64::NEG_INFINITY } else { 0.0 };
         dispatch!(scorer.backend, |k| {
-            while read < len {
-                // Past the end of the list, the term adds nothing.
-                let block = self.postings.reach(ids[read])?;
-                let (bound, end) =
-                    block.map_or((NO_BOUND, u32::MAX), |(n, end)| (self.bound(n), end));
-                let ceiling = if block.is_some() { scorer.ceiling(weight, bound) } else { 0.0 };
-                let inverse_frequency = bounds::least_inverse_frequency(bound);
-
-                // A candidate's own length, with the block's largest frequency, is a second bound.
-                let (first, last) = (kept, len.min(read + BLOCK));
-                loop {
-                    let (score, norm) = (scores[read], norms[read]);
-                    (ids[kept], scores[kept], norms[kept]) = (ids[read], score, norm);
-                    let needed = floor - score;
-                    let is_in_reach = needed * (1.0 + norm * inverse_frequency) < weight;
-                    (read, kept) = (read + 1, kept + usize::from((needed < ceiling) & is_in_reach));
-                    if read == last || ids[read] >= end {
-                        break;
-                    }
-                }
-                let count = match block {
-                    Some(_) if kept > first => {
-                        self.postings.find(k, &ids[first..kept], &mut found)?
-                    }
-                    _ => 0,
-                };
-                if self.is_required {
-                    kept = first + count;
-                }
-                if count == 0 {
-                    continue;
-                }
-                let frequencies = self.postings.values()?;
-                for (number, found) in found[..count].iter().enumerate() {
-                    let from = first + usize::from(found.sought);
-                    let to = if self.is_required { first + number } else { from };
-                    let own =
-                        score(weight, frequencies[usize::from(found.lane) % BLOCK], norms[from]);
-                    (ids[to], scores[to], norms[to]) = (ids[from], scores[from] + own, norms[from]);
+            let Columns { ids, scores, norms } = candidates.columns();
+            let batches = ids.chunks(BLOCK).zip(scores.chunks_mut(BLOCK)).zip(norms.chunks(BLOCK));
+            for ((ids, scores), norms) in batches {
+                self.look_up(k, scorer, floor, (ids, scores, norms), &mut frequencies)?;
+                for ((sum, &norm), &frequency) in scores.iter_mut().zip(norms).zip(&frequencies) {
+                    let own = score(weight, frequency, norm);
+                    *sum += if frequency > 0 { own } else { if_absent };
                 }
             }
+            candidates.keep_over(floor);
             Ok(())
-        })?;
-        candidates.truncate(kept);
+        })
+    }
+
+    /// Finds the term's frequency in up to a block's worth of candidates. A block whose bound can
+    /// lift none of them over `floor` is not read, and gives zeros.
+    #[inline(always)]
+    fn look_up(
+        &mut self,
+        kernels: impl Kernels,
+        scorer: &Scorer,
+        floor: f64,
+        (ids, scores, norms): (&[u32], &[f64], &[f64]),
+        frequencies: &mut [u32; BLOCK],
+    ) -> Result<(), Damage> {
+        frequencies.fill(0);
+        let mut next = 0;
+        while let Some(&first) = ids.get(next)
+            && let Some((block, end)) = self.postings.reach(first)?
+        {
+            let (bound, start) = (self.bound(block), next);
+            next += ids[start..].iter().take_while(|&&id| id < end).count();
+            // A candidate's own length, with the block's largest frequency, is a second bound.
+            let ceiling = scorer.ceiling(self.weight, bound);
+            let inverse_frequency = bounds::least_inverse_frequency(bound);
+            let is_in_reach = |&row: &usize| {
+                let needed = floor - scores[row];
+                (needed < ceiling) & (needed * (1.0 + norms[row] * inverse_frequency) < self.weight)
+            };
+            if let Some(row) = (start..next).find(is_in_reach) {
+                self.postings.look_up(kernels, &ids[row..next], &mut frequencies[row..])?;
+            }
+        }
         Ok(())
     }
+}
+
+/// The lanes of the sorted `ids` that are in `range`, which is usually all.
+#[inline(always)]
+fn lanes_in(ids: &[u32], range: &Range<u32>) -> Range<usize> {
+    let below = |end: u32| ids.partition_point(|&id| id < end);
+    let first = if ids.first() >= Some(&range.start) { 0 } else { below(range.start) };
+    first..if ids.last() < Some(&range.end) { ids.len() } else { below(range.end) }
 }

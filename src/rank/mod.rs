@@ -14,6 +14,7 @@ mod list;
 mod prune;
 mod ranking;
 mod rare;
+mod statistics;
 mod stretch;
 mod topics;
 
@@ -21,4 +22,5 @@ pub use best::Hit;
 pub use bm25::Bm25;
 pub use explain::{Explanation, TermScore};
 pub use ranking::Ranking;
+pub use statistics::Statistics;
 pub use topics::Topic;

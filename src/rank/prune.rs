@@ -158,12 +158,6 @@ impl<'a, 'b> Pruner<'a, 'b> {
         self.candidates.truncate(0);
         let (done, bar) = (self.propose(stretch, parts, lead)?, self.best.bar);
         let Self { sources: Sources { scorer, lists, .. }, candidates, .. } = self;
-        if done < parts.len() {
-            dispatch!(scorer.backend, |_k| {
-                candidates.keep_over(bar - parts[done - 1].later);
-                candidates.measure(scorer)
-            })?;
-        }
         for (list, part) in lists[done - 1..].iter_mut().zip(&parts[done..]) {
             if candidates.is_empty() {
                 return Ok(());
@@ -175,9 +169,9 @@ impl<'a, 'b> Pruner<'a, 'b> {
         // The query is asked last, since a phrase costs more than a score.
         if let (Lead::Sources(_), Some(tester)) = (lead, &mut self.tester) {
             candidates.keep_over(bar);
-            candidates.keep_only(tester.filter(&candidates.ids)?);
+            candidates.keep_only(tester.filter(candidates.ids())?);
         }
-        self.best.offer(self.offset, &candidates.ids, &candidates.scores);
+        self.best.offer(self.offset, candidates.ids(), candidates.scores());
         Ok(())
     }
 
@@ -191,12 +185,21 @@ impl<'a, 'b> Pruner<'a, 'b> {
         let Self { sources: Sources { scorer, rare, lists }, candidates, spare, .. } = self;
         let Lead::Sources(count) = lead else {
             if let Some(tester) = &mut self.tester {
-                tester.list(stretch)?.iter().for_each(|&id| candidates.push(id, 0.0));
+                candidates.start_from(tester.list(stretch)?, scorer)?;
             }
             rare.score(parts[0].items.clone(), candidates);
             return Ok(1);
         };
         let present = || parts[..count].iter().enumerate().filter(|(_, it)| !it.items.is_empty());
+        if let [.., lead, next] = &mut lists[..count.min(parts.len() - 1)]
+            && let Some(part) = parts.get(count)
+            && parts[..count - 1].iter().all(|earlier| earlier.items.is_empty())
+            && let floor = self.best.bar - part.later
+            && (next.is_required || parts[count - 1].ceiling <= floor)
+        {
+            lead.propose_with((next, part.ceiling), scorer, stretch, floor, candidates)?;
+            return Ok(count + 1);
+        }
         let use_sheet = stretch.len() <= Sheet::WIDTH && present().count() > ALWAYS_MERGED;
         let mut sheet = use_sheet.then(|| self.sheet.get_or_insert_with(Sheet::new));
         let ([own, united], mut earlier) = (spare, 0.0);
@@ -207,7 +210,7 @@ impl<'a, 'b> Pruner<'a, 'b> {
             own.truncate(0);
             match source.checked_sub(1) {
                 Some(list) => lists[list].propose(scorer, stretch.clone(), floor, own)?,
-                None => rare.propose(part.items.clone(), floor, own),
+                None => own.extend_from(floor, &rare.all, part.items.clone()),
             }
             match &mut sheet {
                 Some(sheet) => dispatch!(scorer.backend, |_k| sheet.add(stretch.start, own)),
@@ -221,6 +224,10 @@ impl<'a, 'b> Pruner<'a, 'b> {
         }
         if let Some(sheet) = sheet {
             dispatch!(scorer.backend, |_k| sheet.drain(stretch.start, candidates));
+        }
+        if present().count() > 1 {
+            dispatch!(scorer.backend, |_k| candidates
+                .keep_over(self.best.bar - parts[count - 1].later));
         }
         Ok(count)
     }

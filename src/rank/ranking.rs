@@ -7,10 +7,11 @@ use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 use roaring::RoaringBitmap;
 
 use super::best::{Best, Hit};
-use super::bm25::{Bm25, Formula, Weighted};
+use super::bm25::{Bm25, Formula, Totals, Weighted};
 use super::explain::{Explanation, explain};
 use super::prune::Pruner;
 use super::rare::Rare;
+use super::statistics::Statistics;
 use crate::error::{Error, Result};
 use crate::index::{Detail, Index, Scope, Shards};
 use crate::query::{Posted, Query, Scoring, ScoringTerms, Search, Shape, Tester};
@@ -69,6 +70,7 @@ pub struct Ranking<'a> {
     scope: Scope<'a>,
     query: Query,
     scoring: ScoringTerms,
+    totals: Totals,
     /// Present if the terms alone do not say what matches.
     search: Option<Search<'a>>,
     /// Sets of documents, and whether a match must be in each or must not.
@@ -87,7 +89,16 @@ impl<'a> Ranking<'a> {
         let Shape { is_union, is_intersection } = scoring.shape;
         let search = (!is_union && !is_intersection).then(|| scope.search(query)).transpose()?;
         let (query, filters, bm25) = (query.clone(), Vec::new(), Bm25::default());
-        Ok(Self { scope, query, scoring, search, filters, bm25, parallel: true })
+        Ok(Self {
+            scope,
+            query,
+            scoring,
+            totals: Totals::of(scope)?,
+            search,
+            filters,
+            bm25,
+            parallel: true,
+        })
     }
 
     /// Scores with these settings.
@@ -113,13 +124,38 @@ impl<'a> Ranking<'a> {
         Self { parallel, ..self }
     }
 
+    /// The counts that the scores depend on, to be added to those of other indexes.
+    pub fn statistics(&self) -> Statistics {
+        let terms = self.scoring.terms.iter().map(|it| (it.term.clone(), it.documents)).collect();
+        Statistics { documents: self.totals.documents, tokens: self.totals.tokens, terms }
+    }
+
+    /// Scores as one part of a collection that has these [`Statistics`].
+    ///
+    /// # Errors
+    /// [`Error::Invalid`] if they cannot include this ranking's own.
+    pub fn among(mut self, whole: &Statistics) -> Result<Self> {
+        let mut is_included =
+            whole.documents >= self.totals.documents && whole.tokens >= self.totals.tokens;
+        for term in &mut self.scoring.terms {
+            let documents = whole.terms.get(&term.term).copied().unwrap_or(0);
+            is_included &= documents >= std::mem::replace(&mut term.documents, documents);
+        }
+        if !is_included {
+            let problem = "the statistics do not include those of this index and query";
+            return Err(Error::Invalid(problem.into()));
+        }
+        let totals = Totals { documents: whole.documents, tokens: whole.tokens };
+        Ok(Self { scoring: self.scoring.sorted(), totals, ..self })
+    }
+
     /// The `count` best matches, or all if there are fewer. The best comes first, and ties go to the
     /// lower ID.
     pub fn top(&self, count: usize) -> Result<Vec<Hit>> {
         if count == 0 {
             return Ok(Vec::new());
         }
-        let formula = Formula::new(self.scope, self.bm25)?;
+        let formula = Formula::new(self.totals, self.bm25);
         let weights: Vec<_> = self.scoring.terms.iter().map(|term| formula.weight(term)).collect();
         let mut testers = self.testers()?.into_iter();
         let files = (0..self.scope.len()).map(|file| (file, testers.next()));
@@ -149,7 +185,8 @@ impl<'a> Ranking<'a> {
     }
 
     fn threads(&self) -> usize {
-        let postings: u64 = self.scoring.terms.iter().map(|it| u64::from(it.documents)).sum();
+        let lists = self.scoring.files.iter().flatten();
+        let postings: u64 = lists.map(|it| u64::from(it.entry.documents)).sum();
         match ((postings / THREAD_POSTINGS) as usize).min(self.scope.len()) {
             worthwhile @ 2.. if self.parallel => {
                 threads::count(self.scope.threads()).min(worthwhile)
@@ -193,7 +230,7 @@ impl<'a> Ranking<'a> {
             return Ok(());
         }
         let is_union = shape.is_union && tester.is_none();
-        let lists = lists.split_at(Rare::count(self.scope.document_count(), &lists));
+        let lists = lists.split_at(Rare::count(self.totals.documents, &lists));
         let mut pruner = Pruner::new(member, formula.scorer(member.index)?, lists, tester, best)?;
         if is_union {
             pruner.raise_bar_for_union();
@@ -206,7 +243,7 @@ impl<'a> Ranking<'a> {
     /// # Errors
     /// [`Error::Invalid`] if there is no such document.
     pub fn explain(&self, document: u32) -> Result<Explanation> {
-        explain(self.scope, &Formula::new(self.scope, self.bm25)?, &self.scoring, document)
+        explain(self.scope, &Formula::new(self.totals, self.bm25), &self.scoring, document)
     }
 }
 

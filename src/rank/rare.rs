@@ -26,6 +26,7 @@ struct Share {
     /// The required terms that it stands for.
     required: u32,
     score: f64,
+    norm: f64,
 }
 
 pub(super) struct Rare {
@@ -36,8 +37,8 @@ pub(super) struct Rare {
 
 impl Rare {
     /// How many of the first `terms` are rare, among so many `documents` in all the files.
-    pub fn count(documents: u32, terms: &[Weighted]) -> usize {
-        let sparse = if terms.len() > MANY_TERMS { documents / SPARSE } else { 0 };
+    pub fn count(documents: u64, terms: &[Weighted]) -> usize {
+        let sparse = if terms.len() > MANY_TERMS { documents / u64::from(SPARSE) } else { 0 };
         let is_rare = |it: &&Weighted| it.documents <= sparse || it.entry.documents <= BLOCK as u32;
         terms.iter().take_while(is_rare).count()
     }
@@ -56,6 +57,7 @@ impl Rare {
                     id: ids[lane],
                     required,
                     score: score(weight, frequencies[lane], norms[lane]),
+                    norm: norms[lane],
                 }));
             }
             if shares.len() > 2 * summed + SLACK {
@@ -66,32 +68,27 @@ impl Rare {
         add_up(&mut shares);
         let required = terms.iter().filter(|term| term.is_required).count();
         shares.retain(|share| share.required as usize == required);
-        let (ids, scores) = shares.iter().map(|share| (share.id, share.score)).unzip();
-        Ok(Self { all: Candidates { ids, scores, norms: Vec::new() }, is_required: required > 0 })
+        let mut all = Candidates::default();
+        let mut room = all.spare(shares.len());
+        shares.iter().enumerate().for_each(|(row, it)| room.set(row, (it.id, it.score, it.norm)));
+        all.commit(shares.len());
+        Ok(Self { all, is_required: required > 0 })
     }
 
     /// The score that `count` of the documents reach.
     pub fn reached_by(&self, count: usize) -> Option<f64> {
         (count <= self.all.len()).then(|| {
-            *self.all.scores.clone().select_nth_unstable_by(count - 1, |a, b| b.total_cmp(a)).1
+            *self.all.scores().to_vec().select_nth_unstable_by(count - 1, |a, b| b.total_cmp(a)).1
         })
-    }
-
-    /// Appends those at `places` that score over `floor` to `out`.
-    #[inline(always)]
-    pub fn propose(&self, places: Range<usize>, floor: f64, out: &mut Candidates) {
-        out.ids.extend_from_slice(&self.all.ids[places.clone()]);
-        out.scores.extend_from_slice(&self.all.scores[places]);
-        out.keep_over(floor);
     }
 
     /// Gives each of `matches` the score that it has among those at `places`.
     pub fn score(&self, places: Range<usize>, matches: &mut Candidates) {
-        let mut at = places.start;
-        for (id, score) in matches.ids.iter().zip(&mut matches.scores) {
-            at += self.all.ids[at..places.end].partition_point(|own| own < id);
-            if self.all.ids.get(at) == Some(id) {
-                *score = self.all.scores[at];
+        let (ids, mut at, matches) = (self.all.ids(), places.start, matches.columns());
+        for (id, score) in matches.ids.iter().zip(matches.scores) {
+            at += ids[at..places.end].partition_point(|own| own < id);
+            if ids.get(at) == Some(id) {
+                *score = self.all.scores()[at];
             }
         }
     }

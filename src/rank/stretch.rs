@@ -48,7 +48,7 @@ impl Sources<'_> {
             Some(list) => (self.lists[list].ceiling(&self.scorer, items.clone()), FEW_BLOCKS),
             None => {
                 let higher = |most: f64, &score: &f64| if score > most { score } else { most };
-                (self.rare.all.scores[items.clone()].iter().fold(0.0, higher), FEW_RARE)
+                (self.rare.all.scores()[items.clone()].iter().fold(0.0, higher), FEW_RARE)
             }
         };
         Part { piece: items.len().div_ceil(PIECES).max(few), items, ceiling, later: 0.0 }
@@ -78,7 +78,8 @@ impl Sources<'_> {
                     items.end.min(block + 1)
                 }
                 None => {
-                    items.start += self.rare.all.ids[items.clone()].partition_point(|&id| id < end);
+                    items.start +=
+                        self.rare.all.ids()[items.clone()].partition_point(|&id| id < end);
                     items.start
                 }
             };
@@ -96,7 +97,7 @@ impl Sources<'_> {
             let next = part.items.start + part.piece;
             cut = cut.min(match source.checked_sub(1) {
                 Some(list) => self.lists[list].postings.end_of(next - 1),
-                None => self.rare.all.ids[next],
+                None => self.rare.all.ids()[next],
             });
         }
         if cut > start { Ok(cut) } else { Err(Damage::Malformed("a skip table is out of order")) }

@@ -73,7 +73,7 @@ impl Node {
     /// `share` of all the work. Documents that stay together keep their order.
     fn order(self, ids: &mut [u32], depth: u32, share: f64, workers: Workers) {
         let postings = self.terms.values.len();
-        if depth == 0 || postings == 0 {
+        if depth == 0 || postings == 0 || workers.is_cancelled() {
             return (workers.advance)(share);
         }
         let halves = self.halve(workers);

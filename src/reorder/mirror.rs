@@ -30,7 +30,7 @@ pub(crate) fn mirror(mut lists: Rows, order: &mut [u32], documents: usize, worke
 
     // One pass over the lists makes the reversals of a level, and weighs those of the next.
     let (levels, mut is_reversed) = (depth + LEAF_BITS, vec![false]);
-    for bits in (1..levels).rev() {
+    for bits in (1..levels).rev().take_while(|_| !workers.is_cancelled()) {
         let nodes = 2 * is_reversed.len();
         let savings =
             for_each_list(&mut lists.values, &lists.starts, nodes, workers, &|list, savings| {

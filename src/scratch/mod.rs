@@ -8,6 +8,7 @@ mod spool;
 
 use std::path::PathBuf;
 use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
 use rayon::{ThreadPool, ThreadPoolBuilder};
 
@@ -35,6 +36,8 @@ pub(crate) struct Scratch {
     pool: Option<Arc<ThreadPool>>,
     /// The process that has the pool's threads and the temporary files.
     process: u32,
+    /// The caller sets this to end the build early.
+    pub cancelled: Arc<AtomicBool>,
 }
 
 impl Scratch {
@@ -43,7 +46,14 @@ impl Scratch {
         // Threads that the budget cannot feed would only add their stacks and buffers to it.
         let threads = threads::count(threads).min((memory / MEMORY_PER_THREAD).max(2));
         let pool = ThreadPoolBuilder::new().num_threads(threads).build().ok();
-        Self { dir, memory, pool: pool.map(Arc::new), process: std::process::id() }
+        let (pool, process) = (pool.map(Arc::new), std::process::id());
+        Self { dir, memory, pool, process, cancelled: Arc::default() }
+    }
+
+    /// Fails once the caller has cancelled the build. It is cheap enough to ask for each block.
+    #[inline]
+    pub fn check_cancelled(&self) -> Result<()> {
+        if self.cancelled.load(Relaxed) { Err(Error::Cancelled) } else { Ok(()) }
     }
 
     /// Fails in a child of `fork()`, which would wait for ever on threads that it does not have.

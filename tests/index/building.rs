@@ -124,3 +124,33 @@ fn a_reader_keeps_its_answers_through_a_rebuild_and_a_failed_one_changes_nothing
     assert_eq!(matches(&Index::open(&path).unwrap(), "new"), [0]);
     assert_eq!(dir.path().read_dir().unwrap().count(), 1);
 }
+
+#[test]
+fn a_cancelled_build_leaves_the_old_index_at_every_stage() {
+    use std::sync::Arc;
+    use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
+
+    let dir = tempfile::tempdir().unwrap();
+    let path = dir.path().join("old.gdx");
+    BuildOptions::new().create(&path).unwrap().finish().unwrap();
+    let old = std::fs::read(&path).unwrap();
+    for stage in ["adding", "finishing", "reordering"] {
+        let flag = Arc::new(AtomicBool::new(false));
+        let in_reorder = Arc::clone(&flag);
+        let options =
+            BuildOptions::new().cancel_on(Arc::clone(&flag)).reorder(stage == "reordering");
+        let options =
+            options.on_reorder_progress(move |done, _| in_reorder.store(done > 0, Relaxed));
+        let outcome = options.create(&path).and_then(|mut builder| {
+            for number in 0..3000 {
+                flag.store(stage == "adding" && number == 10, Relaxed);
+                builder.add("name", &format!("w{} w{}", number % 50, number % 70))?;
+            }
+            flag.store(stage == "finishing", Relaxed);
+            builder.finish()
+        });
+        assert!(matches!(outcome, Err(gapdex::Error::Cancelled)), "{stage}: {outcome:?}");
+        assert_eq!(std::fs::read(&path).unwrap(), old);
+        assert_eq!(std::fs::read_dir(&dir).unwrap().count(), 1);
+    }
+}

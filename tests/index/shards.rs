@@ -305,3 +305,44 @@ fn a_compaction_spares_what_came_meanwhile_and_yields_to_another() {
     assert_eq!(shards.reopen().unwrap().query("a OR b OR c").unwrap().to_vec().unwrap(), [0, 1, 2]);
     assert_eq!(dir.path().read_dir().unwrap().count(), 2);
 }
+
+#[test]
+fn files_that_share_their_statistics_rank_as_the_whole() {
+    let (texts, mut rng) = (ranking::repeating(40_000, 9), Rng::with_seed(10));
+    let options = BuildOptions::new().detail(Detail::Freqs);
+    let dir = folder_of(split(&texts, 5, &mut rng).iter().map(|texts| bytes_of(&options, texts)));
+    let shards = Shards::open(&dir).unwrap();
+    let whole = merged(&shards);
+    for case in 0..60 {
+        let query = ranking::tree(&mut rng, case % 3, false, &mut Vec::new()).parse().unwrap();
+        let rankings = Vec::from_iter(shards.files().map(|(_, file)| file.rank(&query).unwrap()));
+        let mut sum = gapdex::Statistics::default();
+        rankings.iter().for_each(|ranking| sum += &ranking.statistics());
+        assert_eq!(sum, whole.rank(&query).unwrap().statistics());
+        assert!(whole.rank(&query).unwrap().among(&Default::default()).is_err());
+
+        let (mut hits, mut offset) = (Vec::new(), 0);
+        for (ranking, (_, file)) in rankings.into_iter().zip(shards.files()) {
+            let own = ranking.among(&sum).unwrap().top(20).unwrap();
+            hits.extend(own.iter().map(|hit| (hit.score, offset + hit.id)));
+            offset += file.document_count();
+        }
+        hits.sort_by(|a, b| b.0.total_cmp(&a.0));
+        let expected = whole.rank(&query).unwrap().top(20).unwrap();
+        assert!(
+            hits.into_iter().take(20).eq(expected.iter().map(|it| (it.score, it.id))),
+            "{query:?}"
+        );
+    }
+}
+
+#[test]
+fn a_field_that_only_other_parts_have_matches_nothing() {
+    let file = bytes_of(&BuildOptions::new().fields(true), &["red fox"]);
+    let alone = Shards::from(Index::from_bytes(file).unwrap());
+    let query = Query::words("fox").in_field("title");
+    assert!(alone.search(&query).is_err());
+    let part = alone.with_fields(["Title"]);
+    assert_eq!(part.search(&query).unwrap().count().unwrap(), 0);
+    assert_eq!(part.query("red -title:fox").unwrap().count().unwrap(), 1);
+}

@@ -211,7 +211,7 @@ fn report_reordering(summary: &Summary, reordering: &Reordering) {
 }
 
 /// Bytes, or a number of K, M, G or T, which are powers of 1,024.
-fn parse_size(text: &str) -> Result<usize, String> {
+pub fn parse_size(text: &str) -> Result<usize, String> {
     let text = text.to_ascii_uppercase();
     let (number, unit) = text.split_at(text.find(char::is_alphabetic).unwrap_or(text.len()));
     let unit = unit.strip_suffix("IB").or(unit.strip_suffix('B')).unwrap_or(unit);

@@ -28,12 +28,15 @@ mod transfer;
 mod unpack;
 mod verify;
 
+use std::ffi::OsString;
 use std::process::ExitCode;
 
 use clap::{CommandFactory, Parser};
+pub use failure::hide_caught_panics;
+pub use flags::parse_size;
 
 #[derive(Parser)]
-#[command(name = "gapdex", version, about, after_help = EXAMPLE)]
+#[command(name = "gapdex", version, about = ABOUT, after_help = EXAMPLE)]
 enum Command {
     /// Index files, folders or standard input
     Build(build::Args),
@@ -69,6 +72,8 @@ enum Command {
     Man(manual::Man),
 }
 
+const ABOUT: &str = "A small, fast, memory-mapped inverted index built on universal codes";
+
 const EXAMPLE: &str = "\
 Example:
   gapdex build notes/ -o notes.gdx
@@ -98,10 +103,17 @@ fn run(command: Command) -> anyhow::Result<ExitCode> {
     }
 }
 
-fn main() -> ExitCode {
-    failure::hide_caught_panics();
-    match Command::try_parse() {
+/// Does what `arguments` ask, the first being the program's name. The Python package's command
+/// calls this too.
+pub fn run_with(arguments: impl IntoIterator<Item = OsString>) -> ExitCode {
+    match Command::try_parse_from(arguments) {
         Ok(command) => run(command).unwrap_or_else(|error| failure::report(&error)),
         Err(error) => failure::report_usage(&error),
     }
+}
+
+/// The command itself.
+pub fn main() -> ExitCode {
+    hide_caught_panics();
+    run_with(std::env::args_os())
 }

@@ -10,6 +10,7 @@ mod parts;
 mod progress;
 
 use std::ops::Range;
+use std::sync::Arc;
 
 use self::documents::Documents;
 use self::graph::Graph;
@@ -89,16 +90,21 @@ fn find_order(
 ) -> Result<(Vec<u32>, u64)> {
     let (documents, graph) = (part.ids.len(), Graph::new(part, budget)?);
     let ((lists, ignored), share) = (graph.load()?, progress.share(BISECT_SHARE));
+    let flag = Arc::clone(&scratch.cancelled);
     let mut order = scratch.run(move |in_pool| {
-        reorder::bisect(lists, documents, Workers { in_pool, advance: &|done| share.advance(done) })
+        let workers = Workers { in_pool, advance: &|done| share.advance(done), cancelled: &flag };
+        reorder::bisect(lists, documents, workers)
     });
+    scratch.check_cancelled()?;
     // Loading the lists again takes little time, and keeping them would take half as much again.
     let ((lists, _), share) = (graph.load()?, progress.share(MIRROR_SHARE));
+    let flag = Arc::clone(&scratch.cancelled);
     let mut order = scratch.run(move |in_pool| {
-        let workers = Workers { in_pool, advance: &|done| share.advance(done) };
+        let workers = Workers { in_pool, advance: &|done| share.advance(done), cancelled: &flag };
         reorder::mirror(lists, &mut order, documents, workers);
         order
     });
+    scratch.check_cancelled()?;
 
     // Documents that share no term go last, where they lengthen no gap.
     let mut is_placed = vec![false; documents];

@@ -16,7 +16,7 @@ use listing::{Known, Stamp};
 pub(crate) use scope::{Member, Scope};
 pub(crate) use terms::{MergedTerms, Occurrence};
 
-use super::fields::{Field, Table};
+use super::fields::{Field, Table, field_name};
 use super::meta::Detail;
 use super::names::{Names, no_such_document};
 use super::reader::Index;
@@ -75,6 +75,8 @@ pub struct Shards {
     odd_tokenizer: Option<usize>,
     details: [usize; 2],
     has_fields: bool,
+    /// Text fields that queries may name though no file has them.
+    other_fields: Vec<Field>,
     table: Arc<OnceBox<Table>>,
     threads: usize,
 }
@@ -99,7 +101,8 @@ impl Shards {
         if self.paths.is_empty() {
             return Ok(self.clone());
         }
-        Ok(Self::load(self.paths.clone(), &self.files)?.with_threads(self.threads))
+        let now = Self::load(self.paths.clone(), &self.files)?.with_threads(self.threads);
+        Ok(now.with_fields(self.other_fields.iter().map(|field| &field.name)))
     }
 
     fn load(paths: Vec<PathBuf>, open: &[Shard]) -> Result<Self> {
@@ -133,6 +136,7 @@ impl Shards {
             odd_tokenizer: files.iter().position(|it| it.index.tokenizer() != tokenizer),
             details: details.map(Option::unwrap_or_default),
             has_fields: files.iter().any(|it| it.index.settings().fields),
+            other_fields: Vec::new(),
             table: Arc::default(),
             threads: files[0].index.threads(),
             files,
@@ -143,6 +147,16 @@ impl Shards {
     #[must_use]
     pub fn with_threads(self, threads: usize) -> Self {
         Self { threads, ..self }
+    }
+
+    /// Lets queries name these text fields even if no file here has them. They then match nothing.
+    /// This is for one part of a collection, whose other parts have the fields.
+    #[must_use]
+    pub fn with_fields(mut self, names: impl IntoIterator<Item = impl AsRef<str>>) -> Self {
+        let text = |name: &str| Field { name: field_name(name), is_filter: false };
+        self.other_fields.extend(names.into_iter().map(|name| text(name.as_ref())));
+        let has_fields = self.has_fields || !self.other_fields.is_empty();
+        Self { has_fields, table: Arc::default(), ..self }
     }
 
     /// Each file's path and index, in order. An index's own IDs count from 0.
@@ -222,7 +236,9 @@ impl Shards {
     /// A lone file is searched just as an [`Index`] is, with nothing to reconcile.
     pub(crate) fn scope(&self) -> Scope<'_> {
         match &self.files[..] {
-            [only] if !only.is_listed => Scope::One(&only.index, self.threads),
+            [only] if !only.is_listed && self.other_fields.is_empty() => {
+                Scope::One(&only.index, self.threads)
+            }
             _ => Scope::Many(self),
         }
     }

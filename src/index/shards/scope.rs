@@ -143,7 +143,7 @@ impl<'a> Scope<'a> {
             Self::Many(shards) => shards,
         };
         shards.table.get_or_try_init(|| {
-            let mut fields = BTreeSet::new();
+            let mut fields = BTreeSet::from_iter(&shards.other_fields);
             for member in self.members() {
                 fields.extend(&member.blame(member.index.field_table())?.fields);
             }
