@@ -1,0 +1,47 @@
+"""A small, fast, memory-mapped search index built on universal codes.
+
+`build` and `build_files` write an index, `Index` searches it, and `merge` and `delete` change it.
+`PostingList`, `encode`, `decode` and `compare` work with the codes themselves. `gapdex.dask` builds
+and searches on a cluster.
+"""
+
+from gapdex._building import build, build_files, delete, merge
+from gapdex._codes import decode, encode, encode_bytes
+from gapdex._compare import Comparison, compare
+from gapdex._errors import HintWarning, IndexFileError, InputWarning, QueryError
+from gapdex._index import Index
+from gapdex._lists import PostingList
+from gapdex._native import __version__
+from gapdex._query import Query
+from gapdex._results import Explanation, Hit, Snippet, Summary, Term, TermScore
+
+__all__ = [
+    "Comparison",
+    "Explanation",
+    "HintWarning",
+    "Hit",
+    "Index",
+    "IndexFileError",
+    "InputWarning",
+    "PostingList",
+    "Query",
+    "QueryError",
+    "Snippet",
+    "Summary",
+    "Term",
+    "TermScore",
+    "__version__",
+    "build",
+    "build_files",
+    "compare",
+    "decode",
+    "delete",
+    "encode",
+    "encode_bytes",
+    "merge",
+]
+
+# Tracebacks, `help` and pickles then use the public names.
+for _name in __all__:
+    if callable(globals()[_name]):
+        globals()[_name].__module__ = __name__

@@ -1,0 +1,60 @@
+"""Checking the IDs that a caller gives.
+
+NumPy is imported where it is used, since importing it would triple the command's time to start.
+"""
+
+from __future__ import annotations
+
+import operator
+import sys
+from collections.abc import Set
+from typing import TYPE_CHECKING, Any
+
+from gapdex import _native
+from gapdex._options import Ids
+
+if TYPE_CHECKING:
+    import numpy as np
+    from numpy.typing import NDArray
+
+MAX_ID = 2**32 - 2
+
+
+def id_array(ids: Ids) -> NDArray[np.uint32]:
+    """IDs in one unbroken array, or a mask's true places. A set is sorted, and nothing else is."""
+    import numpy as np
+
+    if isinstance(ids, str | bytes | bytearray):
+        raise TypeError(f"IDs are integers, not {type(ids).__name__}")
+    values: NDArray[Any] | None = np.asarray(ids) if hasattr(ids, "__array__") else None
+    if values is not None and values.ndim != 1:
+        raise ValueError(f"an array of IDs has one dimension, not {values.ndim}")
+    if values is not None and values.dtype.kind == "b":
+        values = np.flatnonzero(values)
+    if values is None or values.dtype.kind not in "iu":
+        # NumPy would round floats, and would make floats of integers that are too large.
+        items = list(ids)
+        if items and isinstance(items[0], bool):
+            return id_array(np.array(items, dtype=bool))
+        numbers = [operator.index(item) for item in items]
+        _check_range(min(numbers, default=0), max(numbers, default=0))
+        values = np.array(sorted(numbers) if isinstance(ids, Set) else numbers, dtype=np.uint32)
+    elif len(values):
+        _check_range(int(values.min()), int(values.max()))
+    return np.require(values, dtype=np.uint32, requirements=["C", "A"])
+
+
+def _check_range(lowest: int, highest: int) -> None:
+    if lowest < 0:
+        raise ValueError(f"the ID {lowest} is negative")
+    if highest > MAX_ID:
+        raise ValueError(f"the ID {highest} is over the limit of {MAX_ID}")
+
+
+def id_set(ids: Ids) -> _native.IdSet:
+    """The filter that `within` or `without` stands for."""
+    # Whoever has a bitmap has imported its module.
+    roaring = sys.modules.get("pyroaring")
+    if roaring and isinstance(ids, roaring.BitMap | roaring.FrozenBitMap):
+        return _native.IdSet.from_roaring(ids.serialize())
+    return _native.IdSet(id_array(ids))

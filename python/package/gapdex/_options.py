@@ -1,0 +1,81 @@
+"""The keywords that functions share. Each is named as the command's flag is."""
+
+import os
+from collections.abc import Iterable
+from typing import Literal, SupportsIndex, TypeAlias, TypedDict
+
+StrPath: TypeAlias = str | os.PathLike[str]
+Code: TypeAlias = Literal["auto", "gamma", "delta", "omega", "phi2", "rice"]
+Detail: TypeAlias = Literal["docs", "freqs", "positions"]
+Ids: TypeAlias = Iterable[SupportsIndex]
+
+
+class MergeOptions(TypedDict, total=False):
+    """How to write an index."""
+
+    code: Code | None
+    reorder: bool
+    threads: int | None
+    memory: int | str | None
+    temp_dir: StrPath | None
+    force: bool
+
+
+class BuildOptions(MergeOptions, total=False):
+    """Also what to record of the documents."""
+
+    detail: Detail
+    store: bool
+    fields: bool
+    filter_field: str | Iterable[str] | None
+    id_field: str | None
+    text_field: str | Iterable[str] | None
+    tokenizer: str
+    fold_accents: bool
+    stem: str | None
+
+
+class FileOptions(BuildOptions, total=False):
+    """Also how to read files."""
+
+    format: str | None
+    split: Literal["line", "paragraph", "file"] | None
+    records: str | None
+    header: int | Literal["none"] | None
+    encoding: str | None
+    all_files: bool
+    follow: bool
+    strict: bool
+
+
+class SyntaxOptions(TypedDict, total=False):
+    """How to read a query's text."""
+
+    extended: bool
+    words: bool
+    any: bool
+    exact: bool
+
+
+class SearchOptions(SyntaxOptions, total=False):
+    """Also which documents may match, and whether to warn of hints."""
+
+    within: Ids | None
+    without: Ids | None
+    hints: bool
+
+
+class RankOptions(SearchOptions, total=False):
+    """Also the settings of BM25."""
+
+    k1: float
+    b: float
+
+
+def paths_of(paths: StrPath | Iterable[StrPath]) -> list[str]:
+    """One path or several, as a list."""
+    several = [paths] if isinstance(paths, str | bytes | os.PathLike) else paths
+    found = [os.fsdecode(path) for path in several]
+    if any("\0" in path for path in found):
+        raise ValueError("a path has a null character")
+    return found

@@ -1,0 +1,240 @@
+"""Turning whatever a caller gives as documents into names, texts and fields."""
+
+import numbers
+import os
+import sys
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from typing import Any, NamedTuple
+
+from gapdex import _native
+from gapdex._options import BuildOptions
+from gapdex._query import value_text
+
+# The rows of a table that become Python objects at a time. More would be no faster.
+_ROWS = 256
+# Records of so many different sets of keys have their choice of fields remembered.
+_PLANS = 1024
+# The depth of lists and dicts inside a field. It is that of a build from JSON.
+_MAX_DEPTH = 16
+
+
+class _Plan(NamedTuple):
+    """What becomes of the keys of a record."""
+
+    id: str | None
+    # The keys to index, in order, each with whether it is a filter.
+    indexed: list[tuple[str, bool]]
+    # Whether the names say which keys are text. If not, every string is.
+    is_named: bool
+
+
+class Records:
+    """Reads the documents of one build."""
+
+    def __init__(self, options: BuildOptions) -> None:
+        self.options = options.copy()
+        # Names that come from an iterator must be read only once.
+        self._texts = self.options["text_field"] = _names(options.get("text_field"))
+        self._filters = self.options["filter_field"] = _names(options.get("filter_field"))
+        self._chooser = _native.Chooser(self.options)
+        self._id = options.get("id_field")
+        named = [*self._texts, *self._filters, *([self._id] if self._id else [])]
+        self._dotted = {name.lower() for name in named if "." in name}
+        self._unseen = {name.lower(): name for name in named}
+        self._plans: dict[tuple[Any, ...], _Plan] = {}
+        self._unindexed: dict[str, None] = {}
+
+    def notes(self) -> tuple[str, ...]:
+        """What the summary says of the fields."""
+        return (f"fields not indexed: {', '.join(self._unindexed)}",) if self._unindexed else ()
+
+    def unseen(self) -> list[str]:
+        """The fields that the options name and no record had."""
+        return list(self._unseen.values())
+
+    def documents(self, source: object) -> Iterable[object]:
+        """The documents of a table or a mapping. Any other iterable is its own."""
+        if isinstance(source, str | bytes | os.PathLike):
+            raise TypeError("give an iterable of documents; to index a file, call build_files")
+        # Whoever has a table has imported its module.
+        pandas, arrow = sys.modules.get("pandas"), sys.modules.get("pyarrow")
+        if pandas and isinstance(source, pandas.DataFrame):
+            return self._frame_rows(source)
+        if pandas and isinstance(source, pandas.Series):
+            return ((Label(label), value) for label, value in source.items())
+        if isinstance(source, Mapping):
+            return source.items()
+        if arrow and isinstance(source, arrow.Array | arrow.ChunkedArray):
+            return (value.as_py() for value in source)
+        if arrow and isinstance(source, arrow.RecordBatch):
+            return self._arrow_rows([source])
+        if hasattr(source, "__arrow_c_stream__") and not hasattr(source, "dtype"):
+            import pyarrow
+
+            return self._arrow_rows(pyarrow.RecordBatchReader.from_stream(source))
+        if not isinstance(source, Iterable):
+            raise TypeError(f"give an iterable of documents, not {type(source).__name__}")
+        return source
+
+    def _frame_rows(self, frame: Any) -> Iterator[tuple[object, dict[str, object]]]:
+        """A row with no ID is named by its label."""
+        keys = [str(column) for column in frame.columns]
+        places = self._columns(keys)
+        for start in range(0, len(frame), _ROWS):
+            rows = frame.iloc[start : start + _ROWS]
+            columns = {keys[place]: rows.iloc[:, place].tolist() for place in places}
+            for row, label in enumerate(rows.index.tolist()):
+                yield Label(label), {key: values[row] for key, values in columns.items()}
+
+    def _arrow_rows(self, batches: Iterable[Any]) -> Iterator[object]:
+        for batch in batches:
+            wanted = batch.select(self._columns(batch.schema.names))
+            for start in range(0, batch.num_rows, _ROWS):
+                yield from wanted.slice(start, _ROWS).to_pylist()
+
+    def _columns(self, keys: list[str]) -> list[int]:
+        """The places of the columns that are needed. The others are never converted."""
+        if len(set(keys)) < len(keys):
+            raise ValueError(f"two columns have the same name: {keys}")
+        if self._dotted:
+            return list(range(len(keys)))
+        plan = self._plan(tuple(keys))
+        needed = {plan.id, *(key for key, _ in plan.indexed)}
+        if not plan.indexed:
+            raise ValueError(f"no column is text (columns: {', '.join(keys)}); give text_field")
+        return [place for place, key in enumerate(keys) if key in needed]
+
+    def read(self, number: int, document: object) -> list[str]:
+        """A document's name, and then its text, or each field's name and text in turn."""
+        name: object = Label(number)
+        if isinstance(document, tuple) and hasattr(document, "_asdict") and len(document) != 2:
+            document = document._asdict()
+        if isinstance(document, tuple | list):
+            if len(document) != 2:
+                raise TypeError(f"record {number}: a pair has 2 items, not {len(document)}")
+            name, document = document
+        elif not isinstance(document, str | Mapping) and not _is_missing(document):
+            found = type(document).__name__
+            raise TypeError(f"record {number}: expected a str, a pair or a dict, not {found}")
+        if isinstance(document, Mapping):
+            return self._read_fields(number, name, document)
+        if not isinstance(document, str) and not _is_missing(document):
+            raise _wrong_type(
+                number, _name(number, "name", name), "text", "a str or a dict", document
+            )
+        return [_name(number, "name", name), document if isinstance(document, str) else ""]
+
+    def _read_fields(self, number: int, name: object, record: Mapping[Any, object]) -> list[str]:
+        if self._dotted:
+            record = self._flatten(record)
+        plan = self._plans.get(keys := tuple(record)) or self._plan(keys, number)
+        # A pair's own name comes before an ID, and a label after it.
+        is_default = isinstance(name, Label)
+        if is_default and plan.id is not None and not _is_missing(record[plan.id]):
+            strings = [_name(number, plan.id, record[plan.id])]
+        else:
+            strings = [_name(number, "name", name)]
+        for key, is_filter in plan.indexed:
+            if type(value := record[key]) is str:
+                strings += (key, value)
+                continue
+            for leaf in _leaves(value, number, key):
+                text = value_text(leaf) if is_filter or isinstance(leaf, str) else None
+                if text is not None:
+                    strings += (key, text)
+                elif is_filter or plan.is_named:
+                    wanted = "a str, a number or a date" if is_filter else "a str"
+                    raise _wrong_type(number, strings[0], key, wanted, leaf)
+                else:
+                    self._unindexed[key] = None
+                    break
+        return strings
+
+    def _flatten(self, record: Mapping[Any, object]) -> dict[Any, object]:
+        """Adds a key for each name such as `meta.year` that leads into the record."""
+        flat = dict(record)
+        for path in sorted(self._dotted - {str(key).lower() for key in record}):
+            found: list[Any] = [record]
+            for step in path.split("."):
+                holders = [it for each in found for it in (each if _is_list(each) else [each])]
+                members = [pair for it in holders if isinstance(it, Mapping) for pair in it.items()]
+                found = [value for key, value in members if str(key).lower() == step]
+            if found:
+                flat[path] = found[0] if len(found) == 1 else found
+        return flat
+
+    def _plan(self, keys: tuple[Any, ...], number: int = 0) -> _Plan:
+        for key in keys:
+            if not isinstance(key, str):
+                raise TypeError(f"record {number}: the name of the field {key!r} is not a str")
+            self._unseen.pop(key.lower(), None)
+        id_place, are_text = self._chooser.choose(keys)
+        id = None if id_place is None else keys[id_place]
+        filters, is_named = (
+            {name.lower() for name in self._filters},
+            any(are_text) or bool(self._texts),
+        )
+        indexed = []
+        for key, is_text in zip(keys, are_text, strict=True):
+            is_filter = key.lower() in filters
+            if is_filter or is_text or (not is_named and key != id):
+                indexed.append((key, is_filter))
+            elif key != id:
+                self._unindexed[key] = None
+        if len(self._plans) >= _PLANS:
+            self._plans.clear()
+        self._plans[keys] = plan = _Plan(id, indexed, is_named)
+        return plan
+
+
+class Label(NamedTuple):
+    """The name of a document that has none of its own: its number, or its label in a table."""
+
+    label: object
+
+
+def _names(names: str | Iterable[str] | None) -> list[str]:
+    return [names] if isinstance(names, str) else list(names or [])
+
+
+def _is_missing(value: object) -> bool:
+    if value is None or (isinstance(value, numbers.Real) and value != value):
+        return True
+    return type(value).__name__ in ("NAType", "NaTType")
+
+
+def _is_list(value: object) -> bool:
+    is_array = getattr(value, "ndim", 0) > 0
+    return is_array or (
+        isinstance(value, Sequence) and not isinstance(value, str | bytes | bytearray)
+    )
+
+
+def _leaves(value: Any, number: int, key: str, depth: int = 0) -> Iterator[object]:
+    """The values inside any lists and dicts, less those that are missing."""
+    if depth > _MAX_DEPTH:
+        raise ValueError(f"record {number}: the field {key!r} is nested over {_MAX_DEPTH} deep")
+    if isinstance(value, Mapping):
+        value = list(value.values())
+    elif isinstance(value, set | frozenset):
+        value = sorted(value, key=str)
+    if _is_list(value):
+        for item in value:
+            yield from _leaves(item, number, key, depth + 1)
+    elif not _is_missing(value):
+        yield value
+
+
+def _name(number: int, field: str, name: object) -> str:
+    if isinstance(name, Label):
+        return str(name.label)
+    text = os.fsdecode(name) if isinstance(name, os.PathLike) else value_text(name)
+    if text is None:
+        raise _wrong_type(number, number, field, "a str or a number", name)
+    return text
+
+
+def _wrong_type(number: int, name: object, field: str, wanted: str, value: object) -> TypeError:
+    named = "" if str(name) == str(number) else f" ({name!r})"
+    found = type(value).__name__
+    return TypeError(f"record {number}{named}: the field {field!r} must be {wanted}, not {found}")

@@ -1,0 +1,198 @@
+//! Writing an index from Python's objects, from files, or from other indexes.
+
+use std::path::PathBuf;
+use std::sync::mpsc::{SyncSender, sync_channel};
+
+use gapdex::corpus::Corpus;
+use gapdex::{Deletion, Error, IndexBuilder, Summary};
+use pyo3::prelude::*;
+use pyo3::types::{PyDict, PyString, PyTuple};
+
+use crate::convert::text;
+use crate::index::Files;
+use crate::keywords::{Settings, Task};
+use crate::lists::IdSet;
+use crate::worker::Worker;
+
+/// Documents go to the builder's thread in batches of about this size. Filling one holds the GIL for
+/// well under Python's own interval of 5 ms, and a few of them fit the smallest memory budget.
+const BATCH_BYTES: usize = 128 << 10;
+
+/// Documents, terms, postings, bits of gaps and bytes.
+type Sizes = (u32, u64, u64, u64, u64);
+
+fn sizes(summary: Summary) -> Sizes {
+    (summary.documents, summary.terms, summary.postings, summary.gap_bits, summary.bytes)
+}
+
+/// Documents that were copied out of Python.
+#[derive(Default)]
+struct Batch {
+    /// Each document's name, and then either its text or each field's name and text.
+    strings: String,
+    string_ends: Vec<usize>,
+    /// For each document, the number of its fields, or `None` if it is plain text.
+    field_counts: Vec<Option<usize>>,
+    is_last: bool,
+}
+
+impl Batch {
+    fn push(&mut self, string: &str) {
+        self.strings.push_str(string);
+        self.string_ends.push(self.strings.len());
+    }
+
+    fn is_full(&self) -> bool {
+        self.strings.len() + size_of_val(&self.string_ends[..]) >= BATCH_BYTES
+    }
+
+    /// Copies a text or a pair of strings. Anything else is given to `read_record` first.
+    fn add(
+        &mut self,
+        number: usize,
+        item: &Bound<PyAny>,
+        read_record: &Bound<PyAny>,
+    ) -> PyResult<()> {
+        let is_text = |value: Bound<PyAny>| value.is_instance_of::<PyString>();
+        if is_text(item.clone()) {
+            self.push(&number.to_string());
+            self.push(&text(item)?);
+            self.field_counts.push(None);
+        } else if let Ok(pair) = item.cast_exact::<PyTuple>()
+            && pair.len() == 2
+            && pair.iter().all(is_text)
+        {
+            pair.iter().try_for_each(|string| text(&string).map(|string| self.push(&string)))?;
+            self.field_counts.push(None);
+        } else {
+            let strings: Vec<Bound<PyAny>> = read_record.call1((number, item))?.extract()?;
+            strings.iter().try_for_each(|string| text(string).map(|string| self.push(&string)))?;
+            self.field_counts.push((strings.len() != 2).then_some(strings.len() / 2));
+        }
+        Ok(())
+    }
+
+    fn write(&self, builder: &mut IndexBuilder) -> gapdex::Result<()> {
+        let (mut start, mut ends, mut fields) = (0, self.string_ends.iter(), Vec::new());
+        let mut next = || {
+            ends.next().map_or("", |&end| &self.strings[std::mem::replace(&mut start, end)..end])
+        };
+        for count in &self.field_counts {
+            let name = next();
+            match *count {
+                None => builder.add(name, next())?,
+                Some(count) => {
+                    fields.clear();
+                    fields.extend((0..count).map(|_| (next(), next())));
+                    builder.add_record(name, &fields)?
+                }
+            };
+        }
+        Ok(())
+    }
+}
+
+/// Builds an index of `documents`. `read_record` turns a number and a document into a list of
+/// strings: the name, and then the text or each field's name and text.
+#[pyfunction]
+pub fn build(
+    path: PathBuf,
+    documents: &Bound<PyAny>,
+    read_record: &Bound<PyAny>,
+    keywords: &Bound<PyDict>,
+) -> PyResult<Sizes> {
+    let Settings { options, .. } = Settings::new(Task::Build, &[], keywords)?;
+    // With no room in the channel, the first send waits until the builder has begun.
+    let (sender, batches) = sync_channel::<Batch>(0);
+    let worker = Worker::start(move |flag| {
+        let mut builder = options.cancel_on(flag).create(path)?;
+        for batch in batches {
+            batch.write(&mut builder)?;
+            if batch.is_last {
+                return builder.finish();
+            }
+        }
+        Err(Error::Cancelled)
+    })?;
+    feed(documents, read_record, sender)?;
+    worker.wait(documents.py()).map(sizes)
+}
+
+/// Sends all the documents, or stops early if the builder has failed.
+fn feed(
+    documents: &Bound<PyAny>,
+    read_record: &Bound<PyAny>,
+    sender: SyncSender<Batch>,
+) -> PyResult<()> {
+    let (py, mut batch) = (documents.py(), Batch::default());
+    let send = |batch| py.check_signals().map(|()| py.detach(|| sender.send(batch).is_ok()));
+    // An iterator may be costly and impossible to repeat, so a bad path must fail before it is read.
+    if !send(Batch::default())? {
+        return Ok(());
+    }
+    for (number, item) in documents.try_iter()?.enumerate() {
+        batch.add(number, &item?, read_record)?;
+        if batch.is_full() && !send(std::mem::take(&mut batch))? {
+            return Ok(());
+        }
+    }
+    send(Batch { is_last: true, ..batch }).map(drop)
+}
+
+/// Builds an index of files, and also returns the lines of the summary and those that are warnings.
+#[pyfunction]
+pub fn build_files(
+    path: PathBuf,
+    inputs: Vec<PathBuf>,
+    keywords: &Bound<PyDict>,
+) -> PyResult<(Sizes, Vec<String>, Vec<String>)> {
+    let Settings { options, corpus, .. } = Settings::new(Task::BuildFiles, &inputs, keywords)?;
+    let worker = Worker::start(move |flag| {
+        let mut builder = options.cancel_on(flag).create(path)?;
+        let account = builder.add_corpus(&corpus)?;
+        let lines = account.to_string().lines().map(str::to_owned).collect();
+        let warnings = account.notes().iter().filter(|note| note.is_warning());
+        Ok((sizes(builder.finish()?), lines, warnings.map(ToString::to_string).collect()))
+    })?;
+    worker.wait(keywords.py())
+}
+
+/// Merges `inputs`, less the documents in `deleted`.
+#[pyfunction]
+pub fn merge(
+    path: PathBuf,
+    inputs: &Files,
+    deleted: Vec<PyRef<IdSet>>,
+    keep_last: bool,
+    keywords: &Bound<PyDict>,
+) -> PyResult<Sizes> {
+    let Settings { options, .. } = Settings::new(Task::Merge, &[], keywords)?;
+    let (shards, sets) =
+        (inputs.shards.clone(), Vec::from_iter(deleted.iter().map(|it| it.0.clone())));
+    let worker = Worker::start(move |flag| {
+        let deletion = Deletion::new().keep_last(keep_last).documents(sets.into_iter().flatten());
+        options.cancel_on(flag).merge_shards(&shards, &deletion, path)
+    })?;
+    worker.wait(keywords.py()).map(sizes)
+}
+
+/// Chooses among a record's fields as a build from files does.
+#[pyclass(frozen, module = "gapdex._native")]
+pub struct Chooser(Corpus);
+
+#[pymethods]
+impl Chooser {
+    #[new]
+    fn new(keywords: &Bound<PyDict>) -> PyResult<Self> {
+        Ok(Self(Settings::new(Task::Build, &[], keywords)?.corpus))
+    }
+
+    /// The place of the ID among `names`, and whether each is text.
+    fn choose(&self, names: Vec<Bound<PyAny>>) -> PyResult<(Option<usize>, Vec<bool>)> {
+        let names = names.iter().map(text).collect::<PyResult<Vec<_>>>()?;
+        Ok((
+            self.0.find_id_field(&names),
+            names.iter().map(|name| self.0.is_text_field(name)).collect(),
+        ))
+    }
+}

@@ -1,0 +1,169 @@
+//! One way of asking an index: the form of the answer, and the keywords that shape it.
+
+use gapdex::{Bm25, Hit, Query, Ranking, Search, Shards, Statistics, Syntax};
+use pyo3::IntoPyObjectExt;
+use pyo3::prelude::*;
+use pyo3::sync::PyOnceLock;
+use pyo3::types::{PyDict, PyList, PyTuple, PyType};
+
+use crate::convert::{array, count};
+use crate::errors::{Raise, value_error};
+use crate::keywords::{self, given};
+use crate::lists::IdSet;
+
+#[derive(Clone, Copy, PartialEq)]
+pub enum Form {
+    Count,
+    Ids,
+    Names,
+    Top,
+}
+
+/// What a query gave, in a form that needs no GIL.
+pub enum Answer {
+    Count(u64),
+    Ids(Vec<u32>),
+    Names(Vec<String>),
+    Hits(Vec<(Hit, String)>),
+}
+
+pub struct Question {
+    form: Form,
+    pub syntax: Syntax,
+    /// The most matches or hits.
+    limit: usize,
+    within: Option<Py<IdSet>>,
+    without: Option<Py<IdSet>>,
+    bm25: Bm25,
+    pub hints: Option<bool>,
+    /// Whether one query may use several threads.
+    pub parallel: bool,
+}
+
+impl Question {
+    pub fn new(
+        form: &str,
+        limit: Option<&Bound<PyAny>>,
+        keywords: &Bound<PyDict>,
+    ) -> PyResult<Self> {
+        let form = match form {
+            "count" => Form::Count,
+            "ids" => Form::Ids,
+            "names" => Form::Names,
+            "top" => Form::Top,
+            other => return Err(value_error(format!("{other:?} is no form of answer"))),
+        };
+        let (usual, mut syntax) = (Bm25::default(), Syntax::new());
+        let [mut extended, mut any, mut words, mut exact, mut hints] = [None; 5];
+        let (mut within, mut without, mut k1, mut b) = (None, None, None, None);
+        keywords::for_each(keywords, |key, value| {
+            let set = || given(value).map(IdSet::of).transpose();
+            match key {
+                "extended" => extended = value.extract()?,
+                "any" => any = value.extract()?,
+                "words" => words = value.extract()?,
+                "exact" => exact = value.extract()?,
+                "hints" => hints = value.extract()?,
+                "within" => within = set()?,
+                "without" => without = set()?,
+                "k1" if form == Form::Top => k1 = value.extract()?,
+                "b" if form == Form::Top => b = value.extract()?,
+                _ => return Ok(false),
+            }
+            Ok(true)
+        })?;
+        let [any, words, exact] = [any, words, exact].map(|flag: Option<bool>| flag == Some(true));
+        if any && words {
+            return Err(value_error("give any=True or words=True, and not both"));
+        }
+        syntax = syntax.any(any).words(words).exact(exact);
+        Ok(Self {
+            form,
+            syntax: syntax.extended(extended.unwrap_or(true) && !any && !words),
+            limit: limit.map_or(Ok(usize::MAX), count)?,
+            within,
+            without,
+            bm25: Bm25::new(k1.unwrap_or(usual.k1()), b.unwrap_or(usual.b())).raise()?,
+            hints,
+            parallel: true,
+        })
+    }
+
+    fn search<'a>(&'a self, shards: &'a Shards, query: &Query) -> gapdex::Result<Search<'a>> {
+        let search = shards.search(query)?.parallel(self.parallel);
+        let search = self.within.iter().fold(search, |all, set| all.within(&set.get().0));
+        Ok(self.without.iter().fold(search, |all, set| all.without(&set.get().0)))
+    }
+
+    pub fn ranking<'a>(&'a self, shards: &'a Shards, query: &Query) -> gapdex::Result<Ranking<'a>> {
+        let ranking = shards.rank(query)?.bm25(self.bm25).parallel(self.parallel);
+        let ranking = self.within.iter().fold(ranking, |all, set| all.within(&set.get().0));
+        Ok(self.without.iter().fold(ranking, |all, set| all.without(&set.get().0)))
+    }
+
+    fn ids(&self, shards: &Shards, query: &Query) -> gapdex::Result<Vec<u32>> {
+        let search = self.search(shards, query)?;
+        if self.limit == usize::MAX {
+            search.to_vec()
+        } else {
+            search.iter().take(self.limit).collect()
+        }
+    }
+
+    /// `whole` describes the collection that a ranked index is one part of, if it is.
+    pub fn answer(
+        &self,
+        shards: &Shards,
+        query: &Query,
+        whole: Option<&Statistics>,
+    ) -> gapdex::Result<Answer> {
+        Ok(match self.form {
+            Form::Count => Answer::Count(self.search(shards, query)?.count()?),
+            Form::Ids => Answer::Ids(self.ids(shards, query)?),
+            Form::Names => Answer::Names(names(shards, self.ids(shards, query)?)?),
+            Form::Top => {
+                let ranking =
+                    whole.into_iter().try_fold(self.ranking(shards, query)?, Ranking::among)?;
+                let hits = ranking.top(self.limit)?;
+                let names = names(shards, hits.iter().map(|hit| hit.id))?;
+                Answer::Hits(hits.into_iter().zip(names).collect())
+            }
+        })
+    }
+
+    /// Whether `answer` shows that nothing matches.
+    pub fn found_nothing(&self, answer: &Answer) -> bool {
+        match answer {
+            _ if self.limit == 0 => false,
+            Answer::Count(count) => *count == 0,
+            Answer::Ids(ids) => ids.is_empty(),
+            Answer::Names(names) => names.is_empty(),
+            Answer::Hits(hits) => hits.is_empty(),
+        }
+    }
+}
+
+pub fn names(shards: &Shards, ids: impl IntoIterator<Item = u32>) -> gapdex::Result<Vec<String>> {
+    let mut names = shards.names()?;
+    ids.into_iter().map(|id| names.get(id).map(str::to_owned)).collect()
+}
+
+impl Answer {
+    pub fn into_python(self, py: Python) -> PyResult<Bound<PyAny>> {
+        match self {
+            Self::Count(count) => count.into_bound_py_any(py),
+            Self::Ids(ids) => array(py, ids).map(Bound::into_any),
+            Self::Names(names) => names.into_bound_py_any(py),
+            Self::Hits(hits) => {
+                static HIT: PyOnceLock<Py<PyType>> = PyOnceLock::new();
+                let class = HIT.import(py, "gapdex._results", "Hit")?;
+                // This is what a named tuple's own constructor calls, but it runs no Python code.
+                let new = py.get_type::<PyTuple>().getattr(pyo3::intern!(py, "__new__"))?;
+                let hits = hits
+                    .into_iter()
+                    .map(|(hit, name)| new.call1((class, (hit.id, name, hit.score))));
+                PyList::new(py, hits.collect::<PyResult<Vec<_>>>()?).map(Bound::into_any)
+            }
+        }
+    }
+}
