@@ -9,6 +9,7 @@ mod extended;
 mod fields;
 mod forge;
 mod frozen;
+mod frozen_sections;
 mod fuzzing;
 mod hints;
 mod lists;
