@@ -84,7 +84,10 @@ pub enum Error {
     Cancelled,
 
     /// A query is malformed, or asks what this index cannot answer.
-    #[error("{problem} (at character {})", query.get(..span.start).map_or(0, |q| q.chars().count()) + 1)]
+    #[error(
+        "{problem} (at character {})",
+        query.get(..span.start).map_or(0, |q| q.chars().count()) + 1
+    )]
     #[non_exhaustive]
     Query {
         /// What is wrong, and the remedy if there is one.

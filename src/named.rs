@@ -19,7 +19,11 @@ pub(crate) fn parse<T: Copy>(
 /// Declares an enum with `ALL`, `name`, `FromStr` and `Display`. Index files record a variant by
 /// its place, so new ones go last.
 macro_rules! named_enum {
-    ($(#[$meta:meta])* $type:ident, $kind:literal { $($(#[$doc:meta])* $variant:ident = $name:literal,)+ }) => {
+    (
+        $(#[$meta:meta])* $type:ident, $kind:literal {
+            $($(#[$doc:meta])* $variant:ident = $name:literal,)+
+        }
+    ) => {
         $(#[$meta])*
         #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
         #[non_exhaustive]

@@ -45,17 +45,18 @@ pub(crate) fn count(setting: usize) -> usize {
 }
 
 /// The right to start one helper.
-struct Seat;
+struct HelperPermit;
 
-impl Seat {
+impl HelperPermit {
     /// Callers that run side by side share `seats`, or each would start a helper for every core.
-    fn take(seats: usize) -> Option<Self> {
-        let taken = BUSY.fetch_update(Relaxed, Relaxed, |busy| (busy < seats).then_some(busy + 1));
+    fn take(max_helpers: usize) -> Option<Self> {
+        let taken =
+            BUSY.fetch_update(Relaxed, Relaxed, |busy| (busy < max_helpers).then_some(busy + 1));
         taken.ok().map(|_| Self)
     }
 }
 
-impl Drop for Seat {
+impl Drop for HelperPermit {
     fn drop(&mut self) {
         BUSY.fetch_sub(1, Relaxed);
     }
@@ -81,12 +82,12 @@ pub(crate) fn map_with<S, T: Send>(
         }
         results
     };
-    let seats = threads.max(usual_count()) - 1;
+    let max_helpers = threads.max(usual_count()) - 1;
     let mut results = thread::scope(|scope| {
         let helper = |_| {
-            let (seat, work) = (Seat::take(seats)?, &work);
+            let (permit, work) = (HelperPermit::take(max_helpers)?, &work);
             let help = move || {
-                let _seat = seat;
+                let _permit = permit;
                 work()
             };
             thread::Builder::new().name("gapdex".into()).spawn_scoped(scope, help).ok()

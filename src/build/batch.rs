@@ -5,6 +5,12 @@ use std::ops::Range;
 use crate::corpus::Name;
 use crate::index::FieldId;
 
+/// The size of a document's row in a batch.
+const BYTES_PER_DOCUMENT: usize = 24;
+
+/// An estimate of what a path takes beyond its text: a `String` and the allocator's overhead.
+const BYTES_PER_PATH: usize = 48;
+
 /// Where a document came from, for warnings.
 #[derive(Clone, Copy)]
 struct Place {
@@ -45,7 +51,10 @@ impl Batch {
     }
 
     pub fn memory(&self) -> usize {
-        self.text.len() + 4 * self.fields.len() + 24 * self.documents.len() + self.path_bytes
+        self.text.len()
+            + 4 * self.fields.len()
+            + BYTES_PER_DOCUMENT * self.documents.len()
+            + self.path_bytes
     }
 
     #[inline]
@@ -56,7 +65,7 @@ impl Batch {
         }
         if self.paths.last().is_none_or(|last| last != path) {
             self.paths.push(path.to_owned());
-            self.path_bytes += path.len() + 48;
+            self.path_bytes += path.len() + BYTES_PER_PATH;
         }
         let place = Place { path: self.paths.len() as u32 - 1, line: line.unwrap_or(0) };
         self.documents.push((self.fields.len() as u32, place));

@@ -7,7 +7,7 @@ use std::sync::{Arc, Mutex, PoisonError};
 
 use super::batch::Batch;
 use super::draft::Draft;
-use super::invert::{Finding, Inverted, Inverter};
+use super::invert::{Incidents, Inverted, Inverter};
 use super::labels::{Labeller, PLAIN_TEXT};
 use super::options::BuildOptions;
 use super::runs;
@@ -40,8 +40,8 @@ pub struct IndexBuilder {
     /// The filter fields as the caller spelt them, which is how a corpus has them.
     filters: Vec<String>,
     /// Tokens that were too long, and documents with no terms, since the last report.
-    skipped: Finding,
-    empty: Finding,
+    skipped: Incidents,
+    empty: Incidents,
     /// Set while a step is under way, so that one that fails leaves it set.
     incomplete: bool,
 }
@@ -61,8 +61,8 @@ impl BuildOptions {
             stem: String::new(),
             labeller: labeller.transpose()?,
             filters: self.filters.clone(),
-            skipped: Finding::default(),
-            empty: Finding::default(),
+            skipped: Incidents::default(),
+            empty: Incidents::default(),
             incomplete: false,
             draft,
         })
@@ -117,7 +117,7 @@ impl IndexBuilder {
         values: &[(usize, &str)],
     ) -> Result<u32> {
         check_size(Name::Id(name), texts)?;
-        self.step(|this| {
+        self.try_step(|this| {
             this.label(texts.len(), names.iter().copied(), values.iter().copied(), Name::Id(name))?;
             this.push(Name::Id(name), texts, name, None)
         })?;
@@ -130,7 +130,7 @@ impl IndexBuilder {
         let corpus = corpus.clone().exclude(path).scratch(&scratch.dir, scratch.memory / 8);
         let corpus = corpus.filter_fields(&self.filters);
         let path_filter = self.labeller.as_ref().and_then(|labeller| labeller.filter(PATH_FIELD));
-        self.step(|this| {
+        self.try_step(|this| {
             this.drain()?;
             (this.skipped, this.empty) = Default::default();
             let mut account = corpus.read(|document| {
@@ -157,7 +157,7 @@ impl IndexBuilder {
 
     /// Writes the index, and puts it in place atomically.
     pub fn finish(mut self) -> Result<Summary> {
-        self.step(Self::drain)?;
+        self.try_step(Self::drain)?;
         let Self { mut draft, runs, inverters, batch, .. } = self;
         drop((inverters, batch));
         runs::write(runs, &draft.scratch, &mut draft.writer)?;
@@ -165,7 +165,7 @@ impl IndexBuilder {
     }
 
     /// Does `work`, unless an earlier step failed halfway and so left documents out.
-    fn step<T>(&mut self, work: impl FnOnce(&mut Self) -> Result<T>) -> Result<T> {
+    fn try_step<T>(&mut self, work: impl FnOnce(&mut Self) -> Result<T>) -> Result<T> {
         if std::mem::replace(&mut self.incomplete, true) {
             return Err(Error::Invalid("the build cannot go on after an error".into()));
         }
@@ -190,14 +190,14 @@ impl IndexBuilder {
         let Some(labeller) = &mut self.labeller else { return Ok(()) };
         let unfilled = labeller.filters.iter().filter(|filter| !filter.has_values);
         let places: Vec<_> = unfilled.map(|filter| filter.name.clone()).collect();
-        let findings = [
+        let incidents = [
             (format!("skipped filter values over {MAX_VALUE} bytes"), take(&mut labeller.skipped)),
             (
                 "filter fields that no document has".into(),
-                Finding { count: places.len() as u64, places },
+                Incidents { count: places.len() as u64, places },
             ),
         ];
-        for (reason, Finding { count, places }) in findings {
+        for (reason, Incidents { count, places }) in incidents {
             if let Some(place) = places.first().filter(|_| strict) {
                 return Err(Error::input(place, format!("{reason} (an error under --strict)")));
             }
@@ -257,13 +257,13 @@ impl IndexBuilder {
         self.draft.scratch.check_process()?;
         let (batch, inverters) = (take(&mut self.batch), Arc::clone(&self.inverters));
         let (settings, budget) = (self.settings, self.job_memory / 2);
-        let usual = batch.memory() <= 2 * self.batch_size();
+        let is_usual_size = batch.memory() <= 2 * self.batch_size();
         let done = self.pipeline.submit(move || {
             let idle = || inverters.lock().unwrap_or_else(PoisonError::into_inner);
             let mut inverter = idle().pop().unwrap_or_default();
             let inverted = inverter.invert(&batch, settings, budget);
             // One that a huge document has stretched would hold that memory to the end.
-            if usual {
+            if is_usual_size {
                 idle().push(inverter);
                 return (batch, inverted);
             }

@@ -10,19 +10,29 @@ use crate::index::{Detail, FieldId, Piece, Settings};
 use crate::text::{Kind, Scan};
 
 /// How many places of each kind of finding are kept.
-const PLACES: usize = 3;
+const MAX_PLACES: usize = 3;
+
+/// The log grows by this many slots at a time, so that the token loop seldom has to grow it.
+const LOG_GROWTH: usize = 1 << 14;
+
+/// The memory to allow for a logged term or position: four bytes in the log, four once it is
+/// sorted, and an estimate of two in the run.
+const BYTES_PER_LOGGED: usize = 10;
+
+/// The memory of a logged field ID, which is held both in the log and sorted.
+const BYTES_PER_FIELD: usize = 2 * size_of::<FieldId>();
 
 /// How often something was found, and its first few places.
 #[derive(Default)]
-pub(super) struct Finding {
+pub(super) struct Incidents {
     pub count: u64,
     pub places: Vec<String>,
 }
 
-impl Finding {
+impl Incidents {
     pub fn add(&mut self, count: u64, place: impl FnOnce() -> String) {
         self.count += count;
-        if count > 0 && self.places.len() < PLACES {
+        if count > 0 && self.places.len() < MAX_PLACES {
             self.places.push(place());
         }
     }
@@ -30,7 +40,7 @@ impl Finding {
     pub fn append(&mut self, later: Self) {
         self.count += later.count;
         self.places.extend(later.places);
-        self.places.truncate(PLACES);
+        self.places.truncate(MAX_PLACES);
     }
 }
 
@@ -43,9 +53,9 @@ pub(super) struct Inverted {
     pub pieces: Vec<Piece>,
     pub piece_counts: Vec<u32>,
     /// The tokens that were too long.
-    pub skipped: Finding,
+    pub skipped: Incidents,
     /// The documents that have no terms.
-    pub empty: Finding,
+    pub empty: Incidents,
 }
 
 /// Buffers that are reused from batch to batch.
@@ -86,8 +96,8 @@ impl Inverter {
             out.skipped.add(skipped, || batch.place(index).to_string());
             out.empty.add(u64::from(self.logged == start), || batch.place(index).to_string());
             let memory = self.vocabulary.memory()
-                + 10 * (self.logged + self.log_positions.len())
-                + 4 * self.log_fields.len();
+                + BYTES_PER_LOGGED * (self.logged + self.log_positions.len())
+                + BYTES_PER_FIELD * self.log_fields.len();
             if memory > budget || index + 1 == batch.len() {
                 let first = batch.first + index + 1 - self.ends.len() as u32;
                 out.runs.push(self.sort(first, settings));
@@ -124,7 +134,7 @@ impl Inverter {
                     (word.last_document, word.count) = (index, word.count + u32::from(counts));
                     if self.logged >= self.log.len() {
                         std::hint::cold_path();
-                        self.log.resize(self.logged + (1 << 14), 0);
+                        self.log.resize(self.logged + LOG_GROWTH, 0);
                     }
                     self.log[self.logged] = number;
                     self.logged += usize::from(counts);
@@ -151,6 +161,7 @@ impl Inverter {
             next[number as usize] = total;
             total += self.vocabulary.words[number as usize].count;
         }
+        debug_assert_eq!(total as usize, self.logged);
         self.documents.resize(self.logged, 0);
         self.positions.resize(self.log_positions.len(), 0);
         self.fields.resize(self.log_fields.len(), 0);

@@ -2,7 +2,7 @@
 
 use std::collections::HashMap;
 
-use super::invert::Finding;
+use super::invert::Incidents;
 use super::options::BuildOptions;
 use crate::error::{Error, Result};
 use crate::index::{FieldId, FieldWriter, MAX_VALUE, Values, field_name};
@@ -19,7 +19,7 @@ pub(super) struct Labeller {
     /// The keys of the current document's values.
     keys: Vec<Vec<u8>>,
     /// The values that were too long, since the last report.
-    pub skipped: Finding,
+    pub skipped: Incidents,
 }
 
 pub(super) struct Filter {

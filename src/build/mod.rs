@@ -7,11 +7,11 @@
 mod batch;
 mod builder;
 mod draft;
+mod field_map;
 mod invert;
 mod labels;
 mod merge;
 mod options;
-mod recast;
 mod renumber;
 mod runs;
 mod vocabulary;

@@ -8,6 +8,9 @@ use crate::error::Result;
 use crate::index::{Detail, FieldId, IndexWriter, mark};
 use crate::scratch::{Runs, Scratch};
 
+/// A list goes from a run to the writer this many values at a time, so it is never held whole.
+const VALUES_PER_READ: usize = 4096;
+
 /// Part of a term's lists, as [`IndexWriter`] takes them, but for the first gap, which is always
 /// counted from the start of the index.
 #[derive(Default)]
@@ -90,7 +93,7 @@ impl Run {
 
 /// Gives every term of `runs` to `writer`.
 pub(super) fn write(runs: Runs, scratch: &Scratch, writer: &mut IndexWriter) -> Result<()> {
-    let (mut open, mut values) = (None::<Vec<u8>>, [0; 4096]);
+    let (mut open, mut values) = (None::<Vec<u8>>, [0; VALUES_PER_READ]);
     let has_marks = writer.has_fields();
     runs.merge(scratch, |term, reader| {
         match &mut open {
@@ -109,7 +112,7 @@ pub(super) fn write(runs: Runs, scratch: &Scratch, writer: &mut IndexWriter) -> 
         for add in &lists[..if has_marks { 4 } else { 3 }] {
             let mut left = reader.number()? as usize;
             while left > 0 {
-                let values = &mut values[..left.min(4096)];
+                let values = &mut values[..left.min(VALUES_PER_READ)];
                 reader.numbers(values)?;
                 values[0] -= std::mem::take(&mut base);
                 add(writer, values)?;

@@ -7,6 +7,10 @@ use hashbrown::HashTable;
 
 use crate::text::Term;
 
+/// An estimate of a term's memory: its [`Word`], its slot in the hash table, its sort key and its
+/// record in the run.
+const BYTES_PER_WORD: usize = 96;
+
 /// A term and its counts, in half a cache line.
 #[derive(Clone, Copy)]
 #[repr(align(32))]
@@ -51,7 +55,7 @@ fn hash(hasher: &RandomState, term: Term) -> u64 {
 impl Vocabulary {
     /// The bytes that it takes, or will while it is sorted and written.
     pub fn memory(&self) -> usize {
-        96 * self.words.len() + 2 * self.arena.len()
+        BYTES_PER_WORD * self.words.len() + 2 * self.arena.len()
     }
 
     #[inline(always)]

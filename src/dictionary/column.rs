@@ -11,24 +11,26 @@ use crate::huffman::model::Encoder;
 use crate::scratch::{BitSpool, Scratch, Spool, Spooled};
 use crate::simd::prefetch;
 
-const FIELDS: usize = 4;
+const ROW_FIELDS: usize = 4;
 const HEADER: u64 = 8;
+/// The widest field that the format allows, so that one load reads any field.
+const MAX_WIDTH: u32 = 56;
 const BAD_OFFSET: Damage = Damage::Malformed("a dictionary offset is out of range");
 
 pub(super) struct ColumnWriter {
     pub encoder: Encoder,
     pub out: BitSpool,
     rows: Spool,
-    widths: [u32; FIELDS],
+    widths: [u32; ROW_FIELDS],
 }
 
 impl ColumnWriter {
     pub fn new(scratch: &Scratch, encoder: Encoder) -> Self {
-        Self { encoder, out: scratch.bit_spool(), rows: scratch.spool(), widths: [0; FIELDS] }
+        Self { encoder, out: scratch.bit_spool(), rows: scratch.spool(), widths: [0; ROW_FIELDS] }
     }
 
     /// Starts a bucket.
-    pub fn row(&mut self, offsets: [u64; FIELDS - 1]) -> Result<()> {
+    pub fn row(&mut self, offsets: [u64; ROW_FIELDS - 1]) -> Result<()> {
         self.out.relieve()?;
         for (width, field) in
             self.widths.iter_mut().zip([self.out.len()].into_iter().chain(offsets))
@@ -40,7 +42,11 @@ impl ColumnWriter {
     }
 
     /// The parts of the section.
-    pub fn finish(mut self, scratch: &Scratch, ends: [u64; FIELDS - 1]) -> Result<Vec<Spooled>> {
+    pub fn finish(
+        mut self,
+        scratch: &Scratch,
+        ends: [u64; ROW_FIELDS - 1],
+    ) -> Result<Vec<Spooled>> {
         self.row(ends)?;
         let widths = self.widths;
         let mut head = scratch.spool();
@@ -60,7 +66,7 @@ impl ColumnWriter {
 
 pub(super) struct Column {
     pub decoder: Decoder,
-    widths: [u32; FIELDS],
+    widths: [u32; ROW_FIELDS],
     stride: u64,
     /// These two are in bits from the start of the file.
     rows: u64,
@@ -75,11 +81,11 @@ impl Column {
         contexts: usize,
     ) -> Result<Self, Damage> {
         let tables = u64::from(u32::from_le_bytes(source.array(section.start)?));
-        let widths = source.array::<FIELDS>(section.start + 4)?.map(u32::from);
+        let widths = source.array::<ROW_FIELDS>(section.start + 4)?.map(u32::from);
         let stride = u64::from(widths.iter().sum::<u32>());
         let rows = section.start + HEADER + tables;
         let start = rows.saturating_add((buckets + 1).saturating_mul(stride).div_ceil(8));
-        if start > section.end || widths.iter().any(|&width| width > 56) {
+        if start > section.end || widths.iter().any(|&width| width > MAX_WIDTH) {
             return Err(BAD_OFFSET);
         }
         let decoder = Decoder::new(source.bytes(section.start + HEADER..rows)?, contexts)?;

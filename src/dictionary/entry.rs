@@ -80,9 +80,9 @@ impl Entry {
         if shape.firsts {
             let first = first.unwrap_or(self.first);
             let difference = i64::from(first) - i64::from(self.first);
-            let folded = (difference << 1 ^ difference >> 63) as u64;
-            let near = folded <= u64::from(first / 4);
-            let (symbol, rest, width) = split_number(if near { folded } else { first.into() });
+            let zigzag = (difference << 1 ^ difference >> 63) as u64;
+            let near = zigzag <= u64::from(first / 4);
+            let (symbol, rest, width) = split_number(if near { zigzag } else { first.into() });
             sink.symbol(FIRST + 2 * class + usize::from(self.near), 2 * symbol + usize::from(near));
             sink.raw(rest, width);
             (self.first, self.near) = (first, near);

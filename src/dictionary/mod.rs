@@ -19,4 +19,4 @@ pub(crate) use writer::DictionaryWriter;
 pub(crate) const MAX_TERM: usize = 1024;
 
 /// The most terms that the format allows in a bucket.
-const BUCKET: u64 = 16;
+const MAX_BUCKET: u64 = 16;

@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use super::column::Column;
 use super::entry::{self, Entry, Shape};
-use super::{BUCKET, MAX_TERM, term};
+use super::{MAX_BUCKET, MAX_TERM, term};
 use crate::bits::packed::Bits;
 use crate::bits::source::Source;
 use crate::error::Damage;
@@ -77,7 +77,7 @@ impl Dictionary {
 
     /// Checks that a section of keys has a size that fits `len` terms.
     pub fn check_len(len: u64, keys: &Range<u64>) -> Result<(), Damage> {
-        let fits = (len.div_ceil(BUCKET)..=len).contains(&((keys.end - keys.start) / 8));
+        let fits = (len.div_ceil(MAX_BUCKET)..=len).contains(&((keys.end - keys.start) / 8));
         fits.then_some(()).ok_or(Damage::Malformed("the term count does not match the dictionary"))
     }
 
@@ -103,7 +103,7 @@ impl Dictionary {
         let entries = self.entries.bucket(source, bucket)?;
         let [_, left] = self.terms.row(source, bucket + 1);
         let [_, starts @ ..] = self.entries.row::<4>(source, bucket);
-        if !(1..=BUCKET).contains(&left) {
+        if !(1..=MAX_BUCKET).contains(&left) {
             return Err(Damage::Malformed("a bucket of terms has an impossible size"));
         }
         let entry = Entry::before(starts);
@@ -154,7 +154,7 @@ impl Dictionary {
         let key = term::key(target);
         let mut next = self.partition(source, |other| other <= key)?.checked_sub(1);
         // The key alone nearly always finds the bucket. If it ties, there may be a second try.
-        let (mut term, mut certain) = ([0; MAX_TERM], false);
+        let (mut term, mut is_second_try) = ([0; MAX_TERM], false);
         while let (Some(number), Some(&last)) = (next, target.last()) {
             let mut bucket = self.enter(source, number, &mut term)?;
             while bucket.left > 0 {
@@ -167,7 +167,7 @@ impl Dictionary {
                     return Ok(Some(bucket.entry));
                 }
             }
-            if std::mem::replace(&mut certain, true) || self.key(source, number)? != key {
+            if std::mem::replace(&mut is_second_try, true) || self.key(source, number)? != key {
                 break;
             }
             next = self.locate(source, target)?.filter(|&other| other != number);

@@ -19,6 +19,9 @@ pub(super) const CONTEXTS: usize = SHARED + LENGTHS;
 const LAST: usize = 256;
 const MAX_SHARED: usize = 511;
 
+/// [`Bits::peek`] returns at least this many bits.
+const PEEK_BITS: u32 = 57;
+
 /// The first eight bytes, padded with zeros. Keys sort as their terms do, but for ties.
 #[inline(always)]
 pub(super) fn key(term: &[u8]) -> u64 {
@@ -50,6 +53,7 @@ fn first_context(previous: &[u8], len: usize, shared: usize) -> usize {
 
 /// Codes `term`, which is not empty.
 pub(super) fn write(previous: &[u8], term: &[u8], sink: &mut impl Sink) {
+    debug_assert!(!term.is_empty());
     let common = previous.iter().zip(term).take_while(|(a, b)| a == b).count();
     let shared = common.min(term.len() - 1).min(MAX_SHARED);
     sink.symbol(SHARED + previous.len().min(LENGTHS - 1), shared);
@@ -79,7 +83,7 @@ pub(super) fn read(
     next >>= used;
     let mut context = first_context(buffer, len, shared);
     for (i, slot) in (shared..).zip(&mut buffer[shared..]) {
-        if used > 57 - u32::from(MAX_LENGTH) {
+        if used > PEEK_BITS - u32::from(MAX_LENGTH) {
             *at += u64::from(std::mem::take(&mut used));
             next = bits.peek(*at);
         }

@@ -24,7 +24,7 @@ const FREQUENT: u32 = 256;
 
 impl Previous {
     /// Counts `term`, and returns its key if it starts a bucket.
-    fn admit(&mut self, term: &[u8], documents: u32) -> Option<u64> {
+    fn place_in_bucket(&mut self, term: &[u8], documents: u32) -> Option<u64> {
         if documents < FREQUENT && (1..USUAL_BUCKET).contains(&self.in_bucket) {
             self.in_bucket += 1;
             return None;
@@ -69,7 +69,7 @@ impl DictionaryWriter {
     pub fn add(&mut self, term: &[u8], entry: NewEntry) -> Result<()> {
         let NewEntry { documents, first, sizes, mark_bits } = entry;
         let previous = &mut self.previous;
-        previous.admit(term, documents);
+        previous.place_in_bucket(term, documents);
         term::write(&previous.term, term, &mut self.term_counts);
         previous.entry.write(self.shape, entry, &mut self.entry_counts);
         term.clone_into(&mut previous.term);
@@ -95,7 +95,7 @@ impl DictionaryWriter {
                 *size = spooled.number()?;
             }
             let ended = previous.in_bucket;
-            if let Some(key) = previous.admit(&term, documents) {
+            if let Some(key) = previous.place_in_bucket(&term, documents) {
                 keys.write(&key.to_le_bytes())?;
                 terms.row([ended, 0, 0])?;
                 entries.row(previous.entry.ends)?;

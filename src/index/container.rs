@@ -85,7 +85,7 @@ fn checksum_bytes(body_end: u64) -> u64 {
     4 * body_end.div_ceil(CHUNK)
 }
 
-fn number<const N: usize>(bytes: &[u8], at: usize) -> u64 {
+fn read_le<const N: usize>(bytes: &[u8], at: usize) -> u64 {
     bytes[at..at + N].iter().rev().fold(0, |value, &byte| value << 8 | u64::from(byte))
 }
 
@@ -106,8 +106,8 @@ impl Container {
             return Err(Error::NotAnIndex);
         }
         let header = file.get(..HEADER as usize).ok_or(Damage::Malformed("it is cut short"))?;
-        let version = number::<4>(header, 8) as u32;
-        if version == 0 || u64::from(crc32fast::hash(&header[..24])) != number::<4>(header, 24) {
+        let version = read_le::<4>(header, 8) as u32;
+        if version == 0 || u64::from(crc32fast::hash(&header[..24])) != read_le::<4>(header, 24) {
             let problem =
                 format!("its header, which says format version {version}, fails its checksum");
             return Err(Error::Damaged(problem));
@@ -115,7 +115,7 @@ impl Container {
         if version > VERSION {
             return Err(Error::Version { found: version, supported: VERSION });
         }
-        let (count, body_end) = (number::<4>(header, 12), number::<8>(header, 16));
+        let (count, body_end) = (read_le::<4>(header, 12), read_le::<8>(header, 16));
         let (expected, found) = (body_end.saturating_add(checksum_bytes(body_end)), file.len());
         if expected != found as u64 {
             let fault = if expected > found as u64 { "is cut short" } else { "has bytes added" };
@@ -128,12 +128,12 @@ impl Container {
         let checksums = Checksums::new(HEADER..body_end, fetch);
         let mut sections = [const { 0..0 }; Section::NAMES.len()];
         for row in Source::new(file, &checksums).bytes(table..body_end)?.chunks(ROW as usize) {
-            let (start, len) = (number::<8>(row, 4), number::<8>(row, 12));
+            let (start, len) = (read_le::<8>(row, 4), read_le::<8>(row, 12));
             if start < HEADER || start.saturating_add(len) > table {
                 return Err(BAD_TABLE.into());
             }
             // A tag that is not known belongs to a later release, and is passed over.
-            if let Some(section) = sections.get_mut(number::<4>(row, 0) as usize) {
+            if let Some(section) = sections.get_mut(read_le::<4>(row, 0) as usize) {
                 *section = start..start + len;
             }
         }

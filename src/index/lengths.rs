@@ -25,6 +25,7 @@ const MEMORY_PARTS: u64 = 16;
 
 /// Appends a page to `out`, and returns its entry. The page starts at bit `start`.
 fn pack(page: &[u32], start: u64, out: &mut BitBuf) -> [u8; 8] {
+    debug_assert!(page.len() <= PAGE as usize);
     let width = bit_width(page.iter().fold(0, |all, length| all | length).into());
     page.iter().for_each(|&length| out.put(length.into(), width));
     (start << WIDTH_BITS | u64::from(width)).to_le_bytes()

@@ -38,7 +38,7 @@ impl<'a> Numbered<'a> {
 
 /// `memcmp` can take a microcode assist on the dangling pointer of an empty string.
 #[inline(always)]
-fn same(a: &str, b: &str) -> bool {
+fn same_stem(a: &str, b: &str) -> bool {
     a.len() == b.len() && (a.is_empty() || a == b)
 }
 
@@ -66,7 +66,7 @@ impl Record {
             let difference = number as i64 - self.next_number() as i64;
             (difference << 1 ^ difference >> 63) as u64 + 1
         });
-        let new_stem = !same(&next.stem, &self.stem);
+        let new_stem = !same_stem(&next.stem, &self.stem);
         varint::put(out, number << 2 | (u64::from(next.count > 1) * SEVERAL) | u64::from(new_stem));
         if new_stem {
             let common = self.stem.bytes().zip(next.stem.bytes()).take_while(|(a, b)| a == b);
@@ -84,7 +84,7 @@ impl Record {
     /// Becomes the next record of `page`.
     fn read(&mut self, page: &mut &[u8]) -> Option<()> {
         let head = varint::take(page)?;
-        let difference = |folded: u64| folded >> 1 ^ (folded & 1).wrapping_neg();
+        let difference = |zigzag: u64| zigzag >> 1 ^ (zigzag & 1).wrapping_neg();
         let next = self.next_number();
         self.number = (head >> 2).checked_sub(1).map(|n| next.wrapping_add(difference(n)));
         if head & NEW_STEM != 0 {
@@ -119,7 +119,7 @@ impl NameWriter {
         let open = &mut self.open;
         if open.number.is_some()
             && names.number == Some(open.next_number())
-            && same(&open.stem, names.stem)
+            && same_stem(&open.stem, names.stem)
         {
             open.count += names.count;
             return Ok(());

@@ -69,10 +69,10 @@ impl Index {
     }
 
     fn new(bytes: Bytes) -> Result<Self> {
-        Self::fetching(bytes.take_over_read_ahead(0), bytes)
+        Self::with_fetch(bytes.take_over_read_ahead(0), bytes)
     }
 
-    fn fetching(fetch: Option<Fetch>, bytes: Bytes) -> Result<Self> {
+    fn with_fetch(fetch: Option<Fetch>, bytes: Bytes) -> Result<Self> {
         let container = Container::open(bytes.get(), fetch)?;
         let source = Source::new(bytes.get(), &container.checksums);
         let mut meta = Meta::from_bytes(source.bytes(container.section(Section::Meta).clone())?)?;
@@ -152,7 +152,7 @@ impl Index {
     pub fn names(&self) -> Result<Names<'_>> {
         let (documents, mut places) = (self.meta.documents, None);
         if self.is_reordered()
-            && let extent = self.lone_list(Section::Order)?
+            && let extent = self.single_list(Section::Order)?
             && !extent.is_empty()
         {
             let list =
@@ -182,7 +182,7 @@ impl Index {
         if self.detail() == Detail::Docs {
             return Err(Error::not_recorded("document lengths", "--detail freqs"));
         }
-        let lengths = self.list(self.lone_list(Section::Lengths)?, self.meta.documents)?;
+        let lengths = self.list(self.single_list(Section::Lengths)?, self.meta.documents)?;
         lengths.for_each_block(|values| values.iter().try_for_each(|value| visit(value - 1)))
     }
 
@@ -256,7 +256,7 @@ impl Index {
             let Range { start, end } = *self.container.section(Section::Side);
             let part = Part(self.bytes.clone(), start as usize..end as usize);
             let fetch = self.bytes.take_over_read_ahead(start);
-            let side = Self::fetching(fetch, Bytes::Owned(Arc::new(part))).ok().filter(|side| {
+            let side = Self::with_fetch(fetch, Bytes::Owned(Arc::new(part))).ok().filter(|side| {
                 side.meta.documents == self.meta.documents && !side.meta.settings.fields
             });
             let side = side.ok_or(Damage::Malformed("its side index cannot be opened"))?;
@@ -276,7 +276,7 @@ impl Index {
     }
 
     /// The bits of the one list in `section`, which follows its size.
-    pub(super) fn lone_list(&self, section: Section) -> Result<Range<u64>, Damage> {
+    pub(super) fn single_list(&self, section: Section) -> Result<Range<u64>, Damage> {
         let size = u64::from_le_bytes(self.source().array(self.container.section(section).start)?);
         self.extent(section, 64..size.saturating_add(64))
     }

@@ -17,7 +17,7 @@ use crate::scratch::{Pipeline, Scratch, Spooled};
 const PAGE: usize = 64 << 10;
 /// A page this large is compressed before another is begun, so that several do not pile up.
 const HUGE_PAGE: usize = 16 * PAGE;
-const LEVEL: i32 = 3;
+const ZSTD_LEVEL: i32 = 3;
 /// Above any page that the limit on a document's size allows.
 const MAX_PAGE: u64 = 9 << 27;
 
@@ -74,7 +74,8 @@ impl StoreWriter {
         self.scratch.check_process()?;
         let (page, documents) =
             (std::mem::take(&mut self.page), std::mem::take(&mut self.documents));
-        let done = self.pipeline.submit(move || (documents, zstd::bulk::compress(&page, LEVEL)));
+        let done =
+            self.pipeline.submit(move || (documents, zstd::bulk::compress(&page, ZSTD_LEVEL)));
         done.map_or(Ok(()), |done| self.collect(done))
     }
 

@@ -39,7 +39,9 @@ impl Index {
         let jobs = 1 + buckets.div_ceil(BUCKETS_PER_JOB);
         let counts = threads::map(threads, jobs, |job| match job {
             0 => self.verify_documents().map(|()| [0, 0]),
-            _ => add_up(share(job - 1, BUCKETS_PER_JOB, buckets).map(|b| self.verify_bucket(b))),
+            _ => add_up(
+                items_of_job(job - 1, BUCKETS_PER_JOB, buckets).map(|b| self.verify_bucket(b)),
+            ),
         });
         if add_up(counts)? != [self.meta.terms, self.meta.postings] {
             return Err(Damage::Malformed("the dictionary does not add up to its counts").into());
@@ -51,7 +53,7 @@ impl Index {
         let (source, body) = (self.source(), &self.container.body);
         let chunks = body.end.div_ceil(CHUNK);
         let failures = |job| -> Vec<_> {
-            share(job, CHUNKS_PER_JOB, chunks)
+            items_of_job(job, CHUNKS_PER_JOB, chunks)
                 .map(|chunk| (chunk * CHUNK).max(body.start)..body.end.min((chunk + 1) * CHUNK))
                 .filter(|bytes| source.bytes(bytes.clone()).is_err())
                 .collect()
@@ -132,7 +134,7 @@ impl Index {
 }
 
 /// The items of one job, where each job has `size` and there are `total`.
-fn share(job: u64, size: u64, total: u64) -> Range<u64> {
+fn items_of_job(job: u64, size: u64, total: u64) -> Range<u64> {
     job * size..total.min((job + 1) * size)
 }
 

@@ -72,11 +72,12 @@ impl Node {
     /// Orders `ids`, which are the node's documents, by halving them `depth` times. That is a
     /// `share` of all the work. Documents that stay together keep their order.
     fn order(self, ids: &mut [u32], depth: u32, share: f64, workers: Workers) {
+        debug_assert_eq!(ids.len(), self.terms.len());
         let postings = self.terms.values.len();
         if depth == 0 || postings == 0 || workers.is_cancelled() {
             return (workers.advance)(share);
         }
-        let halves = self.halve(workers);
+        let halves = self.split_in_two(workers);
         let on = |side| ids.iter().zip(&halves.sides).filter(move |it| usize::from(*it.1) == side);
         let moved: Vec<_> = on(LEFT).chain(on(RIGHT)).map(|(&id, _)| id).collect();
         ids.copy_from_slice(&moved);
@@ -86,7 +87,7 @@ impl Node {
             return;
         }
         let (left, right) =
-            workers.join(postings, || self.half(&halves, LEFT), || self.half(&halves, RIGHT));
+            workers.join(postings, || self.child(&halves, LEFT), || self.child(&halves, RIGHT));
         drop((self, halves, moved));
         let (left_ids, right_ids) = ids.split_at_mut(left.terms.len());
         let share = (share - own_share) / 2.0;
@@ -97,7 +98,7 @@ impl Node {
         );
     }
 
-    fn halve(&self, workers: Workers) -> Halves {
+    fn split_in_two(&self, workers: Workers) -> Halves {
         let documents = self.terms.len();
         let middle = tree::left_size(documents);
         let sides: Vec<_> = (0..documents).map(|document| u8::from(document >= middle)).collect();
@@ -113,7 +114,7 @@ impl Node {
             for (gain, &[left, right]) in gains.iter_mut().zip(&halves.counts) {
                 *gain = [term_gain(left, right), term_gain(right, left)];
             }
-            self.add_up(0, &halves.sides, &gains, &mut sums, workers);
+            self.sum_gains(0, &halves.sides, &gains, &mut sums, workers);
             moves.iter_mut().for_each(|it| *it = Move::new(sums[it.document()], it.document()));
             let (left, right) = moves.split_at_mut(middle);
             let pairs = select_pairs(left, right);
@@ -125,7 +126,7 @@ impl Node {
     }
 
     /// Sets `sums` to the gains of the documents from `first` on: each is the sum of its terms'.
-    fn add_up(
+    fn sum_gains(
         &self,
         first: usize,
         sides: &[u8],
@@ -139,8 +140,8 @@ impl Node {
             let middle = first + early.len();
             workers.join(
                 postings,
-                || self.add_up(first, sides, gains, early, workers),
-                || self.add_up(middle, sides, gains, late, workers),
+                || self.sum_gains(first, sides, gains, early, workers),
+                || self.sum_gains(middle, sides, gains, late, workers),
             );
             return;
         }
@@ -151,7 +152,7 @@ impl Node {
     }
 
     /// The node of the documents on one `side`.
-    fn half(&self, halves: &Halves, side: usize) -> Self {
+    fn child(&self, halves: &Halves, side: usize) -> Self {
         const LEFT_OUT: u32 = u32::MAX;
         let members = || (0..self.terms.len()).filter(|&it| usize::from(halves.sides[it]) == side);
         let (documents, mut term_count, mut postings) = (members().count(), 0, 0);
@@ -174,6 +175,7 @@ impl Node {
             }
             starts.push(end as u32);
         }
+        debug_assert_eq!(end, postings);
         values.pop();
         Self { terms: Rows { values, starts }, term_count }
     }

@@ -18,6 +18,7 @@ pub(crate) fn mirror(mut lists: Rows, order: &mut [u32], documents: usize, worke
     let depth = tree::depth(order.len());
     let (mut slots, mut ids, mut leaf) = (vec![0; documents], order.iter(), 0);
     tree::for_each_leaf(order.len(), depth, &mut |size| {
+        debug_assert!(size <= 1 << LEAF_BITS);
         for (place, &id) in ids.by_ref().take(size).enumerate() {
             slots[id as usize] = (leaf << LEAF_BITS) + ((place << LEAF_BITS) / size) as u32;
         }
@@ -35,7 +36,7 @@ pub(crate) fn mirror(mut lists: Rows, order: &mut [u32], documents: usize, worke
         let savings =
             for_each_list(&mut lists.values, &lists.starts, nodes, workers, &|list, savings| {
                 reverse(list, bits + 1, &is_reversed);
-                weigh(list, bits, savings);
+                add_savings(list, bits, savings);
             });
         is_reversed = savings.iter().map(|&saving| saving > 0).collect();
         for slot in &mut slots {
@@ -59,7 +60,7 @@ fn reverse(list: &mut [u32], bits: u32, is_reversed: &[bool]) {
 }
 
 /// Adds to each node's `savings` what this list would save if that node alone were reversed.
-fn weigh(list: &[u32], bits: u32, savings: &mut [i64]) {
+fn add_savings(list: &[u32], bits: u32, savings: &mut [i64]) {
     let (flip, mut start) = ((1 << bits) - 1, 0_usize);
     for inside in list.chunk_by(|a, b| a >> bits == b >> bits) {
         let (first, last, mut saving) = (inside[0], inside[inside.len() - 1], 0);
@@ -84,8 +85,8 @@ fn for_each_list(
 ) -> Vec<i64> {
     let postings = values.len();
     // Each job has totals of its own, which must not outweigh its lists.
-    let can_pay = size_of_val(values) >= 2 * nodes * size_of::<i64>();
-    if starts.len() > 2 && can_pay && workers.would_share(postings) {
+    let totals_are_small = size_of_val(values) >= 2 * nodes * size_of::<i64>();
+    if starts.len() > 2 && totals_are_small && workers.would_share(postings) {
         let middle = starts.len() / 2;
         let (early, late) = values.split_at_mut((starts[middle] - starts[0]) as usize);
         let (mut totals, more) = workers.join(

@@ -23,6 +23,9 @@ use crate::threads;
 
 const MEMORY_PER_THREAD: usize = 4 << 20;
 
+/// A spool moves to a file once it outgrows the budget divided by this.
+const SPOOL_SHARE: usize = 64;
+
 /// The resources of one build.
 ///
 /// The budget is shared out by fixed fractions: a half to the jobs in flight, a quarter to sorted
@@ -87,7 +90,7 @@ impl Scratch {
     }
 
     pub fn spool(&self) -> Spool {
-        Spool::new(&self.dir, self.memory / 64)
+        Spool::new(&self.dir, self.memory / SPOOL_SHARE)
     }
 
     /// A finished spool of a few `bytes`.
@@ -98,7 +101,7 @@ impl Scratch {
 
     /// As a spool, for a writer that must seek.
     pub fn file(&self) -> tempfile::SpooledTempFile {
-        tempfile::spooled_tempfile_in(self.memory / 64, &self.dir)
+        tempfile::spooled_tempfile_in(self.memory / SPOOL_SHARE, &self.dir)
     }
 
     pub fn bit_spool(&self) -> BitSpool {

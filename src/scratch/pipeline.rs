@@ -29,6 +29,7 @@ impl<T: Send + 'static> Pipeline<T> {
         // was abandoned, and then nobody wants the result.
         pool.spawn(move || drop(sender.send(catch_unwind(AssertUnwindSafe(job)))));
         self.pending.push_back(receiver);
+        debug_assert!(self.pending.len() <= self.capacity);
         if self.pending.len() < self.capacity { None } else { self.wait() }
     }
 

@@ -6,7 +6,7 @@ use super::{Scratch, Spool, SpoolReader};
 use crate::error::Result;
 
 /// The most that wait as they are. Later ones go through a spool.
-const HELD: usize = 1 << 18;
+const MAX_IN_MEMORY: usize = 1 << 18;
 
 /// First in, first out. The oldest numbers are in `front`, then in `middle`, then in `back`.
 pub(crate) struct Queue {
@@ -23,7 +23,7 @@ impl Queue {
 
     pub fn push(&mut self, values: &[u32]) -> Result<()> {
         let is_spilling = self.middle.is_some() || self.back.is_some();
-        if values.is_empty() || !is_spilling && self.front.len() + values.len() <= HELD {
+        if values.is_empty() || !is_spilling && self.front.len() + values.len() <= MAX_IN_MEMORY {
             self.front.extend(values);
             return Ok(());
         }
@@ -44,7 +44,7 @@ impl Queue {
         if self.middle.is_none() {
             self.middle = self.back.take().map(Spool::finish).transpose()?.map(|it| it.reader());
         }
-        while let Some(middle) = self.middle.as_mut().filter(|_| self.front.len() < HELD) {
+        while let Some(middle) = self.middle.as_mut().filter(|_| self.front.len() < MAX_IN_MEMORY) {
             self.front.push_back(middle.number()? as u32);
             if middle.is_done() {
                 self.middle = None;
@@ -67,7 +67,14 @@ mod tests {
     fn numbers_leave_in_order_through_every_part() {
         let mut queue = Queue::new(&Scratch::new(std::env::temp_dir(), 1 << 20, 1));
         let (mut pushed, mut popped) = (0.., 0..);
-        for (push, pop) in [(9, 4), (3 * HELD, HELD), (0, 9), (7, 2 * HELD), (5, 8), (1, 1)] {
+        for (push, pop) in [
+            (9, 4),
+            (3 * MAX_IN_MEMORY, MAX_IN_MEMORY),
+            (0, 9),
+            (7, 2 * MAX_IN_MEMORY),
+            (5, 8),
+            (1, 1),
+        ] {
             queue.push(&Vec::from_iter(pushed.by_ref().take(push))).unwrap();
             assert!(popped.by_ref().take(pop).all(|next| queue.pop().unwrap() == Some(next)));
         }

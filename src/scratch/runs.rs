@@ -11,6 +11,9 @@ use std::ops::Range;
 use super::{Scratch, Spool, SpoolReader};
 use crate::error::Result;
 
+/// The budget divided by this is the limit for runs in memory, and for the buffers of a merge.
+const RUNS_SHARE: usize = 4;
+
 /// The next record of a run. The fields are in the order of the merge.
 #[derive(PartialEq, Eq, PartialOrd, Ord)]
 struct Head {
@@ -61,7 +64,7 @@ pub(crate) struct Runs {
 
 impl Runs {
     pub fn new(scratch: &Scratch) -> Self {
-        Self { spool: Spool::new(&scratch.dir, scratch.memory / 4), extents: Vec::new() }
+        Self { spool: Spool::new(&scratch.dir, scratch.memory / RUNS_SHARE), extents: Vec::new() }
     }
 
     pub fn push(&mut self, run: &[u8]) -> Result<()> {
@@ -81,7 +84,7 @@ impl Runs {
 
     /// Merges groups of runs until the budget has room for a reader of each.
     fn into_readers(mut self, scratch: &Scratch) -> Result<Vec<SpoolReader>> {
-        let fan_in = (scratch.memory / 4 / SpoolReader::MEMORY).max(2);
+        let fan_in = (scratch.memory / RUNS_SHARE / SpoolReader::MEMORY).max(2);
         loop {
             let spooled = self.spool.finish()?;
             let open = |runs: &[Range<u64>]| runs.iter().map(|r| spooled.part(r.clone())).collect();

@@ -4,6 +4,9 @@ use super::{Runs, Scratch, SpoolReader};
 use crate::bits::varint;
 use crate::error::Result;
 
+/// Records become a run once they take the budget divided by this. Sorting them makes a copy.
+const UNSORTED_SHARE: usize = 8;
+
 /// Records with equal keys keep the order in which they came.
 pub(crate) struct Sorter {
     scratch: Scratch,
@@ -24,7 +27,7 @@ impl Sorter {
         varint::put_bytes(&mut self.unsorted, key);
         varint::put_bytes(&mut self.unsorted, payload);
         let held = self.unsorted.len() + size_of_val(&self.starts[..]);
-        if held < self.scratch.memory / 8 { Ok(()) } else { self.close_run() }
+        if held < self.scratch.memory / UNSORTED_SHARE { Ok(()) } else { self.close_run() }
     }
 
     fn close_run(&mut self) -> Result<()> {

@@ -89,6 +89,7 @@ impl Spooled {
     }
 
     pub fn part(&self, unread: Range<u64>) -> SpoolReader {
+        debug_assert!(unread.start <= unread.end && unread.end <= self.len);
         SpoolReader { spooled: self.clone(), unread, buffer: Vec::new(), at: 0 }
     }
 
@@ -121,6 +122,7 @@ impl SpoolReader {
     /// The buffered bytes: at least `wanted` of them, unless the end comes first.
     #[inline]
     fn fill(&mut self, wanted: usize) -> Result<&[u8]> {
+        debug_assert!(wanted <= BUFFER);
         if self.buffer.len() - self.at < wanted && !self.unread.is_empty() {
             self.read_more()?;
         }

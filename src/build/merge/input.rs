@@ -3,7 +3,7 @@
 use roaring::RoaringBitmap;
 
 use super::survivors::Survivors;
-use crate::build::recast::Recast;
+use crate::build::field_map::FieldMap;
 use crate::error::{Damage, Result};
 use crate::index::{Detail, FieldId, FieldWriter, Index, IndexWriter, Settings, Term, unmark};
 
@@ -14,7 +14,7 @@ pub(super) struct Input<'a> {
     pub index: &'a Index,
     pub survivors: Survivors,
     /// Present if any input has fields.
-    pub fields: Option<Recast<'a>>,
+    pub fields: Option<FieldMap<'a>>,
 }
 
 impl<'a> Input<'a> {
@@ -64,11 +64,12 @@ impl<'a> Input<'a> {
     }
 
     /// Copies the layouts and the filter values. The terms' fields go with their lists.
-    fn copy_fields(&self, settings: Settings, writer: &mut FieldWriter) -> Result<Recast<'a>> {
+    fn copy_fields(&self, settings: Settings, writer: &mut FieldWriter) -> Result<FieldMap<'a>> {
         let kept = if self.survivors.loses_none() { Vec::new() } else { self.kept_fields()? };
-        let mut recast = Recast::only(self.index, writer, |field| kept.get(field) != Some(&false))?;
+        let mut field_map =
+            FieldMap::only(self.index, writer, |field| kept.get(field) != Some(&false))?;
         if settings.has_layout() {
-            self.kept().try_for_each(|id| recast.copy_layout(id, writer))?;
+            self.kept().try_for_each(|id| field_map.copy_layout(id, writer))?;
         }
         if self.index.settings().fields {
             self.index.for_each_value(|key, list| {
@@ -83,7 +84,7 @@ impl<'a> Input<'a> {
                 Ok(())
             })?;
         }
-        Ok(recast)
+        Ok(field_map)
     }
 
     /// Whether each field stays. A filter field is an option of the build, and always does. The name

@@ -8,7 +8,7 @@ use crate::postings::List;
 use crate::simd::BLOCK;
 
 /// Reads a list in pieces of any length.
-struct Stream<'l, 'a> {
+struct ListStream<'l, 'a> {
     list: &'l List<'a>,
     next_block: u64,
     values: [u32; BLOCK],
@@ -16,7 +16,7 @@ struct Stream<'l, 'a> {
     unread: std::ops::Range<usize>,
 }
 
-impl Stream<'_, '_> {
+impl ListStream<'_, '_> {
     /// Passes the next `count` values to `visit`.
     fn read(&mut self, mut count: u64, mut visit: impl FnMut(&[u32]) -> Result<()>) -> Result<()> {
         while count > 0 {
@@ -47,7 +47,7 @@ pub(super) fn copy(
     let (list, occurrences) = (index.id_list(entry)?, index.occurrences(entry)?);
     let mut details = occurrences.iter().flat_map(|occurrences| occurrences.lists());
     let frequencies = details.next();
-    let stream = |list| Stream { list, next_block: 0, values: [0; BLOCK], unread: 0..0 };
+    let stream = |list| ListStream { list, next_block: 0, values: [0; BLOCK], unread: 0..0 };
     let mut positions = details.next().map(stream);
     let mut fields = fields.as_ref().map(|fields| fields.marks(term, entry)).transpose()?;
     let (mut ids, mut counts, mut is_kept, mut marks) =

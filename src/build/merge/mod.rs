@@ -10,7 +10,7 @@ use std::path::Path;
 
 pub use deletion::Deletion;
 use input::Input;
-use settings::{Both, shared_settings};
+use settings::{NamePair, shared_settings};
 
 use super::draft::Draft;
 use super::options::BuildOptions;
@@ -70,20 +70,20 @@ impl BuildOptions {
             (Vec::from_iter(shards.scope().members()), Vec::from_iter(shards.files()));
         let by_path =
             |[a, b]: [usize; 2]| format!("{} and {}", paths[a].0.display(), paths[b].0.display());
-        let both: Both = if shards.has_folder() { &by_path } else { &by_number };
-        let draft = self.join(&members, both, deletion, path.as_ref())?;
+        let name_pair: NamePair = if shards.has_folder() { &by_path } else { &by_number };
+        let draft = self.join(&members, name_pair, deletion, path.as_ref())?;
         draft.commit_with(|file, path| commit_compaction(shards, file, path))
     }
 
     fn join(
         &self,
         members: &[Member],
-        both: Both,
+        name_pair: NamePair,
         deletion: &Deletion,
         path: &Path,
     ) -> Result<Draft> {
         let mut settings =
-            shared_settings(&Vec::from_iter(members.iter().map(|it| it.index)), both)?;
+            shared_settings(&Vec::from_iter(members.iter().map(|it| it.index)), name_pair)?;
         settings.codec = self.codec.unwrap_or(settings.codec);
         let mut draft = self.begin(settings, path)?;
         let (deleted, writer) = (deletion.of_each(members, &draft.scratch)?, &mut draft.writer);

@@ -7,10 +7,10 @@ use crate::index::{Field, Index, Settings};
 use crate::postings::Codec;
 
 /// Names two inputs in an error, given their places from 0.
-pub(super) type Both<'a> = &'a dyn Fn([usize; 2]) -> String;
+pub(super) type NamePair<'a> = &'a dyn Fn([usize; 2]) -> String;
 
 /// The settings of the merge of `inputs`.
-pub(super) fn shared_settings(inputs: &[&Index], both: Both) -> Result<Settings> {
+pub(super) fn shared_settings(inputs: &[&Index], name_pair: NamePair) -> Result<Settings> {
     let first = inputs.first().ok_or_else(|| Error::Invalid("there is nothing to merge".into()))?;
     let mut shared = first.settings();
     let traits = |settings: Settings| {
@@ -27,7 +27,7 @@ pub(super) fn shared_settings(inputs: &[&Index], both: Both) -> Result<Settings>
             if ours != theirs {
                 return Err(Error::Invalid(format!(
                     "{} differ in {what} ({ours}; {theirs}); build them with the same options",
-                    both([0, number])
+                    name_pair([0, number])
                 )));
             }
         }
@@ -36,11 +36,11 @@ pub(super) fn shared_settings(inputs: &[&Index], both: Both) -> Result<Settings>
         }
         shared.fields |= index.settings().fields;
     }
-    check_kinds(inputs, both).map(|()| shared)
+    check_kinds(inputs, name_pair).map(|()| shared)
 }
 
 /// A name must not be a filter in one input and text in another, or a query would miss the text.
-fn check_kinds(inputs: &[&Index], both: Both) -> Result<()> {
+fn check_kinds(inputs: &[&Index], name_pair: NamePair) -> Result<()> {
     let mut kinds = HashMap::new();
     for (index, number) in inputs.iter().zip(0..) {
         // Where an index has both kinds under one name, the filter comes last and is what counts.
@@ -51,7 +51,7 @@ fn check_kinds(inputs: &[&Index], both: Both) -> Result<()> {
                 return Err(Error::Invalid(format!(
                     "{name} is a filter field in only one of {}; \
                      build them with the same --filter-field",
-                    both([first, number])
+                    name_pair([first, number])
                 )));
             }
         }

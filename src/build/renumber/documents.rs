@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use crate::build::recast::Recast;
+use crate::build::field_map::FieldMap;
 use crate::error::Result;
 use crate::index::{Detail, Index, IndexWriter, Names, Numbered};
 use crate::scratch::{Scratch, Sorter, SpoolReader};
@@ -12,7 +12,7 @@ pub(super) struct Documents<'a> {
     index: &'a Index,
     scratch: &'a Scratch,
     names: Names<'a>,
-    fields: Option<Recast<'a>>,
+    fields: Option<FieldMap<'a>>,
     /// The lengths of the documents that are not yet written, if the index has them.
     lengths: Option<SpoolReader>,
 }
@@ -20,7 +20,7 @@ pub(super) struct Documents<'a> {
 impl<'a> Documents<'a> {
     pub fn new(
         index: &'a Index,
-        fields: Option<Recast<'a>>,
+        fields: Option<FieldMap<'a>>,
         writer: &mut IndexWriter,
         scratch: &'a Scratch,
     ) -> Result<Self> {

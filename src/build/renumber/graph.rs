@@ -3,7 +3,7 @@
 //! A part whose documents are longer than the mean may not fit the budget. Its longest lists are
 //! then left out: they take the most room, and their gaps are small in any order.
 
-use super::parts::{Part, Piece};
+use super::parts::{Part, Sublist};
 use crate::error::Result;
 use crate::reorder::{BYTES_PER_DOCUMENT, BYTES_PER_POSTING, BYTES_PER_TERM, MAX_ITEMS, Rows};
 
@@ -19,8 +19,8 @@ pub(super) struct Graph<'a> {
 impl<'a> Graph<'a> {
     pub fn new(part: &'a Part, budget: u64) -> Result<Self> {
         let mut allowances = [0; CLASSES];
-        part.for_each_piece(|piece| {
-            if let Some((class, bytes)) = cost(piece, part) {
+        part.for_each_sublist(|sublist| {
+            if let Some((class, bytes)) = cost(sublist, part) {
                 allowances[class] += bytes;
             }
             Ok(())
@@ -38,13 +38,13 @@ impl<'a> Graph<'a> {
     pub fn load(&self) -> Result<(Rows, u64)> {
         let (mut allowances, mut ignored) = (self.allowances, 0);
         let mut lists = Rows::new((allowances.iter().sum::<u64>() / BYTES_PER_POSTING) as usize);
-        self.part.for_each_piece(|piece| {
-            match cost(piece, self.part) {
+        self.part.for_each_sublist(|sublist| {
+            match cost(sublist, self.part) {
                 Some((class, bytes)) if bytes <= allowances[class] => {
                     allowances[class] -= bytes;
-                    lists.push(&piece.ids);
+                    lists.push(&sublist.ids);
                 }
-                Some(_) => ignored += piece.ids.len() as u64,
+                Some(_) => ignored += sublist.ids.len() as u64,
                 None => {}
             }
             Ok(())
@@ -54,8 +54,8 @@ impl<'a> Graph<'a> {
 }
 
 /// A list's class and the memory that it takes, unless its gaps are the same in any order.
-fn cost(piece: &Piece, part: &Part) -> Option<(usize, u64)> {
-    let len = piece.ids.len();
+fn cost(sublist: &Sublist, part: &Part) -> Option<(usize, u64)> {
+    let len = sublist.ids.len();
     let bytes = BYTES_PER_TERM + len as u64 * BYTES_PER_POSTING;
     (2..part.ids.len()).contains(&len).then(|| (len.ilog2() as usize, bytes))
 }

@@ -1,6 +1,6 @@
 //! Giving a part's lists their new IDs.
 
-use super::parts::{Part, Piece};
+use super::parts::{Part, Sublist};
 use crate::build::runs::{Fragment, Run};
 use crate::error::Result;
 use crate::index::{Detail, FieldWriter, postings_of};
@@ -19,35 +19,35 @@ pub(super) fn write(
     let (mut run, mut fragment, mut positions) =
         (Run::default(), Fragment::default(), part.positions());
     let (mut postings, mut starts) = (Vec::new(), Vec::new());
-    part.for_each_piece(|piece| {
+    part.for_each_sublist(|sublist| {
         postings.clear();
         postings.extend(
-            piece
+            sublist
                 .ids
                 .iter()
                 .zip(0..)
                 .map(|(&old, place)| Posting { id: new_ids[old as usize], place }),
         );
         postings.sort_unstable_by_key(|posting| posting.id);
-        let (mut rest, marks) = (&postings[..], Vec::from_iter(postings_of(&piece.marks)));
+        let (mut rest, marks) = (&postings[..], Vec::from_iter(postings_of(&sublist.marks)));
         loop {
             let has_positions = part.detail == Detail::Positions;
             let taken;
             (taken, rest) = rest.split_at(if has_positions {
-                fitting(rest, piece, most_positions)
+                count_fitting(rest, sublist, most_positions)
             } else {
                 rest.len()
             });
-            set_postings(&mut fragment, taken, piece);
+            set_postings(&mut fragment, taken, sublist);
             let marks_of = |posting: &Posting| marks[posting.place as usize];
             fragment.marks = has_fields.then(|| taken.iter().flat_map(marks_of).copied().collect());
             if has_positions {
                 // Each fragment of the term goes over the same positions, and picks out its own.
                 let mut again = (!rest.is_empty()).then(|| positions.clone());
                 let reader = again.as_mut().unwrap_or(&mut positions);
-                gather(&mut fragment.position_gaps, taken, piece, reader, &mut starts)?;
+                gather_positions(&mut fragment.position_gaps, taken, sublist, reader, &mut starts)?;
             }
-            run.add(&piece.term, &fragment);
+            run.add(&sublist.term, &fragment);
             if run.bytes.len() >= run_bytes {
                 runs.push(&run.bytes)?;
                 run.bytes.clear();
@@ -62,10 +62,10 @@ pub(super) fn write(
 
 /// Gives `writer` the lists of the part's filter values.
 pub(super) fn write_values(part: &Part, new_ids: &[u32], writer: &mut FieldWriter) -> Result<()> {
-    part.for_each_value(|piece| {
-        let mut ids: Vec<_> = piece.ids.iter().map(|&old| new_ids[old as usize]).collect();
+    part.for_each_value(|sublist| {
+        let mut ids: Vec<_> = sublist.ids.iter().map(|&old| new_ids[old as usize]).collect();
         ids.sort_unstable();
-        writer.add_to_side(&piece.term, &ids)
+        writer.add_to_side(&sublist.term, &ids)
     })
 }
 
@@ -73,21 +73,21 @@ pub(super) fn write_values(part: &Part, new_ids: &[u32], writer: &mut FieldWrite
 struct Posting {
     /// Its document's new ID.
     id: u32,
-    /// Where its piece has it.
+    /// Where its sublist has it.
     place: u32,
 }
 
 /// How many of `postings` have at most `most` positions between them. The first always fits.
-fn fitting(postings: &[Posting], piece: &Piece, most: usize) -> usize {
+fn count_fitting(postings: &[Posting], sublist: &Sublist, most: usize) -> usize {
     let mut total = 0;
     let is_over = |posting: &Posting| {
-        total += piece.frequencies[posting.place as usize] as usize;
+        total += sublist.frequencies[posting.place as usize] as usize;
         total > most
     };
     postings.iter().position(is_over).map_or(postings.len(), |count| count.max(1))
 }
 
-fn set_postings(fragment: &mut Fragment, postings: &[Posting], piece: &Piece) {
+fn set_postings(fragment: &mut Fragment, postings: &[Posting], sublist: &Sublist) {
     let mut next = 0;
     let gap = |posting: &Posting| posting.id + 1 - std::mem::replace(&mut next, posting.id + 1);
     fragment.gaps.clear();
@@ -95,27 +95,27 @@ fn set_postings(fragment: &mut Fragment, postings: &[Posting], piece: &Piece) {
     fragment.frequencies.clear();
     fragment
         .frequencies
-        .extend(postings.iter().filter_map(|it| piece.frequencies.get(it.place as usize)));
+        .extend(postings.iter().filter_map(|it| sublist.frequencies.get(it.place as usize)));
 }
 
-/// Reads past all the positions of `piece`, and sets `out` to those of `postings`, in their order.
-fn gather(
+/// Reads past all the positions of `sublist`, and sets `out` to those of `postings`, in their order.
+fn gather_positions(
     out: &mut Vec<u32>,
     postings: &[Posting],
-    piece: &Piece,
+    sublist: &Sublist,
     reader: &mut SpoolReader,
     starts: &mut Vec<usize>,
 ) -> Result<()> {
     const UNWANTED: usize = usize::MAX;
     starts.clear();
-    starts.resize(piece.ids.len(), UNWANTED);
+    starts.resize(sublist.ids.len(), UNWANTED);
     let mut end = 0;
     for posting in postings {
         starts[posting.place as usize] = end;
-        end += piece.frequencies[posting.place as usize] as usize;
+        end += sublist.frequencies[posting.place as usize] as usize;
     }
     out.resize(end, 0);
-    starts.iter().zip(&piece.frequencies).try_for_each(|(start, &frequency)| match *start {
+    starts.iter().zip(&sublist.frequencies).try_for_each(|(start, &frequency)| match *start {
         UNWANTED => reader.skip_numbers(frequency),
         start => reader.numbers(&mut out[start..][..frequency as usize]),
     })

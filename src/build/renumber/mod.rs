@@ -17,7 +17,7 @@ use self::graph::Graph;
 use self::parts::Part;
 pub(super) use self::progress::Listener;
 use self::progress::Progress;
-use super::recast::Recast;
+use super::field_map::FieldMap;
 use super::runs;
 use crate::error::{Error, Result};
 use crate::index::{Index, IndexWriter, Reordering, Summary};
@@ -49,7 +49,7 @@ pub(super) fn renumber(
     // Ordering gets half of the memory. The sorters and the runs are held beside it, and would take
     // more than the other half if each had its usual share.
     let (budget, scratch) = (scratch.memory as u64 / 2, &scratch.share(4));
-    let fields = writer.fields.as_mut().map(|fields| Recast::new(&index, fields)).transpose()?;
+    let fields = writer.fields.as_mut().map(|fields| FieldMap::new(&index, fields)).transpose()?;
     let parts = parts::cut(&index, fields.as_ref(), budget, scratch)?;
     let mut outcome = Reordering {
         bytes_before: before.bytes,
@@ -64,7 +64,7 @@ pub(super) fn renumber(
         let progress = progress.share(part.ids.len() as f64 / f64::from(before.documents));
         let (order, ignored) = find_order(part, budget, scratch, &progress)?;
         outcome.postings_ignored += ignored;
-        let new_ids = invert(&order, &part.ids);
+        let new_ids = new_ids_of(&order, &part.ids);
         documents.write(&part.ids, &order, &new_ids, writer)?;
         lists::write(part, &new_ids, writer.has_fields(), scratch, &mut runs)?;
         writer
@@ -89,22 +89,17 @@ fn find_order(
     progress: &Progress,
 ) -> Result<(Vec<u32>, u64)> {
     let (documents, graph) = (part.ids.len(), Graph::new(part, budget)?);
-    let ((lists, ignored), share) = (graph.load()?, progress.share(BISECT_SHARE));
-    let flag = Arc::clone(&scratch.cancelled);
-    let mut order = scratch.run(move |in_pool| {
-        let workers = Workers { in_pool, advance: &|done| share.advance(done), cancelled: &flag };
+    let (lists, ignored) = graph.load()?;
+    let mut order = run_step(scratch, progress.share(BISECT_SHARE), move |workers| {
         reorder::bisect(lists, documents, workers)
-    });
-    scratch.check_cancelled()?;
-    // Loading the lists again takes little time, and keeping them would take half as much again.
-    let ((lists, _), share) = (graph.load()?, progress.share(MIRROR_SHARE));
-    let flag = Arc::clone(&scratch.cancelled);
-    let mut order = scratch.run(move |in_pool| {
-        let workers = Workers { in_pool, advance: &|done| share.advance(done), cancelled: &flag };
+    })?;
+    // Bisection consumed the lists. Loading them again is quick, whereas keeping a copy would have
+    // raised the memory for postings by half.
+    let (lists, _) = graph.load()?;
+    let mut order = run_step(scratch, progress.share(MIRROR_SHARE), move |workers| {
         reorder::mirror(lists, &mut order, documents, workers);
         order
-    });
-    scratch.check_cancelled()?;
+    })?;
 
     // Documents that share no term go last, where they lengthen no gap.
     let mut is_placed = vec![false; documents];
@@ -113,8 +108,23 @@ fn find_order(
     Ok((order, ignored))
 }
 
+/// Runs one step of ordering in the pool. A cancelled step returns early with a poor order, so this
+/// turns that into an error.
+fn run_step(
+    scratch: &Scratch,
+    progress: Progress,
+    step: impl FnOnce(Workers) -> Vec<u32> + Send + 'static,
+) -> Result<Vec<u32>> {
+    let flag = Arc::clone(&scratch.cancelled);
+    let order = scratch.run(move |in_pool| {
+        step(Workers { in_pool, advance: &|done| progress.advance(done), cancelled: &flag })
+    });
+    scratch.check_cancelled().map(|()| order)
+}
+
 /// The new ID in the whole index of each document of a part that has the range `ids`.
-fn invert(order: &[u32], ids: &Range<u32>) -> Vec<u32> {
+fn new_ids_of(order: &[u32], ids: &Range<u32>) -> Vec<u32> {
+    debug_assert_eq!(order.len(), ids.len());
     let mut new_ids = vec![0; order.len()];
     order.iter().zip(ids.clone()).for_each(|(&old, new)| new_ids[old as usize] = new);
     new_ids

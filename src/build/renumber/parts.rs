@@ -5,7 +5,7 @@
 use std::ops::Range;
 
 use crate::bits::varint;
-use crate::build::recast::{Recast, TermMarks};
+use crate::build::field_map::{FieldMap, TermMarks};
 use crate::build::runs::differences;
 use crate::error::Result;
 use crate::index::{Detail, Index, Term};
@@ -30,7 +30,7 @@ pub(super) struct Part {
 
 /// A term's postings in one part. The IDs count from the part's start.
 #[derive(Default)]
-pub(super) struct Piece {
+pub(super) struct Sublist {
     pub term: Vec<u8>,
     pub ids: Vec<u32>,
     /// Empty unless the index has them.
@@ -42,7 +42,7 @@ pub(super) struct Piece {
 /// Cuts `index` into parts that can each be ordered in `budget` bytes.
 pub(super) fn cut(
     index: &Index,
-    fields: Option<&Recast>,
+    fields: Option<&FieldMap>,
     budget: u64,
     scratch: &Scratch,
 ) -> Result<Vec<Part>> {
@@ -52,7 +52,7 @@ pub(super) fn cut(
         detail: index.detail(),
         stream: LISTS,
         sorter: Sorter::new(scratch),
-        piece: Piece::default(),
+        sublist: Sublist::default(),
         positions: Vec::new(),
         values: Vec::new(),
         payload: Vec::new(),
@@ -60,13 +60,13 @@ pub(super) fn cut(
     for entry in index.terms("")? {
         let (bytes, term) = entry?;
         let marks = fields.map(|fields| fields.marks(&bytes, &term.entry)).transpose()?;
-        cutter.piece.term = bytes;
+        cutter.sublist.term = bytes;
         cutter.add(term, marks)?;
     }
     if fields.is_some() {
         (cutter.detail, cutter.stream) = (Detail::Docs, VALUES);
         index.for_each_value(|key, list| {
-            key.clone_into(&mut cutter.piece.term);
+            key.clone_into(&mut cutter.sublist.term);
             cutter.add(list, None)
         })?;
     }
@@ -109,10 +109,10 @@ fn plan(index: &Index, budget: u64) -> Vec<Range<u32>> {
 struct Cutter<'a> {
     ranges: &'a [Range<u32>],
     detail: Detail,
-    /// Where the pieces go.
+    /// Where the sublists go.
     stream: u8,
     sorter: Sorter,
-    piece: Piece,
+    sublist: Sublist,
     /// Gaps between positions that the sorter does not have yet.
     positions: Vec<u8>,
     values: Vec<u32>,
@@ -124,46 +124,46 @@ impl Cutter<'_> {
         let (mut cursor, mut part) = (term.cursor()?, 0);
         while let Some(id) = cursor.next().transpose()? {
             if id >= self.ranges[part].end {
-                if !self.piece.ids.is_empty() {
-                    self.end_piece(part)?;
+                if !self.sublist.ids.is_empty() {
+                    self.end_sublist(part)?;
                 }
                 part = self.ranges.partition_point(|range| range.end <= id);
             }
-            self.piece.ids.push(id - self.ranges[part].start);
-            marks.iter_mut().try_for_each(|marks| marks.append(id, &mut self.piece.marks))?;
+            self.sublist.ids.push(id - self.ranges[part].start);
+            marks.iter_mut().try_for_each(|marks| marks.append(id, &mut self.sublist.marks))?;
             if self.detail >= Detail::Freqs {
-                self.piece.frequencies.push(cursor.frequency()?);
+                self.sublist.frequencies.push(cursor.frequency()?);
             }
             if self.detail >= Detail::Positions {
                 self.values.clear();
                 differences(cursor.positions()?, &mut self.values);
                 varint::put_all(&mut self.positions, &self.values);
                 if self.positions.len() >= POSITION_BYTES {
-                    self.pass_positions(part)?;
+                    self.flush_positions(part)?;
                 }
             }
         }
-        // An imported list may be empty. It then gets an empty piece, and so keeps its term.
-        self.end_piece(part)
+        // An imported list may be empty. It then gets an empty sublist, and so keeps its term.
+        self.end_sublist(part)
     }
 
-    fn end_piece(&mut self, part: usize) -> Result<()> {
-        let Self { piece, values, payload, .. } = self;
+    fn end_sublist(&mut self, part: usize) -> Result<()> {
+        let Self { sublist, values, payload, .. } = self;
         values.clear();
-        differences(&piece.ids, values);
+        differences(&sublist.ids, values);
         payload.clear();
-        varint::put_bytes(payload, &piece.term);
-        for list in [values, &mut piece.frequencies, &mut piece.marks] {
+        varint::put_bytes(payload, &sublist.term);
+        for list in [values, &mut sublist.frequencies, &mut sublist.marks] {
             varint::put(payload, list.len() as u64);
             varint::put_all(payload, list);
             list.clear();
         }
-        piece.ids.clear();
+        sublist.ids.clear();
         self.sorter.add(&key(part, self.stream), payload)?;
-        self.pass_positions(part)
+        self.flush_positions(part)
     }
 
-    fn pass_positions(&mut self, part: usize) -> Result<()> {
+    fn flush_positions(&mut self, part: usize) -> Result<()> {
         if !self.positions.is_empty() {
             self.sorter.add(&key(part, POSITIONS), &self.positions)?;
             self.positions.clear();
@@ -179,34 +179,34 @@ fn key(part: usize, stream: u8) -> [u8; 5] {
 
 impl Part {
     /// Passes each term's postings to `visit`, in the order of the terms.
-    pub fn for_each_piece(&self, visit: impl FnMut(&Piece) -> Result<()>) -> Result<()> {
+    pub fn for_each_sublist(&self, visit: impl FnMut(&Sublist) -> Result<()>) -> Result<()> {
         self.read(LISTS, visit)
     }
 
     /// The same for the keys of the filter fields' values.
-    pub fn for_each_value(&self, visit: impl FnMut(&Piece) -> Result<()>) -> Result<()> {
+    pub fn for_each_value(&self, visit: impl FnMut(&Sublist) -> Result<()>) -> Result<()> {
         self.read(VALUES, visit)
     }
 
-    fn read(&self, stream: u8, mut visit: impl FnMut(&Piece) -> Result<()>) -> Result<()> {
-        let (mut reader, mut piece) = (self.stream(stream), Piece::default());
+    fn read(&self, stream: u8, mut visit: impl FnMut(&Sublist) -> Result<()>) -> Result<()> {
+        let (mut reader, mut sublist) = (self.stream(stream), Sublist::default());
         while !reader.is_done() {
-            reader.string(&mut piece.term)?;
-            for list in [&mut piece.ids, &mut piece.frequencies, &mut piece.marks] {
+            reader.string(&mut sublist.term)?;
+            for list in [&mut sublist.ids, &mut sublist.frequencies, &mut sublist.marks] {
                 list.resize(reader.number()? as usize, 0);
                 reader.numbers(list)?;
             }
             let mut next = 0;
-            for id in &mut piece.ids {
+            for id in &mut sublist.ids {
                 next += *id;
                 *id = next - 1;
             }
-            visit(&piece)?;
+            visit(&sublist)?;
         }
         Ok(())
     }
 
-    /// The gaps between the positions of every posting, in the order of the pieces.
+    /// The gaps between the positions of every posting, in the order of the sublists.
     pub fn positions(&self) -> SpoolReader {
         self.stream(POSITIONS)
     }

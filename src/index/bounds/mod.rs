@@ -44,9 +44,9 @@ fn value(code: u8) -> f64 {
 
 /// The least dampings of the postings of a block so far.
 #[derive(Clone, Copy)]
-struct Least([f64; KNOTS.len()]);
+struct LeastDampings([f64; KNOTS.len()]);
 
-impl Least {
+impl LeastDampings {
     const NONE: Self = Self([f64::INFINITY; KNOTS.len()]);
 
     /// Adds a posting, whose document is `relative_length` times as long as the mean.
@@ -150,7 +150,7 @@ mod tests {
         for round in 0..2000 {
             let mut posting = || (1 + (rng.u32(..9000) >> rng.u32(..14)), rng.f64().powi(3) * 9.0);
             let postings = [posting(), posting(), posting()];
-            let mut least = Least::NONE;
+            let mut least = LeastDampings::NONE;
             postings.iter().for_each(|&(frequency, length)| least.add(frequency, length));
             let b = KNOTS.get(round % 8).copied().unwrap_or(rng.f64());
             let each =

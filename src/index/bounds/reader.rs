@@ -4,7 +4,7 @@
 //! of several blocks: the bit at which its frequencies end, which no other such list shares, and the
 //! number of its first bound.
 
-use super::{Bound, Least};
+use super::{Bound, LeastDampings};
 use crate::dictionary::Entry;
 use crate::error::{Damage, Result};
 use crate::index::container::Section;
@@ -61,7 +61,7 @@ impl Index {
         let (list, frequencies) = (self.id_list(entry)?, self.frequency_list(entry)?);
         let (mut ids, mut counts, inverse_mean) = ([0; BLOCK], [0; BLOCK], lengths.inverse_mean());
         for (block, bound) in (0..).zip(bounds) {
-            let (len, mut least) = (list.ids(block, &mut ids)?, Least::NONE);
+            let (len, mut least) = (list.ids(block, &mut ids)?, LeastDampings::NONE);
             frequencies.values(block, &mut counts)?;
             for (&id, count) in ids[..len].iter().zip(counts) {
                 least.add(count, f64::from(lengths.get(id)) * inverse_mean);

@@ -1,6 +1,6 @@
 //! Working out the bounds as a writer's lists go by.
 
-use super::Least;
+use super::LeastDampings;
 use crate::bits::packed::bit_width;
 use crate::error::Result;
 use crate::index::container::{Section, Sections};
@@ -23,7 +23,7 @@ pub(in crate::index) struct BoundWriter {
     bounds: Spool,
     terms: u64,
     /// The bounds before the current term's.
-    earlier: u64,
+    first_bound: u64,
     /// For each term that has bounds, its number and that of its first bound.
     listed: Spool,
 }
@@ -40,7 +40,7 @@ impl BoundWriter {
             next: 0,
             bounds: scratch.spool(),
             terms: 0,
-            earlier: 0,
+            first_bound: 0,
             listed: scratch.spool(),
         }
     }
@@ -77,7 +77,8 @@ impl BoundWriter {
 
     fn end_block(&mut self) -> Result<()> {
         let table = self.take_table()?;
-        let (lengths, mut least) = (self.table.insert(table).open(self.documents)?, Least::NONE);
+        let (lengths, mut least) =
+            (self.table.insert(table).open(self.documents)?, LeastDampings::NONE);
         let inverse_mean = lengths.inverse_mean();
         for frequency in self.frequencies.drain(..) {
             self.next += self.gaps.pop()?.expect("a gap comes before its frequency");
@@ -91,14 +92,14 @@ impl BoundWriter {
     }
 
     pub fn end_term(&mut self) -> Result<()> {
-        if self.count() > self.earlier {
+        if self.count() > self.first_bound {
             self.end_block()?;
             self.listed.number(self.terms)?;
-            self.listed.number(self.earlier)?;
+            self.listed.number(self.first_bound)?;
         }
         self.gaps.clear();
         self.frequencies.clear();
-        (self.next, self.terms, self.earlier) = (0, self.terms + 1, self.count());
+        (self.next, self.terms, self.first_bound) = (0, self.terms + 1, self.count());
         Ok(())
     }
 

@@ -15,7 +15,7 @@ pub(super) const GROUP_MARK: u8 = 0xFF;
 const GROUP: usize = 256;
 
 /// A group with more postings than this would save little time for its size, and gets an empty list.
-const MOST_POSTINGS: usize = 16 * GROUP;
+const MAX_GROUP_POSTINGS: usize = 16 * GROUP;
 
 pub(super) type Visitor<'v> = dyn FnMut(&[u8], Entry) -> Result<()> + 'v;
 
@@ -41,7 +41,7 @@ impl Grouper {
             key.clone_into(&mut self.last);
             self.values += 1;
         }
-        if self.documents.len() <= MOST_POSTINGS {
+        if self.documents.len() <= MAX_GROUP_POSTINGS {
             self.documents.extend(documents);
         }
         ended
@@ -49,7 +49,7 @@ impl Grouper {
 
     fn end(&mut self) -> (Vec<u8>, Vec<u32>) {
         let mut documents = std::mem::take(&mut self.documents);
-        if documents.len() > MOST_POSTINGS {
+        if documents.len() > MAX_GROUP_POSTINGS {
             documents.clear();
         }
         documents.sort_unstable();

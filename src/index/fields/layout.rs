@@ -76,13 +76,13 @@ impl LayoutWriter {
 
 /// A list, and the block of it that was read last.
 #[derive(Clone)]
-struct Cached<'a> {
+struct CachedList<'a> {
     list: List<'a>,
     block: Option<u64>,
     values: [u32; BLOCK],
 }
 
-impl Cached<'_> {
+impl CachedList<'_> {
     /// The value at `place`, and whether its block had to be decoded.
     #[inline(always)]
     fn get(&mut self, place: u64) -> Result<(u32, bool), Damage> {
@@ -103,11 +103,11 @@ impl Cached<'_> {
 /// Reads documents' pieces. Neighbouring documents are the cheapest to ask for.
 #[derive(Clone)]
 pub(crate) struct Layouts<'a> {
-    counts: Cached<'a>,
+    counts: CachedList<'a>,
     /// The number of the first piece of each document in the current block of counts.
     firsts: [u64; BLOCK],
-    fields: Cached<'a>,
-    lengths: Cached<'a>,
+    fields: CachedList<'a>,
+    lengths: CachedList<'a>,
     field_count: usize,
     pieces: Vec<Piece>,
 }
@@ -115,7 +115,7 @@ pub(crate) struct Layouts<'a> {
 impl<'a> Layouts<'a> {
     pub(super) fn new(lists: [List<'a>; 3], field_count: usize) -> Box<Self> {
         let [counts, fields, lengths] =
-            lists.map(|list| Cached { list, block: None, values: [0; BLOCK] });
+            lists.map(|list| CachedList { list, block: None, values: [0; BLOCK] });
         Box::new(Self {
             counts,
             firsts: [0; BLOCK],

@@ -13,7 +13,7 @@ use crate::error::Damage;
 
 /// A term's exceptions are ranks if it has at most so many postings, in an index of `documents`.
 /// Decoding that many takes about as long as other engines take to start a query.
-pub(super) fn most_ranked(documents: u32) -> u32 {
+pub(super) fn max_ranked_postings(documents: u32) -> u32 {
     (documents / 64).clamp(1 << 10, 1 << 16)
 }
 
@@ -129,7 +129,7 @@ impl Record {
             next_field = next_field.saturating_add(bits.gamma()?);
             let (field, count) =
                 (field(next_field - 1)?, if postings > 1 { bits.gamma()? } else { 1 });
-            if field == home || postings > most_ranked(u32::MAX) {
+            if field == home || postings > max_ranked_postings(u32::MAX) {
                 return Err(BAD_FIELDS);
             }
             exceptions.push((field, bits.ranks(count, postings)?));

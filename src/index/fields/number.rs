@@ -91,7 +91,8 @@ mod tests {
 
     #[test]
     fn the_bytes_sort_as_the_numbers_do_and_come_back() {
-        let rising = "-1000 -12.5 -12 -1.25 -0.001 0 0.001 0.5 1 1.25 9 10 9007199254740992 9007199254740993";
+        let rising = "-1000 -12.5 -12 -1.25 -0.001 0 0.001 0.5 1 1.25 9 10 \
+                      9007199254740992 9007199254740993";
         assert!(rising.split(' ').map(bytes).is_sorted_by(|a, b| a < b));
         for text in rising.split(' ') {
             assert_eq!(Number::take(&mut &bytes(text)[..]).unwrap().usual_text(), text.as_bytes());

@@ -6,7 +6,7 @@ use std::collections::BinaryHeap;
 use super::groups;
 use super::keys::{FIRST_VALUE, Values, marks_key, marks_prefix};
 use super::layout::{self, Layouts};
-use super::marks::{self, Record, mark, most_ranked};
+use super::marks::{self, Record, mark, max_ranked_postings};
 use super::table::{BAD_FIELDS, Field, FieldId};
 use crate::dictionary::Entry;
 use crate::error::{Damage, Error, Result};
@@ -114,7 +114,7 @@ impl Index {
     }
 
     fn is_common(&self, entry: &Entry) -> bool {
-        entry.documents > most_ranked(self.document_count())
+        entry.documents > max_ranked_postings(self.document_count())
     }
 
     /// Where the `term` of `entry` is in a text `field`.
@@ -184,7 +184,13 @@ impl Index {
         }
         let table = self.field_table()?;
         let open = |section, len| {
-            List::open(self.source(), self.backend(), layout::CODEC, self.lone_list(section)?, len)
+            List::open(
+                self.source(),
+                self.backend(),
+                layout::CODEC,
+                self.single_list(section)?,
+                len,
+            )
         };
         let [counts, fields, lengths] = Section::LAYOUT;
         let counts = open(counts, self.document_count().into())?;
@@ -209,14 +215,14 @@ pub(crate) struct Marks<'a> {
     by_rank: bool,
     /// The coming exceptions: a rank or a document, its field, and which of `lists` it is from.
     next: BinaryHeap<Reverse<(u32, FieldId, usize)>>,
-    lists: Vec<Places<'a>>,
+    lists: Vec<ExceptionList<'a>>,
 }
 
 /// The rising ranks or documents of one field's exceptions.
-type Places<'a> = Box<dyn Iterator<Item = Result<u32>> + 'a>;
+type ExceptionList<'a> = Box<dyn Iterator<Item = Result<u32>> + 'a>;
 
 impl<'a> Marks<'a> {
-    fn add(&mut self, field: FieldId, places: Places<'a>) -> Result<()> {
+    fn add(&mut self, field: FieldId, places: ExceptionList<'a>) -> Result<()> {
         self.lists.push(places);
         self.advance(field, self.lists.len() - 1)
     }

@@ -5,7 +5,7 @@ use std::collections::{HashMap, VecDeque};
 use super::groups::Grouper;
 use super::keys::{FIRST_VALUE, marks_key};
 use super::layout::{LayoutWriter, Piece};
-use super::marks::{self, most_ranked, unmark};
+use super::marks::{self, max_ranked_postings, unmark};
 use super::table::{Field, FieldId, Table};
 use crate::bits::packed::BitBuf;
 use crate::bits::varint;
@@ -19,11 +19,11 @@ use crate::simd::Backend;
 const SORTER_SHARE: usize = 4;
 
 /// The postings of a common term that are held before their exceptions move on.
-const HELD_POSTINGS: usize = 4096;
+const MAX_HELD_MARKS: usize = 4096;
 
 /// One field of one posting.
 #[derive(Clone, Copy)]
-struct Held {
+struct HeldMark {
     rank: u32,
     document: u32,
     field: FieldId,
@@ -36,7 +36,7 @@ struct OpenTerm {
     waiting: VecDeque<u32>,
     /// How many have had all theirs.
     done: u32,
-    held: Vec<Held>,
+    held: Vec<HeldMark>,
     /// Set once it has turned out to be common. Its exceptions then go to the spool, as a field and a
     /// piece of its list each time, since the term itself is given last.
     common: Option<(FieldId, Spool)>,
@@ -119,24 +119,24 @@ impl FieldWriter {
         for (field, is_last) in marks.iter().map(|&mark| unmark(mark)) {
             let open = &mut self.open;
             let (document, field) = (open.waiting[0], self.final_ids[usize::from(field)]);
-            open.held.push(Held { rank: open.done, document, field });
+            open.held.push(HeldMark { rank: open.done, document, field });
             if !is_last {
                 continue;
             }
             open.waiting.pop_front();
             open.done += 1;
-            if open.done == most_ranked(documents) + 1 {
+            if open.done == max_ranked_postings(documents) + 1 {
                 open.common = Some((home_of(&open.held), self.scratch.spool()));
             }
-            if open.held.len() >= HELD_POSTINGS {
-                self.pass_on()?;
+            if open.held.len() >= MAX_HELD_MARKS {
+                self.spool_exceptions()?;
             }
         }
         Ok(())
     }
 
     /// Moves the held exceptions to the spool, if the term is common.
-    fn pass_on(&mut self) -> Result<()> {
+    fn spool_exceptions(&mut self) -> Result<()> {
         let OpenTerm { common: Some((home, spool)), held, .. } = &mut self.open else {
             return Ok(());
         };
@@ -151,7 +151,7 @@ impl FieldWriter {
 
     /// Ends the current term, and returns its record.
     pub(in crate::index) fn end_term(&mut self, term: &[u8]) -> Result<BitBuf> {
-        self.pass_on()?;
+        self.spool_exceptions()?;
         let (home, exceptions) = match self.open.common.take() {
             Some((home, spool)) => {
                 let mut reader = spool.finish()?.reader();
@@ -165,7 +165,7 @@ impl FieldWriter {
             None => {
                 let home = home_of(&self.open.held);
                 let ranks =
-                    |same: &[Held]| (same[0].field, same.iter().map(|it| it.rank).collect());
+                    |same: &[HeldMark]| (same[0].field, same.iter().map(|it| it.rank).collect());
                 let exceptions = exceptions(&self.open.held, home);
                 (home, exceptions.chunk_by(|a, b| a.field == b.field).map(ranks).collect())
             }
@@ -242,7 +242,7 @@ fn take_documents(reader: &mut SpoolReader, documents: &mut Vec<u32>) -> Result<
 }
 
 /// The field that most of the postings have, or the first of several.
-fn home_of(held: &[Held]) -> FieldId {
+fn home_of(held: &[HeldMark]) -> FieldId {
     let first = held.first().map_or(0, |it| it.field);
     if held.iter().all(|it| it.field == first) {
         return first;
@@ -253,12 +253,12 @@ fn home_of(held: &[Held]) -> FieldId {
 }
 
 /// The exceptions to `home`, by field and then by rank.
-fn exceptions(held: &[Held], home: FieldId) -> Vec<Held> {
+fn exceptions(held: &[HeldMark], home: FieldId) -> Vec<HeldMark> {
     let mut found = Vec::new();
     for posting in held.chunk_by(|a, b| a.rank == b.rank) {
         found.extend(posting.iter().filter(|it| it.field != home));
         if posting.iter().all(|it| it.field != home) {
-            found.push(Held { field: home, ..posting[0] });
+            found.push(HeldMark { field: home, ..posting[0] });
         }
     }
     found.sort_by_key(|it| it.field);

@@ -4,7 +4,7 @@ use crate::dictionary::Entry;
 use crate::error::Result;
 use crate::index::{FieldId, FieldWriter, Index, Layouts, Marks, Piece, mark};
 
-pub(super) struct Recast<'a> {
+pub(super) struct FieldMap<'a> {
     index: &'a Index,
     /// The writer's ID for each field. All the text of an index with no fields is in one, unnamed.
     ids: Vec<FieldId>,
@@ -18,7 +18,7 @@ pub(super) struct TermMarks<'a> {
     ids: &'a [FieldId],
 }
 
-impl<'a> Recast<'a> {
+impl<'a> FieldMap<'a> {
     pub fn new(index: &'a Index, writer: &mut FieldWriter) -> Result<Self> {
         Self::only(index, writer, |_| true)
     }
