@@ -99,7 +99,8 @@ pub enum Error {
     },
 }
 
-/// [`Error::Damaged`] as decoders report it: small, and with nothing to allocate.
+/// The form in which decoders report [`Error::Damaged`]. It is small and `Copy`, so returning it
+/// from an inner loop needs no allocation and no destructor.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]
 pub(crate) enum Damage {
     #[error("bytes {start} to {} fail their checksum", end - 1)]
@@ -116,8 +117,9 @@ impl From<Damage> for Error {
 }
 
 impl Error {
-    /// For `map_err`: names the file in an I/O error. An error of our own that had to pass through
-    /// a reader as an I/O error comes out as it was.
+    /// Returns a function for `map_err` that adds `path` to an I/O error. If the I/O error only
+    /// wraps one of this crate's errors, as it must to pass through [`io::Read`], that error is
+    /// unwrapped.
     pub(crate) fn io(path: &Path) -> impl Fn(io::Error) -> Self + '_ {
         move |cause| {
             cause.downcast().unwrap_or_else(|cause| Self::Io { path: path.to_owned(), cause })

@@ -1,4 +1,7 @@
-//! Options that users choose by name.
+//! Enums whose variants users choose by name, such as a code or a level of detail.
+//!
+//! One declaration gives the parser, the printed name and the list of choices in an error, so those
+//! cannot disagree.
 
 use crate::error::{Error, Result};
 

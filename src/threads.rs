@@ -1,7 +1,8 @@
-//! Sharing one piece of work among threads, without putting the host at risk.
+//! Sharing one piece of work, such as a query, among threads, without putting the calling program
+//! at risk.
 //!
-//! The helpers are started for the work and end with it. A standing pool would save some tens of
-//! microseconds, but it has three ways to hang or abort a host:
+//! Helper threads are started for the work and end with it. A standing pool would save some tens of
+//! microseconds, but it could hang or abort the program in three ways:
 //!
 //! - After `fork()`, its threads are gone, and work that is sent to them never ends.
 //! - A rayon worker that waits runs other jobs meanwhile. One of those may want a lock that the
@@ -33,8 +34,8 @@ fn usual_count() -> usize {
     COUNT.load(Relaxed)
 }
 
-/// The threads that a setting stands for. Zero is the default: as many as the rayon pool has that
-/// the caller is in, or else one for each core.
+/// The number of threads that a setting stands for. Zero means the default: the size of the
+/// caller's rayon pool if it is in one, or else one thread for each core.
 pub(crate) fn count(setting: usize) -> usize {
     let count = match setting {
         0 if rayon::current_thread_index().is_some() => rayon::current_num_threads(),
@@ -48,7 +49,8 @@ pub(crate) fn count(setting: usize) -> usize {
 struct HelperPermit;
 
 impl HelperPermit {
-    /// Callers that run side by side share `seats`, or each would start a helper for every core.
+    /// Takes a permit unless the process already has `max_helpers` at work. Without a shared limit,
+    /// each of many concurrent queries would start a helper for every core.
     fn take(max_helpers: usize) -> Option<Self> {
         let taken =
             BUSY.fetch_update(Relaxed, Relaxed, |busy| (busy < max_helpers).then_some(busy + 1));
@@ -72,6 +74,7 @@ pub(crate) fn map_with<S, T: Send>(
     start: impl Fn() -> S + Sync,
     job: impl Fn(&mut S, u64) -> T + Sync,
 ) -> Vec<T> {
+    // Threads claim jobs one at a time from a counter, so a slow job does not hold up the rest.
     let next = AtomicU64::new(0);
     let work = || {
         let (mut state, mut results) = (start(), Vec::new());
@@ -87,6 +90,7 @@ pub(crate) fn map_with<S, T: Send>(
         let helper = |_| {
             let (permit, work) = (HelperPermit::take(max_helpers)?, &work);
             let help = move || {
+                // This moves the permit into the thread, which gives it back when it ends.
                 let _permit = permit;
                 work()
             };
@@ -114,6 +118,7 @@ pub(crate) fn map_each<I: Send, T: Send>(
     items: Vec<I>,
     job: impl Fn(I) -> T + Sync,
 ) -> Vec<T> {
+    // The locks are never contended. They let a shared closure move each item out exactly once.
     let items: Vec<_> = items.into_iter().map(|item| Mutex::new(Some(item))).collect();
     let take = |number: u64| items[number as usize].lock().ok()?.take();
     map(threads, items.len() as u64, |number| take(number).map(&job))

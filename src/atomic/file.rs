@@ -42,13 +42,14 @@ pub struct AtomicFile {
     plan: Plan,
 }
 
+/// How the bytes will reach the target.
 #[derive(Debug)]
 enum Plan {
     Rename {
         draft: NamedTempFile,
         target: PathBuf,
     },
-    /// The draft is what lets a caller seek even though the stream cannot.
+    /// The target is a stream. Bytes go to a draft first, so that the caller can still seek.
     Copy {
         draft: File,
         stream: File,
@@ -135,9 +136,12 @@ impl Plan {
     fn commit(self) -> io::Result<()> {
         match self {
             Self::Rename { mut draft, target } => {
+                // The bytes must reach the disk before the rename does, or a power cut could leave
+                // the target's name on an incomplete file.
                 sync(draft.as_file())?;
                 replace(draft.path(), &target)?;
-                // The draft's name is gone, and must not be removed once another writer has it.
+                // The draft's old name is free again, and another writer may take it, so dropping
+                // `draft` must not remove that name.
                 draft.disable_cleanup(true);
                 // Not every system can sync a folder, and the file is in place either way.
                 let _ = File::open(folder_of(&target)).and_then(|folder| folder.sync_all());
@@ -163,7 +167,8 @@ fn inherit(draft: &File, old: &Metadata) {
     let _ = draft.set_permissions(old.permissions());
 }
 
-/// macOS asks for a full flush of the drive, which network file systems refuse.
+/// Puts the draft's bytes on disk. On macOS that asks for a full flush of the drive, which network
+/// file systems refuse, so a refusal is not an error there.
 fn sync(draft: &File) -> io::Result<()> {
     const NOT_SUPPORTED: [i32; 3] = [22, 25, 45]; // EINVAL, ENOTTY and ENOTSUP
     draft.sync_all().or_else(|error| {
@@ -193,7 +198,8 @@ fn replace_in_two_steps(draft: &Path, target: &Path) -> io::Result<()> {
     Ok(())
 }
 
-/// Hashes the target's name, which may already be as long as a name can be.
+/// The start of the names of a target's drafts. It holds a hash of the target's name, because the
+/// name itself may already be as long as the system allows.
 fn draft_prefix(target: &Path) -> String {
     let name = target.file_name().unwrap_or_default();
     format!(".gapdex-{:08x}-", crc32fast::hash(name.as_encoded_bytes()))

@@ -1,4 +1,5 @@
-//! A folder for temporary files that is not left behind for good, however its process ends.
+//! A folder for temporary files that is removed when it is dropped, or by a later process if this
+//! one is killed.
 
 use std::fs;
 use std::path::{Path, PathBuf};
@@ -78,7 +79,7 @@ fn private_folder() -> fs::DirBuilder {
 
 /// Removes a folder and then its lock. Failing to is no reason to stop other work.
 fn remove(lock: PathBuf) {
-    // Under another name, the folder gets no more files from a writer that is still at work.
+    // Renaming the folder first stops a writer that is still running from adding files to it.
     let (folder, doomed) = (lock.with_extension(""), lock.with_extension("old"));
     let _ = fs::rename(&folder, &doomed);
     let _ = (fs::remove_dir_all(doomed), fs::remove_dir_all(folder), fs::remove_file(lock));

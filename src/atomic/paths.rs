@@ -1,10 +1,10 @@
-//! What an output's path leads to.
+//! Finding the file that an output's path stands for, through any symbolic links.
 
 use std::fs;
 use std::io;
 use std::path::{Path, PathBuf};
 
-/// As many as Linux follows.
+/// The longest chain of symbolic links that is followed. Linux has the same limit.
 const MAX_LINKS: usize = 40;
 
 /// The folder that holds `path`, which is `.` for a bare name.
@@ -12,8 +12,8 @@ pub(crate) fn folder_of(path: &Path) -> &Path {
     path.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."))
 }
 
-/// Unlike `canonicalize`, this accepts a link whose target does not exist yet. It stops at the
-/// name of a descriptor.
+/// Follows symbolic links from `path`. Unlike `canonicalize`, this accepts a link whose target does
+/// not exist yet, and it stops at the name of a descriptor, such as `/proc/self/fd/1`.
 pub(super) fn follow_links(path: &Path) -> io::Result<PathBuf> {
     let mut path = path.to_owned();
     for _ in 0..MAX_LINKS {

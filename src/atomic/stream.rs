@@ -36,6 +36,7 @@ pub(crate) fn open_stream(path: &Path) -> io::Result<File> {
     File::options().append(true).open(path)
 }
 
+/// The number of the descriptor that `path` names, if it belongs to this process.
 fn own_descriptor(path: &Path) -> Option<i32> {
     let folder = fs::canonicalize(path.parent()?).ok()?;
     let is_own = |own| fs::canonicalize(own).is_ok_and(|own| own == folder);
@@ -53,7 +54,8 @@ fn copy_of(stream: impl std::os::windows::io::AsHandle) -> io::Result<File> {
     stream.as_handle().try_clone_to_owned().map(File::from)
 }
 
-/// This is the one way to do it without `unsafe`. Old kernels and some sandboxes refuse it.
+/// Duplicates one of this process's descriptors. `pidfd_getfd` does that from a bare number without
+/// `unsafe`, but old kernels and some sandboxes refuse it.
 #[cfg(target_os = "linux")]
 fn copy_by_number(number: i32) -> io::Result<File> {
     use rustix::process::{PidfdFlags, PidfdGetfdFlags, getpid, pidfd_getfd, pidfd_open};

@@ -1,5 +1,16 @@
-//! The layout that terms and entries share: Huffman tables, a row of offsets for each bucket and
-//! one for the end, and the coded buckets. A row's first offset is that of its bucket.
+//! The layout that the section of terms and the section of entries share.
+//!
+//! ```text
+//! | size of tables | four widths | Huffman tables | rows | buckets |
+//! ```
+//!
+//! Buckets vary in size, so a table of fixed-width *rows* says where each one starts. There is a
+//! row for each bucket and one for the end. A row's first field is its bucket's offset in bits. For
+//! terms, the second is the number of terms in the bucket before. For entries, the other three are
+//! the offsets of the first term's lists.
+//!
+//! Terms and entries are kept apart so that a pattern can scan terms without decoding their
+//! entries.
 
 use std::ops::Range;
 
@@ -12,6 +23,7 @@ use crate::scratch::{BitSpool, Scratch, Spool, Spooled};
 use crate::simd::prefetch;
 
 const ROW_FIELDS: usize = 4;
+/// The bytes before the Huffman tables: their size as a `u32`, and the width of each field.
 const HEADER: u64 = 8;
 /// The widest field that the format allows, so that one load reads any field.
 const MAX_WIDTH: u32 = 56;
@@ -20,6 +32,7 @@ const BAD_OFFSET: Damage = Damage::Malformed("a dictionary offset is out of rang
 pub(super) struct ColumnWriter {
     pub encoder: Encoder,
     pub out: BitSpool,
+    /// The rows wait here as varints, because their widths are known only after the last one.
     rows: Spool,
     widths: [u32; ROW_FIELDS],
 }
@@ -29,7 +42,7 @@ impl ColumnWriter {
         Self { encoder, out: scratch.bit_spool(), rows: scratch.spool(), widths: [0; ROW_FIELDS] }
     }
 
-    /// Starts a bucket.
+    /// Starts a bucket. `offsets` are the fields of its row that follow its own offset.
     pub fn row(&mut self, offsets: [u64; ROW_FIELDS - 1]) -> Result<()> {
         self.out.relieve()?;
         for (width, field) in
@@ -41,7 +54,7 @@ impl ColumnWriter {
         Ok(())
     }
 
-    /// The parts of the section.
+    /// Adds the last row, whose other fields are `ends`, and returns the parts of the section.
     pub fn finish(
         mut self,
         scratch: &Scratch,
@@ -64,11 +77,13 @@ impl ColumnWriter {
     }
 }
 
+/// Finds the buckets of one section in a file.
 pub(super) struct Column {
     pub decoder: Decoder,
     widths: [u32; ROW_FIELDS],
+    /// The bits in a row.
     stride: u64,
-    /// These two are in bits from the start of the file.
+    /// Where the rows start and where the buckets lie, in bits from the start of the file.
     rows: u64,
     buckets: Range<u64>,
 }
@@ -111,7 +126,8 @@ impl Column {
         fields
     }
 
-    /// The first bit of a bucket. Checks its bits, its row and the next row.
+    /// Returns the first bit of a bucket, after testing the checksums that cover the bucket, its
+    /// row and the next row.
     #[inline(always)]
     pub fn bucket(&self, source: Source, bucket: u64) -> Result<u64, Damage> {
         let row = self.rows + bucket * self.stride;

@@ -1,4 +1,11 @@
-//! What the dictionary says of a term, coded against the entry before it.
+//! A term's *entry*: how many documents have the term, and where its lists are.
+//!
+//! Lists lie end to end in the order of their terms, so an entry stores only their sizes, and a
+//! reader adds those up from the start of the bucket.
+//!
+//! Each field is Huffman-coded in a *context*, which selects one of many tables. The document count
+//! comes first, and its rough size, the *class*, is the context of the other fields. A list's size
+//! follows closely from its number of documents, so within one class it takes few bits.
 
 use std::hint::select_unpredictable;
 use std::ops::Range;
@@ -8,11 +15,15 @@ use crate::error::Damage;
 use crate::huffman::Decoder;
 use crate::huffman::model::{Sink, split_number};
 
-/// Document frequencies have 64 symbols, and the other fields have a context for each.
+/// The number of classes. A class is the symbol that [`split_number`] gives a 32-bit count.
 const CLASSES: usize = 64;
+/// The one context of the document count.
 const DOCUMENTS: usize = 0;
+/// The contexts of the first ID: for each class, whether the previous first ID was `near`.
 const FIRST: usize = 1;
+/// The contexts of the list sizes: one for each of the three lists in each class.
 const SIZES: usize = FIRST + 2 * CLASSES;
+/// The contexts of the size of the marks: one for each class.
 const MARKS: usize = SIZES + 3 * CLASSES;
 pub(super) const CONTEXTS: usize = MARKS + CLASSES;
 
@@ -27,6 +38,7 @@ pub(crate) struct Shape {
     pub marks: bool,
 }
 
+/// A decoded entry. It is also the state that the next entry of its bucket is coded against.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub(crate) struct Entry {
     pub documents: u32,
@@ -40,6 +52,7 @@ pub(crate) struct Entry {
     pub mark_bits: u32,
     /// Where each list ends in its section, in bits.
     pub ends: [u64; 3],
+    /// The size of each list, in bits.
     pub sizes: [u64; 3],
 }
 
@@ -53,11 +66,12 @@ pub(crate) struct NewEntry {
 }
 
 impl Entry {
-    /// What stands before a bucket's first entry, whose lists begin at `starts`.
+    /// The state that a bucket's first entry is coded against. Its lists begin at `starts`.
     pub(super) fn before(starts: [u64; 3]) -> Self {
         Self { ends: starts, ..Self::default() }
     }
 
+    /// The bits of a list within its section: 0 for documents, 1 for frequencies, 2 for positions.
     pub fn extent(&self, list: usize) -> Range<u64> {
         self.ends[list] - self.sizes[list]..self.ends[list]
     }
@@ -67,7 +81,8 @@ impl Entry {
         self.extent(0).start - u64::from(self.mark_bits)..self.extent(0).start
     }
 
-    /// Becomes the next entry, and codes it. Returns the bits that the first ID took.
+    /// Codes the next entry against `self`, and updates `self` for the entry after it. Returns the
+    /// bits that the first ID took.
     pub(super) fn write(
         &mut self,
         shape: Shape,
@@ -80,9 +95,13 @@ impl Entry {
         if shape.firsts {
             let first = first.unwrap_or(self.first);
             let difference = i64::from(first) - i64::from(self.first);
+            // Zigzag coding maps 0, -1, 1, -2, ... to 0, 1, 2, 3, ..., so that a small difference
+            // of either sign is a small number.
             let zigzag = (difference << 1 ^ difference >> 63) as u64;
+            // The difference is used only if it is at least two bits shorter than the ID itself.
             let near = zigzag <= u64::from(first / 4);
             let (symbol, rest, width) = split_number(if near { zigzag } else { first.into() });
+            // The flag shares a symbol with the number, so it can cost less than a bit.
             sink.symbol(FIRST + 2 * class + usize::from(self.near), 2 * symbol + usize::from(near));
             sink.raw(rest, width);
             (self.first, self.near) = (first, near);
@@ -99,8 +118,8 @@ impl Entry {
         first_bits
     }
 
-    /// Becomes the entry at bit `at`, and moves past it. Every entry has the same fields, so
-    /// nothing here branches on the data.
+    /// Replaces `self` with the next entry, which is at bit `at`, and moves `at` past it. All the
+    /// entries of an index have the same fields, so the branches here are easy to predict.
     #[inline(always)]
     pub(super) fn read(
         &mut self,

@@ -1,9 +1,12 @@
 //! Finding the terms that an automaton accepts, without reading most of the others.
 //!
-//! Terms come in byte order, so each shares a start with the one before, and the automaton's states
-//! for that start are kept. When a term leaves the automaton with no way on, the automaton is asked
-//! for the least string that it could still accept, and the walk jumps there by the buckets' keys.
-//! The method is that of Lucene's `AutomatonTermsEnum`.
+//! Terms come in byte order, so each shares a prefix with the one before. The automaton's states
+//! along that prefix are kept, and only the remaining bytes are fed to it.
+//!
+//! When the automaton has no step for a byte, it is asked for the least string that could still
+//! lead to a match, and the walk jumps there by the buckets' keys. For the pattern `[bt]ool`, the
+//! term `cab` fails at `c`, and the walk jumps to `tool`. The method is that of Lucene's
+//! `AutomatonTermsEnum`.
 
 use super::entry::Entry;
 use super::reader::Dictionary;
@@ -20,7 +23,7 @@ pub(crate) trait Automaton {
 
     fn start(&mut self) -> Self::State;
 
-    /// The state after `byte`, or `None` if no term that goes on so can be accepted.
+    /// The state after `byte`, or `None` if no term that continues with it can be accepted.
     fn step(&mut self, state: Self::State, byte: u8) -> Option<Self::State>;
 
     /// The least byte from `least` on that has a [`Self::step`], and that step.
@@ -42,21 +45,24 @@ struct Path<A: Automaton> {
     len: usize,
 }
 
-/// How a term fares.
+/// What testing one term showed.
 enum Verdict {
     Accepted,
     Refused,
-    /// It is refused, and so is every term before the path, which has moved on past it.
+    /// The term is refused. The path has moved past it, and no term before the path can match.
     Jumped,
     /// It is refused, and so is every later term.
     Finished,
 }
 
 impl<A: Automaton> Path<A> {
+    /// Tests the next term, reusing the states of the prefix that it shares with the path.
     #[inline(always)]
     fn judge(&mut self, automaton: &mut A, term: &[u8]) -> Verdict {
         let path = &self.bytes[..self.len];
         let shared = path.iter().zip(term).take_while(|(a, b)| a == b).count();
+        // A jump lands at the start of a bucket or stays in the current one, so there may still be
+        // terms before its target.
         if term.get(shared) < path.get(shared) {
             return Verdict::Refused;
         }
@@ -70,11 +76,13 @@ impl<A: Automaton> Path<A> {
         if automaton.is_final(state) { Verdict::Accepted } else { Verdict::Refused }
     }
 
-    /// Moves to the least string that may be accepted after one whose byte at `dead` has no step.
+    /// Called when the path's byte at `dead` has no step. Moves the path to a later string, such
+    /// that nothing in between can be accepted.
     #[inline(always)]
     fn jump(&mut self, automaton: &mut A, dead: usize) -> Verdict {
         let mut next = None;
         self.len = dead + 1;
+        // Back up to the last byte that can be replaced by a greater one that has a step.
         while next.is_none() {
             let Some(at) = self.len.checked_sub(1) else { return Verdict::Finished };
             self.len = at;
@@ -82,6 +90,8 @@ impl<A: Automaton> Path<A> {
                 next = automaton.first_step(self.states[at], least);
             }
         }
+        // Extend the path by the least bytes that have steps, since a longer target skips more. A
+        // final state ends this, or the jump would pass over a match.
         while let Some((byte, state)) = next {
             (self.bytes[self.len], self.states[self.len + 1]) = (byte, state);
             self.len += 1;
@@ -122,6 +132,8 @@ impl Dictionary {
                     Verdict::Refused => {}
                     Verdict::Jumped => {
                         let key = term::key(&path.bytes[..path.len]);
+                        // A bucket whose key equals the target's may start after the target, so the
+                        // walk goes on from the last bucket whose key is strictly smaller.
                         if let Some(later) = self.last_bucket_below(source, number, key)? {
                             number = later;
                             break;
@@ -134,8 +146,10 @@ impl Dictionary {
         Ok(read)
     }
 
-    /// The last bucket from `first` on whose key is below `key`. Most jumps are short, so the search
-    /// gallops.
+    /// The last bucket from `first` on whose key is below `key`.
+    ///
+    /// Most jumps are short, so the search *gallops*: it doubles its stride until it overshoots,
+    /// and then halves it (Bentley and Yao, 1976). The time is logarithmic in the distance moved.
     #[inline(always)]
     fn last_bucket_below(
         &self,

@@ -1,7 +1,22 @@
-//! From a term to its lists: front-coded, Huffman-compressed, and searched in place.
+//! The term dictionary, which leads from a term to the place and size of its lists.
 //!
-//! Terms lie in small buckets. A look-up finds its bucket by binary search over the first eight
-//! bytes of each bucket's first term, and decodes that bucket alone.
+//! Sorted terms share long prefixes, so each is stored as the number of bytes that it shares with
+//! the term before it, followed by the rest. This is *front coding* (Witten, Moffat and Bell,
+//! "Managing Gigabytes", 1999). Those numbers and bytes are then Huffman-coded.
+//!
+//! A front-coded term can be read only after the one before it. So the terms are cut into small
+//! *buckets*, and the coding starts afresh in each. A bucket's *key* is the first eight bytes of
+//! its first term. A look-up searches the keys, and then decodes one bucket straight from the file.
+//!
+//! ```text
+//!            bucket 0                                 bucket 1
+//! keys     | fox                                    | frog        | ...
+//! terms    | fox, 3 + "es", 3 + "glove", 1 + "ray"  | frog, ...   | ...
+//! entries  | for each term: documents, list sizes   | ...         | ...
+//! ```
+//!
+//! [`term`] codes one term and [`entry`] one entry. [`column`](mod@column) lays out the buckets of
+//! either. [`matching`] finds the terms that fit a pattern.
 
 mod column;
 mod entry;

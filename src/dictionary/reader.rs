@@ -1,4 +1,7 @@
-//! Searching and scanning the dictionary where it lies.
+//! Looking up and scanning terms, straight from the file's bytes.
+//!
+//! Only the Huffman tables are loaded into memory. A look-up searches the sorted keys for a bucket,
+//! and decodes that bucket from its start until it meets the term.
 
 use std::ops::Range;
 
@@ -20,17 +23,20 @@ pub(crate) struct Dictionary {
     entries: Column,
 }
 
-/// A place in one bucket. The term itself is kept apart, so that this can live in registers.
+/// A position within one bucket. The caller holds the term's bytes in a separate buffer, which
+/// keeps this small enough to stay in registers.
 pub(super) struct Bucket {
     /// The next bit of each column.
     terms: u64,
     entries: u64,
     pub term_len: usize,
     pub entry: Entry,
+    /// How many of the bucket's terms are still unread.
     pub left: u64,
 }
 
 impl Bucket {
+    /// Moves to the next term and its entry.
     #[inline(always)]
     fn advance(
         &mut self,
@@ -90,6 +96,8 @@ impl Dictionary {
         source.array(self.keys + 8 * bucket).map(u64::from_le_bytes)
     }
 
+    /// Starts reading a bucket. This puts its key in `term`, because the first term is coded
+    /// against the key.
     #[inline(always)]
     pub(super) fn enter(
         &self,
@@ -110,14 +118,18 @@ impl Dictionary {
         Ok(Bucket { terms, entries, term_len: term::key_len(key), entry, left })
     }
 
-    /// How many buckets have a key that is `before`. The search reads unchecked bytes: if the two
-    /// keys around its answer are sound, the answer is right whatever led to it.
+    /// Counts the buckets whose keys satisfy `before`, like [`slice::partition_point`].
+    ///
+    /// The search does not test checksums, which would mean reading a whole chunk at each probe.
+    /// Only the two keys on either side of the answer are tested. The keys were written in order,
+    /// so if those two are intact, the answer is right however the search reached it.
     #[inline(always)]
     fn partition(&self, source: Source, before: impl Fn(u64) -> bool) -> Result<u64, Damage> {
         let keys = &source.bits.0[self.keys as usize..][..8 * self.buckets() as usize];
         let (keys, is_before) =
             (keys.as_chunks().0, |key: &[u8; 8]| before(u64::from_le_bytes(*key)));
-        // Three probes at a time wait for memory together, which halves the waits.
+        // Each step probes three keys and keeps a quarter of the range. The three loads overlap, so
+        // this waits for memory half as often as a binary search.
         let (mut start, mut size) = (0, keys.len());
         while size > 16 {
             let quarter = size / 4;
@@ -125,6 +137,7 @@ impl Dictionary {
             start += quarter * (passed(1) + passed(2) + passed(3));
             size -= 3 * quarter;
         }
+        // At most 16 buckets remain, so their rows can load while the search finishes.
         self.terms.prefetch_rows(source, start as u64);
         self.entries.prefetch_rows(source, start as u64);
         let count = (start + keys[start..start + size].partition_point(is_before)) as u64;
@@ -149,18 +162,22 @@ impl Dictionary {
         Ok(low.checked_sub(1))
     }
 
+    /// The entry of `target`, if the dictionary has that term.
     #[inline(always)]
     pub fn get(&self, source: Source, target: &[u8]) -> Result<Option<Entry>, Damage> {
         let key = term::key(target);
         let mut next = self.partition(source, |other| other <= key)?.checked_sub(1);
-        // The key alone nearly always finds the bucket. If it ties, there may be a second try.
+        // The last bucket whose key is at most the target's is nearly always the right one. But if
+        // the two keys are equal, the target may be in an earlier bucket, and a second try finds
+        // that one by comparing whole terms.
         let (mut term, mut is_second_try) = ([0; MAX_TERM], false);
         while let (Some(number), Some(&last)) = (next, target.last()) {
             let mut bucket = self.enter(source, number, &mut term)?;
             while bucket.left > 0 {
                 bucket.advance(self, source.bits, &mut term)?;
                 let len = bucket.term_len;
-                // One branch that is seldom taken costs less than comparing for order.
+                // Stopping at the first greater term would take a full comparison of each. It is
+                // cheaper to test the length and the last byte, which seldom both match.
                 if (len == target.len()) & (term[(len - 1) % MAX_TERM] == last)
                     && term[..len] == *target
                 {
@@ -181,8 +198,8 @@ impl Dictionary {
         Scan { dictionary: self, source, buckets, bucket: None, term, prefix: Vec::new() }
     }
 
-    /// The terms that start with `prefix`. Some of those before `from` are left out, if that is
-    /// later than the prefix.
+    /// The terms that start with `prefix`. If `from` sorts after `prefix`, the scan starts at the
+    /// bucket that would hold `from`, so it may still yield a few terms before `from`.
     pub fn scan_prefix<'a>(
         &'a self,
         source: Source<'a>,

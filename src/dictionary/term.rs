@@ -1,8 +1,16 @@
-//! One term, coded against the term before it.
+//! Front coding of one term against the term before it.
 //!
-//! First comes the number of bytes that they share, then the other bytes, each marked as the last
-//! or not. The first of those is coded by the byte that it replaces, which it usually just
-//! exceeds; any other by the byte before it.
+//! First comes the number of leading bytes that the two share, and then each remaining byte. The
+//! last byte carries a flag, so no length is stored. After `foxes`, the term `foxglove` is:
+//!
+//! ```text
+//! symbol    3          g               l         o         v         e + LAST
+//! context   length 5   replacing `e`   after g   after l   after o   after v
+//! ```
+//!
+//! Each symbol is Huffman-coded with the table of its context. The terms are sorted, so the first
+//! byte that differs is usually just above the byte that it replaces, which makes that byte a good
+//! context. Any other byte is predicted by the byte before it.
 
 use super::MAX_TERM;
 use crate::bits::packed::Bits;
@@ -10,19 +18,26 @@ use crate::error::Damage;
 use crate::huffman::Decoder;
 use crate::huffman::model::{MAX_LENGTH, Sink};
 
+/// The first of 256 contexts for a byte, chosen by the byte before it.
 const AFTER: usize = 0;
+/// The first of 256 contexts for a byte, chosen by the byte that it replaces.
 const REPLACING: usize = 256;
+/// The first of the contexts for the shared length, chosen by the previous term's length.
 const SHARED: usize = 512;
+/// How many of those there are. Longer terms share the last one.
 const LENGTHS: usize = 32;
 pub(super) const CONTEXTS: usize = SHARED + LENGTHS;
 
+/// This is added to the symbol of a term's last byte.
 const LAST: usize = 256;
+/// The shared length is one symbol, and Huffman symbols are below 512.
 const MAX_SHARED: usize = 511;
 
 /// [`Bits::peek`] returns at least this many bits.
 const PEEK_BITS: u32 = 57;
 
-/// The first eight bytes, padded with zeros. Keys sort as their terms do, but for ties.
+/// The first eight bytes of `term`, padded with zeros, as a big-endian number. Keys sort as their
+/// terms do, except that different terms can have the same key.
 #[inline(always)]
 pub(super) fn key(term: &[u8]) -> u64 {
     // Loads that overlap take the place of a loop, whose end would be hard to predict.
@@ -37,7 +52,7 @@ pub(super) fn key(term: &[u8]) -> u64 {
     }
 }
 
-/// What stands before a bucket's first term: its key, less the padding.
+/// The length of a key without its padding. A bucket's first term is coded against those bytes.
 #[inline(always)]
 pub(super) fn key_len(key: u64) -> usize {
     8 - key.trailing_zeros() as usize / 8
@@ -55,6 +70,7 @@ fn first_context(previous: &[u8], len: usize, shared: usize) -> usize {
 pub(super) fn write(previous: &[u8], term: &[u8], sink: &mut impl Sink) {
     debug_assert!(!term.is_empty());
     let common = previous.iter().zip(term).take_while(|(a, b)| a == b).count();
+    // At least one byte must remain to carry the flag, even if the term equals its bucket's key.
     let shared = common.min(term.len() - 1).min(MAX_SHARED);
     sink.symbol(SHARED + previous.len().min(LENGTHS - 1), shared);
     let mut context = first_context(previous, previous.len(), shared);
@@ -74,7 +90,8 @@ pub(super) fn read(
     buffer: &mut [u8; MAX_TERM],
     len: usize,
 ) -> Result<usize, Damage> {
-    // One load serves all but the longest terms.
+    // Several codewords are taken from each load. It is repeated only when the bits that remain
+    // might not hold the longest codeword.
     let mut next = bits.peek(*at);
     let (shared, mut used) = decoder.symbol(SHARED + len.min(LENGTHS - 1), next)?;
     if shared > len {

@@ -1,4 +1,8 @@
-//! Writing the dictionary: terms are counted and spooled as they come, then coded.
+//! Writing the dictionary, in two passes.
+//!
+//! A Huffman code can be built only once the frequencies of its symbols are known. So the first
+//! pass runs the coders into counters, and saves the terms in a spool. The second reads them back
+//! and runs the same coders again, this time into bits.
 
 use super::column::ColumnWriter;
 use super::entry::{self, Entry, NewEntry, Shape};
@@ -16,14 +20,16 @@ struct Previous {
     in_bucket: u64,
 }
 
-/// The terms in a usual bucket. Fewer would speed look-ups, and cost 17 bytes for each new bucket.
+/// The most terms that this writer puts in a bucket. Fewer would make look-ups faster, but each
+/// extra bucket costs about 17 bytes.
 const USUAL_BUCKET: u64 = 12;
 
-/// A term in so many documents is often asked for, so it starts a bucket.
+/// A term in at least this many documents is likely to be looked up often. It starts a bucket, so
+/// that finding it decodes no other term.
 const FREQUENT: u32 = 256;
 
 impl Previous {
-    /// Counts `term`, and returns its key if it starts a bucket.
+    /// Adds `term` to the current bucket, or else starts a new bucket and returns its key.
     fn place_in_bucket(&mut self, term: &[u8], documents: u32) -> Option<u64> {
         if documents < FREQUENT && (1..USUAL_BUCKET).contains(&self.in_bucket) {
             self.in_bucket += 1;
@@ -81,6 +87,7 @@ impl DictionaryWriter {
         sizes[..self.shape.lists].iter().try_for_each(|&size| self.spool.number(size))
     }
 
+    /// Builds the Huffman codes and makes the second pass.
     pub fn finish(self, scratch: &Scratch) -> Result<WrittenDictionary> {
         let mut terms = ColumnWriter::new(scratch, Encoder::new(&self.term_counts));
         let mut entries = ColumnWriter::new(scratch, Encoder::new(&self.entry_counts));

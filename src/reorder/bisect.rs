@@ -1,12 +1,19 @@
 //! Recursive graph bisection (Dhulipala and others, "Compressing Graphs and Indexes with Recursive
 //! Graph Bisection", 2016).
 //!
-//! The documents are cut into two halves, and swapped in pairs for as long as that gathers each
-//! term on one side. Then each half is treated likewise.
+//! A *node* is a set of documents, at first all of them. It is cut into two halves, which are then
+//! improved in rounds:
 //!
-//! The paper makes all of a round's swaps on the gains that it counted at the round's start. In a
-//! small node those are soon stale, and documents swing back and forth. Here each pair is counted
-//! again just before it is swapped. So the cost only falls, and most nodes settle in a few rounds.
+//! 1. For each document, estimate the bits saved by moving it to the other half: its *gain*. A
+//! document gains by moving to where more of the documents have its terms.
+//! 2. Sort each half by gain, and pair the best of one with the best of the other, and so on.
+//! 3. Swap each pair whose total gain is positive. Swapping keeps the halves' sizes fixed.
+//!
+//! When a round swaps nothing, each half becomes a node and is treated likewise.
+//!
+//! The paper makes all of a round's swaps using the gains from the round's start. In a small node
+//! those are soon stale, and documents swing back and forth. Here each pair's gain is computed
+//! again just before the swap. So the cost only falls, and most nodes settle in a few rounds.
 
 use super::log::added_weight;
 use super::rows::Rows;
@@ -25,7 +32,8 @@ pub(crate) fn bisect(lists: Rows, documents: usize, workers: Workers) -> Vec<u32
     let mut terms = lists.transposed(documents);
     let mut order: Vec<_> =
         (0..documents as u32).filter(|&id| !terms.row(id as usize).is_empty()).collect();
-    // An empty row starts where the next one does.
+    // An empty row starts where the next one does, so this drops the documents with no terms, and
+    // leaves a row for each of `order`.
     terms.starts.dedup();
     let depth = tree::depth(order.len());
     Node { terms, term_count }.order(&mut order, depth, 1.0, workers);
@@ -69,8 +77,9 @@ impl Move {
 }
 
 impl Node {
-    /// Orders `ids`, which are the node's documents, by halving them `depth` times. That is a
-    /// `share` of all the work. Documents that stay together keep their order.
+    /// Orders `ids`, which are the node's documents, by halving them `depth` times. `share` is this
+    /// node's fraction of all the work, for reporting progress. Documents that stay together keep
+    /// their order.
     fn order(self, ids: &mut [u32], depth: u32, share: f64, workers: Workers) {
         debug_assert_eq!(ids.len(), self.terms.len());
         let postings = self.terms.values.len();
@@ -88,6 +97,7 @@ impl Node {
         }
         let (left, right) =
             workers.join(postings, || self.child(&halves, LEFT), || self.child(&halves, RIGHT));
+        // Freeing this node before going deeper is what keeps each posting in memory at most twice.
         drop((self, halves, moved));
         let (left_ids, right_ids) = ids.split_at_mut(left.terms.len());
         let share = (share - own_share) / 2.0;
@@ -98,6 +108,7 @@ impl Node {
         );
     }
 
+    /// Cuts the documents at the middle, and improves the two halves by rounds of swaps.
     fn split_in_two(&self, workers: Workers) -> Halves {
         let documents = self.terms.len();
         let middle = tree::left_size(documents);
@@ -111,6 +122,7 @@ impl Node {
         let mut moves: Vec<_> = (0..documents).map(|document| Move::new(0, document)).collect();
         let (mut gains, mut sums) = (vec![[0; 2]; self.term_count], vec![0; documents]);
         for _ in 0..MAX_ROUNDS {
+            // A term's gain is the same for all its documents on one side, so it is computed once.
             for (gain, &[left, right]) in gains.iter_mut().zip(&halves.counts) {
                 *gain = [term_gain(left, right), term_gain(right, left)];
             }
@@ -151,7 +163,7 @@ impl Node {
         }
     }
 
-    /// The node of the documents on one `side`.
+    /// Makes a node of the documents on one `side`.
     fn child(&self, halves: &Halves, side: usize) -> Self {
         const LEFT_OUT: u32 = u32::MAX;
         let members = || (0..self.terms.len()).filter(|&it| usize::from(halves.sides[it]) == side);
@@ -165,7 +177,8 @@ impl Node {
         };
         let numbers: Vec<_> = halves.counts.iter().map(number).collect();
 
-        // Every term is written and only a kept one is passed, since a branch here is a coin toss.
+        // Whether a term is kept is unpredictable, so the loop avoids a branch: it writes every
+        // term, and advances only past a kept one. That needs one spare slot at the end.
         let (mut values, mut starts, mut end) = (vec![0; postings + 1], vec![0], 0);
         starts.reserve(documents);
         for document in members() {
@@ -182,12 +195,14 @@ impl Node {
 }
 
 impl Halves {
-    /// Pairs off the two sides' moves, and makes the swaps that still gain. Says whether any did.
+    /// Pairs off the two sides' moves, and swaps each pair that still gains. Returns whether any
+    /// pair was swapped.
     fn swap_pairs(&mut self, terms: &Rows, left: &mut [Move], right: &mut [Move]) -> bool {
         let (mut next, mut has_swapped) = ([0, 0], false);
         while let (Some(a), Some(b)) = (left.get_mut(next[LEFT]), right.get_mut(next[RIGHT])) {
             let (terms_a, terms_b) = (terms.row(a.document()), terms.row(b.document()));
-            // The first really moves, so that a term which the two share counts for nothing.
+            // The first document is moved before the second is weighed. A term that both have then
+            // gains nothing in total, which is right, since the swap leaves its counts unchanged.
             let gains = [self.change_side(terms_a, LEFT), self.gain(terms_b, RIGHT)];
             if gains[LEFT] + gains[RIGHT] > 0 {
                 self.change_side(terms_b, RIGHT);
@@ -211,7 +226,8 @@ impl Halves {
         counts.map(|counts| i64::from(term_gain(counts[from], counts[from ^ 1]))).sum()
     }
 
-    /// Counts a document's `terms` on the other side than `from`, and returns what that gained.
+    /// Moves the counts of a document's `terms` from the side `from` to the other, and returns the
+    /// gain.
     #[inline(always)]
     fn change_side(&mut self, terms: &[u32], from: usize) -> i64 {
         let mut gain = 0;
@@ -225,10 +241,13 @@ impl Halves {
     }
 }
 
-/// What a posting saves by leaving a half where its term has `from` documents for one with `to`.
+/// The bits saved by moving one posting from a half where its term has `from` documents to a half
+/// where it has `to`.
 ///
-/// The paper puts the cost of `d` postings among `n` documents at `d × log(n / (d + 1))` bits. The
-/// halves have the same `n`, so only the weight `d × log(d + 1)` is left to make large.
+/// `d` postings among `n` documents have gaps of about `n / (d + 1)`, so the paper puts their cost
+/// at `d × log(n / (d + 1))` bits. That is `d × log(n) - d × log(d + 1)`. Both halves have the same
+/// `n`, so a move leaves the total of the first part unchanged. The saving is therefore the growth
+/// in the *weight* `d × log(d + 1)`, summed over the two halves.
 #[inline(always)]
 fn term_gain(from: u32, to: u32) -> i16 {
     (added_weight(to) - added_weight(from.saturating_sub(1))) as i16
@@ -236,8 +255,9 @@ fn term_gain(from: u32, to: u32) -> i16 {
 
 /// Sorts each side's best moves to its front, and returns how many pairs of them gain anything.
 ///
-/// Few do after the first rounds, so only those are sorted. The pairs' gains fall, so a binary
-/// search finds the last good one, and each of its steps selects from what the last one left.
+/// After the first rounds few pairs gain, so a full sort would be wasted. The gain of the i-th best
+/// pair falls as i grows, so a binary search can find the last pair that gains. Each probe is a
+/// linear-time selection within the range that is still in doubt. Only the winners are sorted.
 fn select_pairs(left: &mut [Move], right: &mut [Move]) -> usize {
     let best_first = |a: &Move, b: &Move| b.cmp(a);
     let (mut pairs, mut ends) = (0, [left.len(), right.len()]);

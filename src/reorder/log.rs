@@ -1,12 +1,17 @@
-//! Binary logarithms in fixed point. The system's `log2` may round differently on another machine.
+//! Binary logarithms in fixed point, from tables that are built at compile time.
+//!
+//! The system's `log2` may round differently on another machine. One different comparison would
+//! change the order of the documents, and with it the bytes of the index.
 
-/// Results have so many bits after the point. The logarithm of any count then fits an `i16`.
+/// The bits after the point in a result. With nine, the logarithm of any `u32` fits an `i16`.
 const FRACTION_BITS: u32 = 9;
 
-/// The tables are worked out with more, since [`added_weight`] multiplies the error.
+/// The bits after the point while the tables are built. [`added_weight`] multiplies a logarithm by
+/// a count, which multiplies its rounding error too.
 const FINE_BITS: u32 = 24;
 
-/// Numbers of up to so many bits are looked up whole. Later bits would not change the result.
+/// The tables are indexed by this many leading bits of a number. The bits after those would change
+/// a result by about one unit at most.
 const TABLE_BITS: u32 = 11;
 const TABLE_LEN: usize = 1 << TABLE_BITS;
 
@@ -32,7 +37,11 @@ static TABLES: Tables = {
     tables
 };
 
-/// Squaring a number doubles its logarithm, which moves the next binary digit before the point.
+/// The logarithm of `number`, with [`FINE_BITS`] bits after the point.
+///
+/// The integer part is the position of the leading one, which leaves a mantissa from 1 to 2.
+/// Squaring the mantissa doubles its logarithm, so the next binary digit is 1 if the square reaches
+/// 2.
 const fn fine_log2(number: u64) -> u64 {
     const ONE: u64 = 1 << 30;
     let mut log = number.ilog2() as u64;

@@ -1,12 +1,18 @@
-//! Choosing which way round each node of the bisection lies.
+//! Reversing the nodes of the bisection wherever that makes the gaps smaller.
 //!
 //! Bisection says which documents belong together, but not which half comes first. Reversing a node
 //! leaves every gap inside it as it was, and changes only each term's gap into it and out of it. So
 //! the effect can be counted exactly, and the node is reversed if those gaps shrink. Wang and Suel
 //! swap halves to the same end in "Document Reordering for Faster Intersection", 2019.
 //!
-//! Leaves differ in size, so the work is on *slots*: each leaf has the same power of two of them.
-//! A node is then the slots that share their high bits, and reversing it flips the low ones.
+//! ```text
+//! before   x . . [ . . . . . x . x ] . . . . . . x     gaps 8, 2, 7
+//! after    x . . [ x . x . . . . . ] . . . . . . x     gaps 3, 2, 12
+//! ```
+//!
+//! Leaves differ in size, so documents are first spread over *slots*, of which each leaf has the
+//! same power of two. A node is then the slots that share their high bits, and reversing it flips
+//! the low bits.
 
 use super::log::log2;
 use super::rows::Rows;
@@ -29,7 +35,8 @@ pub(crate) fn mirror(mut lists: Rows, order: &mut [u32], documents: usize, worke
         list.sort_unstable();
     });
 
-    // One pass over the lists makes the reversals of a level, and weighs those of the next.
+    // The levels go from the largest nodes to the smallest. One pass over the lists applies the
+    // reversals chosen for one level, and adds up the savings for the next.
     let (levels, mut is_reversed) = (depth + LEAF_BITS, vec![false]);
     for bits in (1..levels).rev().take_while(|_| !workers.is_cancelled()) {
         let nodes = 2 * is_reversed.len();
@@ -52,7 +59,8 @@ fn reverse(list: &mut [u32], bits: u32, is_reversed: &[bool]) {
     for inside in list.chunk_by_mut(|a, b| a >> bits == b >> bits) {
         let flip = u32::from(is_reversed[(inside[0] >> bits) as usize]) * ((1 << bits) - 1);
         inside.iter_mut().for_each(|slot| *slot ^= flip);
-        // Most stretches are a single slot, so testing that first saves a wrong guess.
+        // Most stretches are a single slot. Testing that first avoids the branch on `flip`, which
+        // is hard to predict.
         if inside.len() > 1 && flip != 0 {
             inside.reverse();
         }
@@ -64,6 +72,7 @@ fn add_savings(list: &[u32], bits: u32, savings: &mut [i64]) {
     let (flip, mut start) = ((1 << bits) - 1, 0_usize);
     for inside in list.chunk_by(|a, b| a >> bits == b >> bits) {
         let (first, last, mut saving) = (inside[0], inside[inside.len() - 1], 0);
+        // After a reversal, the list's last slot in the node comes first, and its first comes last.
         if let Some(before) = start.checked_sub(1).map(|place| list[place]) {
             saving += log2(first - before) - log2((last ^ flip) - before);
         }
@@ -84,7 +93,8 @@ fn for_each_list(
     visit: &(impl Fn(&mut [u32], &mut [i64]) + Sync),
 ) -> Vec<i64> {
     let postings = values.len();
-    // Each job has totals of its own, which must not outweigh its lists.
+    // Each job has its own totals, so a split is worthwhile only while they take less memory than
+    // the job's lists.
     let totals_are_small = size_of_val(values) >= 2 * nodes * size_of::<i64>();
     if starts.len() > 2 && totals_are_small && workers.would_share(postings) {
         let middle = starts.len() / 2;

@@ -1,8 +1,13 @@
-//! Finding an order of documents in which the gaps of their lists are small.
+//! Finding an order of documents that makes the gaps in their lists small.
 //!
-//! This folder turns lists into a permutation, and knows nothing of files. [`bisect()`] puts similar
-//! documents in the same half, then the same quarter, and so on. [`mirror()`] then chooses which way
-//! round each of those stretches lies.
+//! A list stores the gaps between document IDs, and a gap of `g` costs roughly `log2(g)` bits. If
+//! the documents that share a term get neighbouring IDs, most of its gaps are tiny and a few are
+//! huge, which costs fewer bits than gaps of even size.
+//!
+//! This folder turns lists into a permutation, and knows nothing of files; `build::renumber`
+//! applies the result. [`bisect()`] puts similar documents in the same half, then the same quarter,
+//! and so on. [`mirror()`] then reverses each of those stretches if that shortens the gaps at its
+//! ends.
 //!
 //! All the arithmetic is in integers, and every tie is broken by a document's number. So the order
 //! is the same on any CPU and with any number of threads.

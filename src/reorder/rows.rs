@@ -1,4 +1,4 @@
-//! Many short lists of numbers in one allocation.
+//! Many short lists of numbers in one allocation: a sparse matrix in compressed sparse row form.
 
 /// Either each term's documents or each document's terms.
 pub(crate) struct Rows {
@@ -8,7 +8,7 @@ pub(crate) struct Rows {
 }
 
 impl Rows {
-    /// No rows yet, with room for so many `values`.
+    /// An empty matrix with room for this many `values`.
     pub fn new(values: usize) -> Self {
         Self { values: Vec::with_capacity(values), starts: vec![0] }
     }
@@ -27,7 +27,8 @@ impl Rows {
         &self.values[self.starts[row] as usize..self.starts[row + 1] as usize]
     }
 
-    /// For each value below `columns`, the rows that have it, in rising order.
+    /// For each value below `columns`, the rows that have it, in rising order. This turns each
+    /// term's documents into each document's terms, by a counting sort.
     pub(super) fn transposed(self, columns: usize) -> Self {
         let mut starts = vec![0; columns + 1];
         self.values.iter().for_each(|&column| starts[column as usize] += 1);

@@ -1,6 +1,7 @@
 //! The shape of the bisection, which follows from the number of documents alone.
 
-/// A leaf has up to 2 to this power of documents, and at least half as many.
+/// Bisection stops at leaves of at most `1 << LEAF_BITS` documents. Smaller leaves would give a
+/// finer order, but each halving is another level of work.
 pub(super) const LEAF_BITS: u32 = 3;
 
 /// How many times `documents` are halved. Every leaf lies at this depth.

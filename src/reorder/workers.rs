@@ -25,7 +25,7 @@ impl Workers<'_> {
         self.in_pool && postings >= MIN_SHARED_POSTINGS
     }
 
-    /// Runs two jobs that have so many `postings` between them.
+    /// Runs two jobs, in parallel if the `postings` that they have between them are worth it.
     pub(super) fn join<A: Send, B: Send>(
         self,
         postings: usize,

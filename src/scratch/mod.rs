@@ -1,4 +1,13 @@
 //! What a writer works with: threads, a memory budget, and temporary files for the overflow.
+//!
+//! A corpus may be far larger than memory, so whatever grows with it goes in one of these:
+//!
+//! - A [`Spool`] is written once and read back. It moves to a file when it outgrows its share.
+//! - [`Runs`] holds sorted runs of records and merges them. [`Sorter`] adds the sorting, which
+//!   makes an external merge sort.
+//! - A [`Queue`] holds numbers, first in and first out.
+//!
+//! A [`Pipeline`] runs jobs in parallel, and limits how many are in flight.
 
 mod pipeline;
 mod queue;
@@ -21,6 +30,7 @@ pub(crate) use spool::{BitSpool, BitSpoolReader, Spool, SpoolReader, Spooled};
 use crate::error::{Error, Result};
 use crate::threads;
 
+/// A build starts at most one thread for each such share of its budget, but may always have two.
 const MEMORY_PER_THREAD: usize = 4 << 20;
 
 /// A spool moves to a file once it outgrows the budget divided by this.
@@ -34,8 +44,9 @@ const SPOOL_SHARE: usize = 64;
 pub(crate) struct Scratch {
     pub dir: PathBuf,
     pub memory: usize,
-    /// A pool of our own: the caller blocks on its jobs, which could starve a pool that it is in.
-    /// `None` if the system would start no threads.
+    /// The build has its own pool because the caller blocks while it waits for jobs. If the caller
+    /// were a thread of the same pool, there might be none left to run them. This is `None` if the
+    /// system refused to start threads.
     pool: Option<Arc<ThreadPool>>,
     /// The process that has the pool's threads and the temporary files.
     process: u32,
@@ -93,13 +104,13 @@ impl Scratch {
         Spool::new(&self.dir, self.memory / SPOOL_SHARE)
     }
 
-    /// A finished spool of a few `bytes`.
+    /// Wraps a few `bytes` as a finished spool, so that they can be a part of a section.
     pub fn hold(&self, bytes: &[u8]) -> Result<Spooled> {
         let mut spool = self.spool();
         spool.write(bytes).and_then(|()| spool.finish())
     }
 
-    /// As a spool, for a writer that must seek.
+    /// A temporary file with a spool's share of memory, for a writer that must seek.
     pub fn file(&self) -> tempfile::SpooledTempFile {
         tempfile::spooled_tempfile_in(self.memory / SPOOL_SHARE, &self.dir)
     }

@@ -1,11 +1,14 @@
-//! Numbers that wait their turn, in bounded memory however many they are.
+//! A first-in, first-out queue of numbers that overflows to temporary files.
+//!
+//! A spool cannot be read until it is finished, so the overflow takes two: new numbers are written
+//! to one while older ones are read from the other.
 
 use std::collections::VecDeque;
 
 use super::{Scratch, Spool, SpoolReader};
 use crate::error::Result;
 
-/// The most that wait as they are. Later ones go through a spool.
+/// The most numbers at the front of the queue, which is 1 MiB of them. The rest are spooled.
 const MAX_IN_MEMORY: usize = 1 << 18;
 
 /// First in, first out. The oldest numbers are in `front`, then in `middle`, then in `back`.
@@ -22,6 +25,7 @@ impl Queue {
     }
 
     pub fn push(&mut self, values: &[u32]) -> Result<()> {
+        // Once any number is spooled, later ones must follow it there to keep their order.
         let is_spilling = self.middle.is_some() || self.back.is_some();
         if values.is_empty() || !is_spilling && self.front.len() + values.len() <= MAX_IN_MEMORY {
             self.front.extend(values);

@@ -1,7 +1,10 @@
-//! Sorted runs, and their merge.
+//! Sorted runs and their merge: the second half of an external merge sort (Knuth, "The Art of
+//! Computer Programming", volume 3, 1973).
 //!
-//! A run is a sequence of records in the order of their keys. A record is a key and a payload, each
-//! after its length. Records with equal keys keep their order, within a run and from run to run.
+//! A *run* is a sequence of records in the order of their keys. A record is a key and a payload,
+//! each preceded by its length. The merge keeps the next record of every run in a heap, and
+//! repeatedly takes the least. It is stable: records with equal keys keep their order, within a run
+//! and from run to run. A build relies on that to keep each term's documents in order.
 
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
@@ -14,7 +17,8 @@ use crate::error::Result;
 /// The budget divided by this is the limit for runs in memory, and for the buffers of a merge.
 const RUNS_SHARE: usize = 4;
 
-/// The next record of a run. The fields are in the order of the merge.
+/// The next record of a run. The derived ordering compares the fields from the top, so it sorts by
+/// key and breaks ties by run.
 #[derive(PartialEq, Eq, PartialOrd, Ord)]
 struct Head {
     /// The key's first 16 bytes, which settle nearly every comparison.
@@ -31,13 +35,16 @@ impl Head {
         let (mut prefix, len) = ([0; 16], self.key.len().min(16));
         prefix[..len].copy_from_slice(&self.key[..len]);
         self.prefix = u128::from_be_bytes(prefix);
+        // The prefix is padded with zeros, so it cannot tell a key that ends in a zero byte from
+        // the same key without it.
         let whole = self.key.len() <= 16 && self.key.last() != Some(&0);
         self.long = (!whole).then(|| self.key.as_slice().into());
         Ok(())
     }
 }
 
-/// Passes each record of some runs to `visit` in order: its key, and a reader at its size.
+/// Passes each record of some runs to `visit` in order: its key, and a reader that is about to read
+/// the payload's size.
 fn merge(
     mut readers: Vec<SpoolReader>,
     mut visit: impl FnMut(&[u8], &mut SpoolReader) -> Result<()>,
@@ -82,7 +89,8 @@ impl Runs {
         merge(self.into_readers(scratch)?, visit)
     }
 
-    /// Merges groups of runs until the budget has room for a reader of each.
+    /// Opens a reader for each run. Each reader needs a buffer, so while there are too many runs
+    /// for the budget, groups of them are first merged into longer ones.
     fn into_readers(mut self, scratch: &Scratch) -> Result<Vec<SpoolReader>> {
         let fan_in = (scratch.memory / RUNS_SHARE / SpoolReader::MEMORY).max(2);
         loop {

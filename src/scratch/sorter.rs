@@ -1,4 +1,7 @@
-//! Sorting records by their keys, within the memory budget.
+//! An external merge sort of records by their keys.
+//!
+//! Records collect in memory until they fill their share of the budget, and are then sorted into a
+//! run. [`Runs`] merges the runs at the end.
 
 use super::{Runs, Scratch, SpoolReader};
 use crate::bits::varint;
@@ -13,6 +16,7 @@ pub(crate) struct Sorter {
     runs: Runs,
     /// Records as a run holds them, but in the order of their arrival.
     unsorted: Vec<u8>,
+    /// Where each record starts in `unsorted`. Sorting moves these, and not the records.
     starts: Vec<usize>,
 }
 

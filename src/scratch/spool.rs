@@ -13,8 +13,11 @@ use crate::bits::packed::{BitBuf, low_mask};
 use crate::bits::varint;
 use crate::error::{Error, Result};
 
+/// The bytes that a writer or reader buffers. More would mean fewer system calls, but a merge holds
+/// a reader for every run.
 const BUFFER: usize = 32 << 10;
 
+/// The writing end. [`Self::finish`] turns it into something that can be read.
 pub(crate) struct Spool {
     file: SpooledTempFile,
     dir: PathBuf,
@@ -39,6 +42,7 @@ impl Spool {
         })
     }
 
+    /// Writes `value` as a varint.
     #[inline]
     pub fn number(&mut self, value: u64) -> Result<()> {
         varint::put(&mut self.buffer, value);
@@ -88,6 +92,7 @@ impl Spooled {
         self.part(0..self.len)
     }
 
+    /// A reader of one range of the bytes.
     pub fn part(&self, unread: Range<u64>) -> SpoolReader {
         debug_assert!(unread.start <= unread.end && unread.end <= self.len);
         SpoolReader { spooled: self.clone(), unread, buffer: Vec::new(), at: 0 }
@@ -103,6 +108,7 @@ impl Spooled {
     }
 }
 
+/// Reads a range of a [`Spooled`] from start to end.
 #[derive(Clone)]
 pub(crate) struct SpoolReader {
     spooled: Spooled,
@@ -136,6 +142,7 @@ impl SpoolReader {
         let more = (self.unread.end - self.unread.start).min((BUFFER - kept) as u64);
         self.buffer.resize(kept + more as usize, 0);
         let mut file = self.spooled.file.0.borrow_mut();
+        // The readers share one file offset, so each must seek before it reads.
         file.seek(SeekFrom::Start(self.unread.start))
             .and_then(|_| file.read_exact(&mut self.buffer[kept..]))
             .map_err(|cause| self.spooled.error(cause))?;
@@ -150,6 +157,7 @@ impl SpoolReader {
 
     #[inline]
     pub fn number(&mut self) -> Result<u64> {
+        // A varint has seven bits in each byte, so a `u64` takes at most ten bytes.
         let mut rest = self.fill(10)?;
         let value = varint::take(&mut rest);
         let left = rest.len();
@@ -159,6 +167,7 @@ impl SpoolReader {
 
     /// Fills `values` with numbers that fit in 32 bits.
     pub fn numbers(&mut self, values: &mut [u32]) -> Result<()> {
+        // A `u32` takes at most five bytes, so one refill is enough for a whole part.
         for part in values.chunks_mut(256) {
             let mut rest = self.fill(5 * part.len())?;
             let whole = part.iter_mut().try_for_each(|value| {
@@ -206,7 +215,8 @@ impl SpoolReader {
 
 /// A spool of bits.
 pub(crate) struct BitSpool {
-    /// Append here, and call [`Self::relieve`] now and then.
+    /// Callers append bits here, which cannot fail. They must call [`Self::relieve`] from time to
+    /// time, or this grows without limit.
     pub bits: BitBuf,
     spool: Spool,
 }
@@ -220,7 +230,7 @@ impl BitSpool {
         self.spool.len() * 8 + self.bits.len()
     }
 
-    /// Moves the buffered bits to the spool if they are many.
+    /// Moves the buffered bits to the spool once they fill a buffer.
     #[inline]
     pub fn relieve(&mut self) -> Result<()> {
         if self.bits.len() < 8 * BUFFER as u64 {
@@ -251,6 +261,8 @@ impl BitSpoolReader {
     /// Appends the next `len` bits to `out`.
     pub fn copy(&mut self, mut len: u64, out: &mut BitSpool) -> Result<()> {
         while len > 0 {
+            // Up to seven bits of the first byte are already taken, so 56 more always fit in a
+            // word.
             let width = len.min(56) as u32;
             let buffered = self.bytes.fill(8)?;
             if buffered.len() < (self.taken + width).div_ceil(8) as usize {
