@@ -14,21 +14,23 @@ const BYTES_PER_PATH: usize = 48;
 /// Where a document came from, for warnings.
 #[derive(Clone, Copy)]
 struct Place {
-    /// Which of the batch's paths.
+    /// An index into the batch's `paths`.
     path: u32,
-    /// 0 for a whole file.
+    /// The line number, or 0 if the document is a whole file.
     line: u64,
 }
 
+/// The text of all the fields is in one string, so adding a document seldom allocates.
 #[derive(Default)]
 pub(super) struct Batch {
     /// The ID of the first document.
     pub first: u32,
     pub text: String,
-    /// Where each field ends in `text`, and each document in `fields`.
+    /// Where each field ends in `text`.
     fields: Vec<u32>,
     /// The ID of each field, if the index has fields.
     pub field_ids: Vec<FieldId>,
+    /// Where each document ends in `fields`, and where it came from.
     documents: Vec<(u32, Place)>,
     paths: Vec<String>,
     path_bytes: usize,
@@ -50,6 +52,7 @@ impl Batch {
         self.documents.len() as u32
     }
 
+    /// An estimate of the bytes that the batch holds.
     pub fn memory(&self) -> usize {
         self.text.len()
             + 4 * self.fields.len()
@@ -71,7 +74,8 @@ impl Batch {
         self.documents.push((self.fields.len() as u32, place));
     }
 
-    /// The number in the batch of each field of document number `index`, and where it is in the text.
+    /// For each field of the batch's document at `index`: the field's number within the batch, and
+    /// its range in `text`.
     #[inline(always)]
     pub fn fields(&self, index: u32) -> impl Iterator<Item = (usize, Range<usize>)> {
         let first = index.checked_sub(1).map_or(0, |before| self.documents[before as usize].0);

@@ -1,4 +1,7 @@
-//! Taking documents, and keeping the thread pool fed with them.
+//! The front of a build: it numbers documents, batches them and hands the batches to the pool.
+//!
+//! A document's name and stored text go straight to the writer. Its text is inverted on another
+//! thread, and the results are collected in the order of the batches.
 
 use std::fmt;
 use std::mem::take;
@@ -17,7 +20,8 @@ use crate::index::{MAX_FIELDS, MAX_VALUE, Numbered, Settings, Summary, Values};
 use crate::scratch::{Pipeline, Runs};
 use crate::text::MAX_TOKEN;
 
-/// The most text in a batch. Its vocabulary then stays in the L2 cache.
+/// The most bytes in a batch. A larger one would make fewer runs to merge, but its vocabulary would
+/// outgrow the L2 cache, and every token is a look-up in that.
 const MAX_BATCH: usize = 4 << 20;
 
 /// Builds an index from documents, which are numbered from 0 as they are added.
@@ -34,6 +38,7 @@ pub struct IndexBuilder {
     /// Idle inverters: at most one for each thread.
     inverters: Arc<Mutex<Vec<Inverter>>>,
     runs: Runs,
+    /// The current file's path and a colon, which start the names of its lines.
     stem: String,
     /// Present if the index has fields.
     labeller: Option<Labeller>,
@@ -87,7 +92,8 @@ impl IndexBuilder {
     }
 
     /// Adds a document of fields that each have a name and a text. Those that are
-    /// [filter fields](BuildOptions::filter_field) are values; to give one several, repeat its name.
+    /// [filter fields](BuildOptions::filter_field) are values; to give one several, repeat its
+    /// name.
     ///
     /// # Errors
     /// [`Error::Limit`] if a value is over 888 bytes. The build can go on without that document.
@@ -137,6 +143,8 @@ impl IndexBuilder {
                 check_size(document.name(), document.fields())?;
                 if this.labeller.is_some() {
                     let labels = document.labels;
+                    // The file's path is the value of the `path` filter, unless the record has its
+                    // own.
                     let path = path_filter.filter(|&path| labels.values().all(|it| it.0 != path));
                     let file = document.path.strip_prefix("./").unwrap_or(document.path);
                     let values = labels.values().chain(path.map(|path| (path, file)));
@@ -164,7 +172,8 @@ impl IndexBuilder {
         draft.commit()
     }
 
-    /// Does `work`, unless an earlier step failed halfway and so left documents out.
+    /// Does `work`, unless an earlier step failed. A step that fails halfway may have recorded only
+    /// part of a document, so going on would write a wrong index.
     fn try_step<T>(&mut self, work: impl FnOnce(&mut Self) -> Result<T>) -> Result<T> {
         if std::mem::replace(&mut self.incomplete, true) {
             return Err(Error::Invalid("the build cannot go on after an error".into()));
@@ -206,7 +215,8 @@ impl IndexBuilder {
         Ok(())
     }
 
-    /// Takes the `names` of the next document's `texts`, and its `values`, if the index has fields.
+    /// If the index has fields, records the field of each of the next document's `texts`, and its
+    /// filter `values`. Texts beyond the `names` get the default name.
     fn label<'t>(
         &mut self,
         texts: usize,
@@ -227,6 +237,7 @@ impl IndexBuilder {
         labeller.end_document(document, writer)
     }
 
+    /// Adds a document to the writer and to the batch, and submits the batch if it is full.
     #[inline]
     fn push(&mut self, name: Name, fields: &[&str], path: &str, line: Option<u64>) -> Result<()> {
         let name = match name {
@@ -244,15 +255,19 @@ impl IndexBuilder {
         match self.batch.memory() {
             size if size < self.batch_size() => Ok(()),
             size if size < self.job_memory / 2 => self.submit(),
-            // A document that is near a job's whole share is not joined by another like it.
+            // A huge document is finished before more are read, since several like it in flight
+            // would exceed the budget.
             _ => self.drain(),
         }
     }
 
+    /// The size at which a batch is full. It leaves most of a job's share for inverting the text.
     fn batch_size(&self) -> usize {
         MAX_BATCH.min(self.job_memory / 4)
     }
 
+    /// Sends the batch to the pool. If that yields an earlier batch's result, collects it and
+    /// reuses that batch's buffers.
     fn submit(&mut self) -> Result<()> {
         self.draft.scratch.check_process()?;
         let (batch, inverters) = (take(&mut self.batch), Arc::clone(&self.inverters));
@@ -262,7 +277,8 @@ impl IndexBuilder {
             let idle = || inverters.lock().unwrap_or_else(PoisonError::into_inner);
             let mut inverter = idle().pop().unwrap_or_default();
             let inverted = inverter.invert(&batch, settings, budget);
-            // One that a huge document has stretched would hold that memory to the end.
+            // Buffers are reused, unless a huge document has grown them: those would hold their
+            // memory until the build ends.
             if is_usual_size {
                 idle().push(inverter);
                 return (batch, inverted);
@@ -277,6 +293,7 @@ impl IndexBuilder {
         Ok(())
     }
 
+    /// Takes the result of one batch. Results must come in the order of their batches.
     fn collect(&mut self, inverted: Inverted) -> Result<()> {
         self.skipped.append(inverted.skipped);
         self.empty.append(inverted.empty);
@@ -290,6 +307,7 @@ impl IndexBuilder {
         inverted.runs.iter().try_for_each(|run| self.runs.push(&run.bytes))
     }
 
+    /// Submits any partial batch, and waits for all the batches in flight.
     fn drain(&mut self) -> Result<()> {
         self.draft.scratch.check_process()?;
         if self.batch.len() > 0 {

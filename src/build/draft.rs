@@ -1,4 +1,7 @@
-//! An index between its first document and its place on disk.
+//! An index that is being written, and the last steps that put it on disk.
+//!
+//! Building, merging and importing each fill a [`Draft`]'s writer in their own way, and then commit
+//! it.
 
 use std::path::{Path, PathBuf};
 
@@ -33,7 +36,8 @@ impl Draft {
         let Self { mut writer, scratch, path, backend, reorder } = self;
         let mut reordering = None;
         if let Some(listener) = reorder {
-            // The index in the input's order is what gets renumbered, and the size to beat.
+            // Reordering needs all the lists, so the index is first written in the input's order to
+            // a temporary file. That also gives the size to compare the result with.
             let temporary = || tempfile::tempfile_in(&scratch.dir).map_err(Error::io(&scratch.dir));
             let (before, file) = writer.finish(temporary, &scratch.dir)?;
             let index = Index::from_file(&file, &scratch.dir)?.with_backend(backend);

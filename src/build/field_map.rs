@@ -1,4 +1,7 @@
-//! Carrying an index's fields over to a writer, which numbers them in its own way.
+//! Translating the field IDs of an existing index into those of a writer.
+//!
+//! Each index numbers its own fields, so merging and reordering must translate every ID that they
+//! copy.
 
 use crate::dictionary::Entry;
 use crate::error::Result;
@@ -23,7 +26,8 @@ impl<'a> FieldMap<'a> {
         Self::only(index, writer, |_| true)
     }
 
-    /// Gives `writer` only the fields that are `kept`. No document that is copied may have another.
+    /// Gives `writer` only the fields that are `kept`. The documents that are copied must have no
+    /// other field.
     pub fn only(
         index: &'a Index,
         writer: &mut FieldWriter,

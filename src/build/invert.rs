@@ -1,7 +1,17 @@
-//! From a batch of text to sorted runs.
+//! Inverting a batch: from its text to sorted runs.
 //!
-//! Each token appends its term's number to a log, and a counting sort by term turns the log into
-//! lists. That is two sequential passes, where a list per term would be a cache miss per token.
+//! The plain way is to keep a growing list for each term, but then nearly every token is a cache
+//! miss. Instead, each token appends its term's number to one *log*, and a counting sort by term
+//! then turns the log into lists:
+//!
+//! ```text
+//! documents   0: "fox hen"   1: "hen"   2: "ant fox"
+//! numbers     fox = 0, hen = 1, ant = 2
+//! log         0 1 | 1 | 2 0
+//! sorted      ant: 2 | fox: 0 2 | hen: 0 1
+//! ```
+//!
+//! The sort is stable, so each list comes out in the order of its documents.
 
 use super::batch::Batch;
 use super::runs::{Fragment, Run};
@@ -9,7 +19,7 @@ use super::vocabulary::Vocabulary;
 use crate::index::{Detail, FieldId, Piece, Settings};
 use crate::text::{Kind, Scan};
 
-/// How many places of each kind of finding are kept.
+/// How many places are kept as examples for a warning.
 const MAX_PLACES: usize = 3;
 
 /// The log grows by this many slots at a time, so that the token loop seldom has to grow it.
@@ -22,7 +32,7 @@ const BYTES_PER_LOGGED: usize = 10;
 /// The memory of a logged field ID, which is held both in the log and sorted.
 const BYTES_PER_FIELD: usize = 2 * size_of::<FieldId>();
 
-/// How often something was found, and its first few places.
+/// How often something worth a warning happened, and the first few places where it did.
 #[derive(Default)]
 pub(super) struct Incidents {
     pub count: u64,
@@ -44,10 +54,11 @@ impl Incidents {
     }
 }
 
+/// The result of inverting one batch.
 #[derive(Default)]
 pub(super) struct Inverted {
     pub runs: Vec<Run>,
-    /// Each document's tokens, if the index records them.
+    /// Each document's number of tokens, if the index records that.
     pub lengths: Vec<u32>,
     /// The documents' pieces, and how many each has, if the index has fields.
     pub pieces: Vec<Piece>,
@@ -62,22 +73,24 @@ pub(super) struct Inverted {
 #[derive(Default)]
 pub(super) struct Inverter {
     vocabulary: Vocabulary,
-    /// A term for each posting, or for each token if frequencies or fields are wanted. The first `logged`
-    /// slots are in use.
+    /// A term's number for each posting, or for each token if frequencies or fields are wanted.
+    /// Only the first `logged` slots are in use.
     log: Vec<u32>,
     logged: usize,
+    /// The position and the field of each slot of the log. Each is empty unless the index needs it.
     log_positions: Vec<u32>,
     log_fields: Vec<FieldId>,
     /// Where each document ends in the log.
     ends: Vec<u32>,
-    /// The log's documents, positions and fields, by term.
+    /// The output of the sort: the log's documents, positions and fields, grouped by term.
     documents: Vec<u32>,
     positions: Vec<u32>,
     fields: Vec<FieldId>,
 }
 
 impl Inverter {
-    /// Ends a run whenever its memory passes `budget`, and at the end of the batch.
+    /// Inverts `batch`. That usually gives one run, but a run is ended early whenever its memory
+    /// passes `budget`.
     pub fn invert(&mut self, batch: &Batch, settings: Settings, budget: usize) -> Inverted {
         let (mut scan, mut out) = (Scan::of(&batch.text, settings.tokenizer), Inverted::default());
         for index in 0..batch.len() {
@@ -106,7 +119,8 @@ impl Inverter {
         out
     }
 
-    /// Logs one document, and returns how many of its tokens were too long.
+    /// Logs one document, and returns how many of its tokens were too long. Without `EVERY_TOKEN`,
+    /// a term is logged only once for each document.
     #[inline(always)]
     fn read<const EVERY_TOKEN: bool, const POSITIONS: bool>(
         &mut self,
@@ -129,7 +143,9 @@ impl Inverter {
                     }
                     let number = self.vocabulary.number(token.term);
                     let word = &mut self.vocabulary.words[number as usize];
-                    // A repeat is written too and then overwritten, which spares a branch.
+                    // Whether a term repeats is unpredictable, so there is no branch on it. A
+                    // repeat is written too, but `logged` stays put and the next token overwrites
+                    // it.
                     let counts = EVERY_TOKEN || word.last_document != index;
                     (word.last_document, word.count) = (index, word.count + u32::from(counts));
                     if self.logged >= self.log.len() {
@@ -156,6 +172,8 @@ impl Inverter {
     /// Turns the log, whose first document is `first`, into a run, and empties it.
     fn sort(&mut self, first: u32, settings: Settings) -> Run {
         let order = self.vocabulary.sorted();
+        // Each term gets a stretch of the output as long as its count. `next` is its next free
+        // slot.
         let (mut next, mut total) = (vec![0; order.len()], 0);
         for &number in &order {
             next[number as usize] = total;
@@ -165,6 +183,7 @@ impl Inverter {
         self.documents.resize(self.logged, 0);
         self.positions.resize(self.log_positions.len(), 0);
         self.fields.resize(self.log_fields.len(), 0);
+        // Replay the log, and put each occurrence in its term's stretch.
         let mut start = 0;
         for (&end, document) in self.ends.iter().zip(first..=u32::MAX) {
             for (at, &number) in (start..).zip(&self.log[start..end as usize]) {
@@ -181,6 +200,7 @@ impl Inverter {
             start = end as usize;
         }
 
+        // Every stretch is full, so `next` holds where each one ends.
         let (mut run, mut fragment, mut start) = (Run::default(), Fragment::default(), 0);
         for &number in &order {
             let end = next[number as usize] as usize;

@@ -7,7 +7,7 @@ use super::options::BuildOptions;
 use crate::error::{Error, Result};
 use crate::index::{FieldId, FieldWriter, MAX_VALUE, Values, field_name};
 
-/// The name of text that has none of its own, where names are kept.
+/// The field name for text that comes without one, in an index that keeps the names of fields.
 pub(super) const PLAIN_TEXT: &str = "text";
 
 pub(super) struct Labeller {
@@ -59,7 +59,8 @@ impl Labeller {
         Ok(id)
     }
 
-    /// Gives the current document a value of a `filter`. False if it is too long.
+    /// Gives the current document a value of a `filter`, unless the value is empty or too long.
+    /// Returns false if it is too long.
     pub fn add_value(&mut self, filter: usize, value: &str) -> bool {
         let (filter, value) = (&mut self.filters[filter], Values::fold(value));
         if (1..=MAX_VALUE).contains(&value.len()) {
@@ -71,6 +72,7 @@ impl Labeller {
 
     /// Writes the values of the current document, whose ID is `document`.
     pub fn end_document(&mut self, document: u32, writer: &mut FieldWriter) -> Result<()> {
+        // A document may repeat a value, but must appear in that value's list only once.
         self.keys.sort_unstable();
         self.keys.dedup();
         self.keys.drain(..).try_for_each(|key| writer.add_to_side(&key, &[document]))

@@ -1,8 +1,17 @@
 //! From documents to an index.
 //!
-//! Batches of text are inverted side by side, each into a sorted run. The runs hold consecutive
-//! documents, so merging them joins a term's lists end to end. Memory follows the size of a
-//! batch, and never that of the corpus, the vocabulary or a list.
+//! A document is a list of terms, and an index needs the opposite: for each term, the list of
+//! documents that have it. Each such pair of a term and a document is a *posting*, and turning the
+//! one into the other is *inversion*. The method here is to invert what fits in memory and merge
+//! the results, as surveyed by Zobel and Moffat in "Inverted Files for Text Search Engines", 2006.
+//!
+//! 1. [`builder`] numbers the documents and collects them into a [`batch`].
+//! 2. [`invert`] turns each batch into a sorted run, on a pool of threads.
+//! 3. [`runs`] merges the runs. They hold consecutive documents, so a term's lists join end to end.
+//! 4. [`draft`] finishes the file and gives it its name, after [`renumber`] if that was asked for.
+//!
+//! Memory depends on the size of a batch, and never on that of the corpus, the vocabulary or a
+//! list. [`merge`] feeds the same writer from existing indexes.
 
 mod batch;
 mod builder;

@@ -17,6 +17,7 @@ use crate::simd::Backend;
 use crate::text::Tokenizer;
 
 const DEFAULT_MEMORY: usize = 1 << 30;
+/// Fixed-size buffers are outside the budget's shares, so a smaller budget could not be kept.
 const MIN_MEMORY: usize = 1 << 20;
 
 /// How to build or merge an index.
@@ -136,13 +137,14 @@ impl BuildOptions {
         Self { reorder, ..self }
     }
 
-    /// Calls `progress` with the steps of reordering that are done and their total, from any thread.
+    /// Calls `progress` with the steps of reordering that are done and their total, from any
+    /// thread.
     pub fn on_reorder_progress(self, progress: impl Fn(u64, u64) + Send + Sync + 'static) -> Self {
         Self { listener: Listener::new(progress), ..self }
     }
 
-    /// Ends a build, merge or import with [`Error::Cancelled`] soon after any thread sets `flag`. An
-    /// index that is at the path stays as it was.
+    /// Ends a build, merge or import with [`Error::Cancelled`] soon after any thread sets `flag`.
+    /// An index that is at the path stays as it was.
     pub fn cancel_on(self, flag: Arc<AtomicBool>) -> Self {
         Self { cancelled: flag, ..self }
     }
@@ -180,7 +182,8 @@ impl BuildOptions {
         Settings { codec: codec.unwrap_or_default(), detail, tokenizer, store, fields }
     }
 
-    /// Begins an index at `path`. A place that cannot take one fails now, and not after the work.
+    /// Begins an index at `path`. It first tries creating the output and a temporary file, so that
+    /// a bad path fails before the work is done.
     pub(crate) fn begin(&self, settings: Settings, path: &Path) -> Result<Draft> {
         let memory = self.memory.unwrap_or(DEFAULT_MEMORY);
         if memory < MIN_MEMORY {
@@ -205,6 +208,8 @@ impl BuildOptions {
     }
 }
 
+/// Fails unless the file at `path` is an index, so that a mistyped output cannot destroy other
+/// data.
 fn refuse_other_file(path: &Path) -> Result<()> {
     let mut start = Vec::new();
     (File::open(path).and_then(|file| file.take(8).read_to_end(&mut start)))

@@ -1,7 +1,10 @@
 //! Terms' lists as the records of [sorted runs](Runs).
 //!
-//! A record's key is a term. Its payload is a fragment of the term's lists: each list's length and
-//! values in variable bytes. Fragments of one term are in the order of their documents.
+//! A record's key is a term. Its payload is a *fragment*: the part of the term's lists that one run
+//! covers, as each list's length and then its values. These are varints, which are quick to write
+//! and read; the real codes are chosen later, when whole blocks are known.
+//!
+//! The merge yields a term's fragments in the order of their documents, so they only need joining.
 
 use crate::bits::varint;
 use crate::error::Result;
@@ -11,8 +14,8 @@ use crate::scratch::{Runs, Scratch};
 /// A list goes from a run to the writer this many values at a time, so it is never held whole.
 const VALUES_PER_READ: usize = 4096;
 
-/// Part of a term's lists, as [`IndexWriter`] takes them, but for the first gap, which is always
-/// counted from the start of the index.
+/// Part of a term's lists, in the form that [`IndexWriter`] takes. The exception is the first gap,
+/// which counts from the start of the index, because the fragment before is not yet known.
 #[derive(Default)]
 pub(crate) struct Fragment {
     pub gaps: Vec<u32>,
@@ -22,15 +25,16 @@ pub(crate) struct Fragment {
     pub marks: Option<Vec<u32>>,
 }
 
-/// Appends the differences of rising `values`, the first of them from -1.
+/// Appends the gaps between rising `values`. The first is counted from -1, so that every gap is
+/// positive: 0, 3, 4 become 1, 3, 1.
 pub(super) fn differences(values: &[u32], out: &mut Vec<u32>) {
     out.extend(values.first().map(|first| first + 1));
     out.extend(values.iter().skip(1).zip(values).map(|(value, before)| value - before));
 }
 
 impl Fragment {
-    /// From a document for each occurrence (for each posting, at [`Detail::Docs`]) and, if there
-    /// are any, their positions.
+    /// Fills the fragment from the document of each occurrence, and its position if there are
+    /// positions. At [`Detail::Docs`], each document must appear only once.
     pub(super) fn set_occurrences(&mut self, documents: &[u32], positions: &[u32], detail: Detail) {
         self.gaps.clear();
         self.frequencies.clear();
@@ -49,7 +53,8 @@ impl Fragment {
         }
     }
 
-    /// From a document and a field for each occurrence, whatever the `detail`.
+    /// Fills the fragment and its marks from the document and field of each occurrence. Documents
+    /// may repeat at any `detail`.
     pub(super) fn set_with_fields(
         &mut self,
         documents: &[u32],
@@ -72,6 +77,7 @@ impl Fragment {
     }
 }
 
+/// A run that is being built in memory. Terms must be added in byte order.
 #[derive(Default)]
 pub(crate) struct Run {
     pub bytes: Vec<u8>,
@@ -91,7 +97,7 @@ impl Run {
     }
 }
 
-/// Gives every term of `runs` to `writer`.
+/// Merges `runs`, and gives each term's joined lists to `writer`.
 pub(super) fn write(runs: Runs, scratch: &Scratch, writer: &mut IndexWriter) -> Result<()> {
     let (mut open, mut values) = (None::<Vec<u8>>, [0; VALUES_PER_READ]);
     let has_marks = writer.has_fields();
@@ -101,6 +107,7 @@ pub(super) fn write(runs: Runs, scratch: &Scratch, writer: &mut IndexWriter) -> 
             Some(open) => writer.end_term(open).map(|()| term.clone_into(open))?,
             None => open = Some(term.to_vec()),
         }
+        // Skip the payload's size: each list carries its own length.
         reader.number()?;
         let mut base = writer.next_document();
         let lists = [
@@ -114,6 +121,8 @@ pub(super) fn write(runs: Runs, scratch: &Scratch, writer: &mut IndexWriter) -> 
             while left > 0 {
                 let values = &mut values[..left.min(VALUES_PER_READ)];
                 reader.numbers(values)?;
+                // Make the fragment's first gap relative to the term's previous document. `base` is
+                // zero afterwards, so no other value changes.
                 values[0] -= std::mem::take(&mut base);
                 add(writer, values)?;
                 left -= values.len();

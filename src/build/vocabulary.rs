@@ -1,4 +1,7 @@
 //! The terms of one run, numbered as they are first met.
+//!
+//! Every token of the corpus is looked up here. So a short term is held inline and compared as one
+//! integer, and only long terms go to a separate buffer, the *arena*.
 
 use std::hash::BuildHasher;
 
@@ -19,8 +22,9 @@ pub(super) struct Word {
     head: u128,
     /// Where a term that is not inline starts and ends in the arena; otherwise zeros.
     long: [u32; 2],
+    /// The last document of the batch that had the term, which shows whether a token is a repeat.
     pub last_document: u32,
-    /// Its entries in the log.
+    /// How many slots of the log hold this term.
     pub count: u32,
 }
 
@@ -36,9 +40,10 @@ impl Word {
 
 #[derive(Default)]
 pub(super) struct Vocabulary {
+    /// Indexes into `words`.
     table: HashTable<u32>,
-    /// Seeded at random, so that no input can be made to collide. The output is sorted, and
-    /// does not depend on it.
+    /// This is seeded at random, so that input cannot be crafted in advance to collide. The output
+    /// is sorted, so it does not depend on the seed.
     hasher: RandomState,
     pub words: Vec<Word>,
     arena: Vec<u8>,
@@ -53,11 +58,13 @@ fn hash(hasher: &RandomState, term: Term) -> u64 {
 }
 
 impl Vocabulary {
-    /// The bytes that it takes, or will while it is sorted and written.
+    /// An estimate of the bytes that the vocabulary needs, including while it is sorted and
+    /// written.
     pub fn memory(&self) -> usize {
         BYTES_PER_WORD * self.words.len() + 2 * self.arena.len()
     }
 
+    /// The number of `term`, which is added if it is new.
     #[inline(always)]
     pub fn number(&mut self, term: Term) -> u32 {
         let hash = hash(&self.hasher, term);
@@ -99,7 +106,8 @@ impl Vocabulary {
 
     /// The numbers of the terms, in the byte order of the terms.
     pub fn sorted(&self) -> Vec<u32> {
-        // Twelve bytes and the number make one integer, which sorts far faster than strings do.
+        // Integers sort far faster than strings. Each key is a term's first twelve bytes and then
+        // its number, so only terms that agree in all twelve need comparing as strings.
         let key =
             |(word, number): (&Word, u32)| word.head.swap_bytes() >> 32 << 32 | u128::from(number);
         let mut keys: Vec<_> = self.words.iter().zip(0..).map(key).collect();

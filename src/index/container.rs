@@ -1,4 +1,13 @@
 //! The frame of the file: header, sections, section table and checksums.
+//!
+//! ```text
+//! | header | section | section | ... | section table | checksums |
+//!          |<---------------- body ----------------->|
+//! ```
+//!
+//! Each chunk of the body has its own CRC-32, which is tested when the chunk is first read. One
+//! checksum for the whole file would mean reading all of it on opening. The table gives each
+//! section a tag, so a reader can pass over sections that it does not know.
 
 use std::io::{BufWriter, Seek, Write};
 use std::ops::Range;
@@ -11,11 +20,16 @@ use crate::scratch::{Scratch, Spool, Spooled};
 
 /// As in PNG: a high byte and both line endings, so that a text-mode copy is recognised as broken.
 const MAGIC: [u8; 8] = *b"\x89GDX\r\n\x1A\n";
-/// The latest version. A file gets the earliest whose readers would understand it.
+/// The latest version of the format. A file is marked with the earliest version whose readers would
+/// understand it.
 const VERSION: u32 = 2;
+/// The bytes of the header: the magic, the version, the number of sections, where the body ends,
+/// and a checksum of those.
 const HEADER: u64 = 28;
-/// A row of the section table. The table is also the slack that readers need after the last bits.
+/// The bytes in a row of the section table: a tag, an offset and a length. The table comes last, so
+/// it also serves as the slack that decoders may load past the end of a list.
 const ROW: u64 = 20;
+/// This bounds the work of opening a file, whatever its header claims.
 const MAX_SECTIONS: u64 = 1024;
 
 /// The kinds of section, by the tags that they have in the file.
@@ -85,6 +99,7 @@ fn checksum_bytes(body_end: u64) -> u64 {
     4 * body_end.div_ceil(CHUNK)
 }
 
+/// The little-endian integer in the `N` bytes from `at`.
 fn read_le<const N: usize>(bytes: &[u8], at: usize) -> u64 {
     bytes[at..at + N].iter().rev().fold(0, |value, &byte| value << 8 | u64::from(byte))
 }
@@ -102,11 +117,13 @@ impl Container {
         if file.is_empty() {
             return Err(Error::Empty);
         }
+        // A file that ends within the magic is reported as a truncated index.
         if !starts_like_an_index(file) && !MAGIC.starts_with(file) {
             return Err(Error::NotAnIndex);
         }
         let header = file.get(..HEADER as usize).ok_or(Damage::Malformed("it is cut short"))?;
         let version = read_le::<4>(header, 8) as u32;
+        // The checksum is tested first, so that a damaged version is not taken for a later one.
         if version == 0 || u64::from(crc32fast::hash(&header[..24])) != read_le::<4>(header, 24) {
             let problem =
                 format!("its header, which says format version {version}, fails its checksum");
@@ -151,7 +168,7 @@ impl Container {
     }
 }
 
-/// Writes the body, and sums it a chunk at a time.
+/// Writes the body, and computes the checksum of each chunk on the way.
 struct Body<'a, W: Write> {
     out: BufWriter<W>,
     path: &'a Path,
@@ -189,6 +206,7 @@ pub(super) fn write(
     sections: Sections,
 ) -> Result<u64> {
     let mut out = BufWriter::with_capacity(1 << 18, out);
+    // The header depends on the body's size, so it is filled in at the end.
     out.write_all(&[0; HEADER as usize]).map_err(Error::io(path))?;
     let (chunk, checksums) = (crc32fast::Hasher::new(), scratch.spool());
     let mut body = Body { out, path, len: HEADER, chunk, checksums };

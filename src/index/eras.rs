@@ -1,4 +1,8 @@
-//! Which version of the tokenizer's rules each document was read by. After a merge, they can differ.
+//! Which version of the tokenizer's rules read each document.
+//!
+//! A query must be cut into terms by the same rules as the documents that it searches. Merging an
+//! old index with a new one gives a file with both kinds of document. An *era* is a run of
+//! consecutive documents that were read by one version.
 
 use roaring::RoaringBitmap;
 
@@ -13,7 +17,7 @@ const BAD_ERAS: Damage = Damage::Malformed("its versions of the tokenizer do not
 pub(crate) struct Eras(Vec<(Rules, u32)>);
 
 impl Eras {
-    /// Adds so many documents at the end.
+    /// Appends this many `documents`, which were read by `rules`.
     pub fn push(&mut self, rules: Rules, documents: u32) {
         match self.0.last_mut() {
             Some((last, count)) if *last == rules => *count += documents,
@@ -61,7 +65,8 @@ impl Eras {
         })
     }
 
-    /// Writes nothing if the first rules read every document, as in the files that predate others.
+    /// Appends the eras to `out`. If the first version of the rules read every document, this
+    /// writes nothing, and [`Self::read`] takes nothing to mean just that.
     pub fn write(&self, out: &mut Vec<u8>) {
         if self.0.iter().all(|&(rules, _)| rules == Rules::First) {
             return;

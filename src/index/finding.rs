@@ -6,8 +6,8 @@ use super::names::Numbered;
 use super::reader::Index;
 use crate::error::Result;
 
-/// The names that are looked for. For each stem it has their numbers in order, and with each the
-/// name's place among those that were given.
+/// The names to look for, grouped by stem. Each stem has a sorted list of pairs: a name's number,
+/// and that name's index in the caller's list.
 pub(super) struct Wanted<'n>(
     HashMap<&'n str, Vec<(Option<u64>, usize)>, foldhash::fast::RandomState>,
 );
@@ -23,8 +23,9 @@ impl<'n> Wanted<'n> {
         stems
     }
 
-    /// Passes each name that `index` has to `note`, with the document, in no particular order. A run
-    /// such as `log:1` to `log:900000` takes one step.
+    /// For each wanted name that `index` has, calls `note` with the name's index in the caller's
+    /// list and the document, in no particular order. A run of names such as `log:1` to
+    /// `log:900000` is searched in one step.
     pub fn find(&self, index: &Index, mut note: impl FnMut(usize, u32)) -> Result<()> {
         let (mut names, mut place, mut found) = (index.names()?, 0, Vec::new());
         while place < index.document_count() {

@@ -1,7 +1,14 @@
-//! Documents' lengths, by ID.
+//! A table of documents' lengths that can be read by ID.
 //!
-//! The table is the sum of all lengths, then an entry for each page of 128 documents, then the
-//! pages. A page holds its lengths at the width of its largest, so reading one takes two loads.
+//! Ranking needs the length of each document that it scores, and those are scattered. The ordinary
+//! list of lengths would decode a whole block for each. So this table holds them again at a fixed
+//! width, which is chosen for each page of 128 documents to fit its largest length.
+//!
+//! ```text
+//! | sum of all lengths | entry | entry | ... | page | page | ... |
+//! ```
+//!
+//! An entry gives its page's offset and width, so reading a length takes two loads.
 
 use std::io::Write;
 use std::sync::Arc;
@@ -14,18 +21,22 @@ use crate::bits::source::{CHUNK, Source};
 use crate::error::{Damage, Error, Result};
 use crate::scratch::{BitSpool, Scratch, Spool, Spooled};
 
+/// The documents in a page. With fewer, one long document would widen fewer of its neighbours, but
+/// there would be more entries.
 const PAGE: u32 = 128;
 
-/// An entry is the page's first bit, counted from the first page's, above so many bits of width.
+/// The low bits of an entry, which hold its page's width. The rest hold the page's offset in bits
+/// from the first page.
 const WIDTH_BITS: u32 = 6;
 
-/// A writer maps the table from a temporary file if it would take more of its memory than one part
-/// in so many.
+/// A writer reads the table back to compute the bounds. It maps the table from a temporary file if
+/// that is larger than the budget divided by this.
 const MEMORY_PARTS: u64 = 16;
 
 /// Appends a page to `out`, and returns its entry. The page starts at bit `start`.
 fn pack(page: &[u32], start: u64, out: &mut BitBuf) -> [u8; 8] {
     debug_assert!(page.len() <= PAGE as usize);
+    // The OR of the lengths has as many bits as the largest of them.
     let width = bit_width(page.iter().fold(0, |all, length| all | length).into());
     page.iter().for_each(|&length| out.put(length.into(), width));
     (start << WIDTH_BITS | u64::from(width)).to_le_bytes()
@@ -155,21 +166,23 @@ impl<'a> Lengths<'a> {
         let (Some(&first), Some(&last)) = (documents.first(), documents.last()) else {
             return Ok(());
         };
-        // A length takes about a byte, so these documents touch most of the chunks between them.
+        // A length takes about a byte. If there are more documents than chunks between the first
+        // and the last, one test of the whole range is cheaper than a test for each.
         if u64::from(last.wrapping_sub(first)) / CHUNK < documents.len() as u64 {
             return self.check_between(first, last);
         }
         documents.iter().try_for_each(|&document| self.check_between(document, document))
     }
 
-    /// Sets the first of `out` to the lengths of the rising `documents`.
+    /// Writes the lengths of the rising `documents` to the start of `out`.
     #[inline(always)]
     pub fn gather(&self, documents: &[u32], out: &mut [u32]) -> Result<(), Damage> {
         self.check(documents)?;
         const OUTSIDE: Damage = Damage::Malformed("a length lies outside the file");
         let (file, pages) = (self.source.bits.0, self.pages);
         let entries = file.get((self.entries / 8) as usize..).ok_or(OUTSIDE)?.as_chunks().0;
-        // Leaving at the first fault also keeps this loop scalar. As vectors it is twice as slow.
+        // The early returns also stop the compiler from vectorising this loop. Vectorised, it is
+        // twice as slow.
         for (length, &document) in out.iter_mut().zip(documents) {
             let entry = entries.get((document / PAGE) as usize).ok_or(OUTSIDE)?;
             let (at, width) = place(pages, u64::from_le_bytes(*entry), document);
@@ -180,7 +193,8 @@ impl<'a> Lengths<'a> {
         Ok(())
     }
 
-    /// The length of a document whose checksums need no test.
+    /// The length of a document, without testing checksums. The bytes must be trusted or already
+    /// tested.
     #[inline(always)]
     pub(super) fn get(&self, document: u32) -> u32 {
         let (at, width) = self.locate(document);

@@ -1,4 +1,5 @@
-//! Getting at a file's bytes. Everything else works on a slice.
+//! Getting at a file's bytes, by mapping it or from memory. The rest of the reader works on a
+//! slice, and does not know which.
 #![allow(unsafe_code)]
 
 use std::fs::File;
@@ -18,7 +19,7 @@ pub(super) enum Bytes {
     Owned(Arc<dyn AsRef<[u8]> + Send + Sync>),
 }
 
-/// A stretch of other bytes.
+/// A range of another index's bytes. This is how the side index is opened without a copy.
 pub(super) struct Part(pub Bytes, pub Range<usize>);
 
 impl AsRef<[u8]> for Part {
@@ -33,6 +34,7 @@ impl Bytes {
         let mut file = File::open(path)?;
         if !file.metadata()?.is_file() {
             let mut bytes = Vec::new();
+            // Look at the magic first, so that an endless stream of something else is not read.
             (&mut file).take(8).read_to_end(&mut bytes)?;
             if starts_like_an_index(&bytes) {
                 file.read_to_end(&mut bytes)?;
@@ -48,8 +50,9 @@ impl Bytes {
         unsafe { Mmap::map(file) }.map(|map| Self::Mapped(Arc::new(map)))
     }
 
-    /// Stops the system from reading around each page that is touched, and returns the means to
-    /// ask it for pages, which count from the byte `base`. Both are only advice, so a failure does no harm.
+    /// Stops the system from reading around each page that is touched, since a query touches a few
+    /// scattered places. Returns a function that asks it for ranges of chunks, which count from the
+    /// byte `base`. Both are only advice, so a failure does no harm.
     #[cfg(unix)]
     pub fn take_over_read_ahead(&self, base: u64) -> Option<Fetch> {
         use memmap2::Advice;

@@ -1,4 +1,4 @@
-//! What an index records about itself.
+//! The `meta` section: the settings that an index was built with, and its counts.
 
 use super::eras::Eras;
 use crate::bits::varint;
@@ -30,7 +30,8 @@ pub(crate) struct Settings {
     pub detail: Detail,
     pub tokenizer: Tokenizer,
     pub store: bool,
-    /// Whether it has a table of fields. That section itself records this.
+    /// Whether the index has fields. This is not stored here: the presence of their section shows
+    /// it.
     pub fields: bool,
 }
 
@@ -49,12 +50,14 @@ impl Settings {
         Some(Self { codec, detail, tokenizer, store: pick(&[false, true], store)?, fields: false })
     }
 
-    /// Whether a list of so many documents is in the code for short lists.
+    /// Whether a list of this many documents is *short*. Under `auto`, a list that fits one block
+    /// uses Huffman tables that all such lists share, and keeps its first ID in the dictionary.
     #[inline(always)]
     pub(super) fn is_short(&self, documents: u32) -> bool {
         self.codec == Codec::Auto && documents as usize <= BLOCK
     }
 
+    /// Which fields the dictionary's entries have under these settings.
     pub(super) fn shape(&self) -> Shape {
         Shape {
             lists: self.detail as usize + 1,
@@ -63,7 +66,8 @@ impl Settings {
         }
     }
 
-    /// Whether it records each document's pieces, which only phrases and stored text have a use for.
+    /// Whether the index records how each document divides into fields. Only phrases and stored
+    /// text need that.
     pub fn has_layout(&self) -> bool {
         self.fields && (self.store || self.detail == Detail::Positions)
     }
@@ -92,6 +96,7 @@ impl Meta {
             varint::put(&mut bytes, count);
         }
         let mut eras = self.eras.clone();
+        // Documents that were not copied from another index were read by this tokenizer.
         eras.push(tokenizer.rules, self.documents - eras.documents());
         eras.write(&mut bytes);
         bytes

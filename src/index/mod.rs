@@ -1,4 +1,18 @@
 //! The index file: its writer and its reader. `docs/format.md` specifies the bytes.
+//!
+//! For each term, an index has a list of the documents that contain it, and perhaps lists of how
+//! often and where. [`crate::postings`] codes those lists and [`crate::dictionary`] finds them.
+//! This folder puts them in a file, with everything else that a search needs.
+//!
+//! | To learn | Read |
+//! |---|---|
+//! | How a file is written, and opened | [`writer`], [`reader`] |
+//! | Its sections and checksums | [`container`], [`meta`], [`verify`] |
+//! | Documents' names and text | [`names`], [`store`], [`pages`] |
+//! | Names after reordering | [`order`], [`places`] |
+//! | What ranking needs | [`lengths`], [`bounds`] |
+//! | Queries such as `title:fox` | [`fields`] |
+//! | Several files as one index | [`shards`] |
 
 pub(crate) mod bounds;
 mod container;

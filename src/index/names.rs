@@ -1,5 +1,12 @@
-//! Documents' names. Each is a stem and perhaps a number, so that `log.txt:1` to `log.txt:900000`
-//! are one record. Stems are front-coded, and numbers are differences.
+//! Documents' names.
+//!
+//! Names are often as regular as `log.txt:1`, `log.txt:2` and so on, and could easily take more
+//! room than the lists. So each is split into a *stem* and perhaps a trailing number, and names
+//! with one stem and consecutive numbers form a single *record*, however many they are.
+//!
+//! A record is coded against the one before it. Its stem is front-coded, as the length of the
+//! shared prefix and then the rest, and its number is a difference. That starts afresh in each
+//! [page](super::pages), so finding a name decodes one page at most.
 
 use std::fmt::{self, Write};
 
@@ -10,9 +17,13 @@ use crate::bits::varint;
 use crate::error::{Damage, Error, Result};
 use crate::scratch::{Scratch, Spooled};
 
+/// Longer pages would compress a little better, but make finding one name slower.
 const RECORDS_PER_PAGE: u32 = 128;
+/// The most digits in a name's number. With 18, a signed difference and two flags fit a `u64`.
 const MAX_DIGITS: usize = 18;
+/// A flag in a record's first varint: the stem differs from the previous record's.
 const NEW_STEM: u64 = 1;
+/// A flag in a record's first varint: the record has several names, and their count follows.
 const SEVERAL: u64 = 2;
 
 const BAD_NAME: Damage = Damage::Malformed("a page of names is inconsistent");
@@ -26,7 +37,8 @@ pub(crate) struct Numbered<'a> {
 }
 
 impl<'a> Numbered<'a> {
-    /// Splits off the digits at the end of a name, but for leading zeros.
+    /// Splits the trailing digits off a name. Leading zeros stay in the stem, so that printing the
+    /// number gives the name back.
     pub fn parse(name: &'a str) -> Self {
         let digits = name.bytes().rev().take(MAX_DIGITS).take_while(u8::is_ascii_digit).count();
         let tail = &name[name.len() - digits..];
@@ -36,7 +48,8 @@ impl<'a> Numbered<'a> {
     }
 }
 
-/// `memcmp` can take a microcode assist on the dangling pointer of an empty string.
+/// `a == b`, without calling `memcmp` on empty strings. Their pointers dangle, which can send it
+/// down a slow path in the CPU's microcode.
 #[inline(always)]
 fn same_stem(a: &str, b: &str) -> bool {
     a.len() == b.len() && (a.is_empty() || a == b)
@@ -60,8 +73,10 @@ impl Record {
         Numbered { stem: &self.stem, number: self.number, count: self.count }
     }
 
-    /// Becomes `next`, and codes it.
+    /// Codes `next` against this record, and then makes this record a copy of it.
     fn write(&mut self, next: &Self, out: &mut Vec<u8>) {
+        // Zero means that there is no number. Otherwise this is 1 plus the difference in zigzag
+        // form, which maps 0, -1, 1, -2, ... to 0, 1, 2, 3, ...
         let number = next.number.map_or(0, |number| {
             let difference = number as i64 - self.next_number() as i64;
             (difference << 1 ^ difference >> 63) as u64 + 1
@@ -81,7 +96,7 @@ impl Record {
         (self.number, self.count) = (next.number, next.count);
     }
 
-    /// Becomes the next record of `page`.
+    /// Replaces this record with the next one of `page`. Returns `None` if that is malformed.
     fn read(&mut self, page: &mut &[u8]) -> Option<()> {
         let head = varint::take(page)?;
         let difference = |zigzag: u64| zigzag >> 1 ^ (zigzag & 1).wrapping_neg();
@@ -103,8 +118,9 @@ pub(super) struct NameWriter {
     page: Vec<u8>,
     records: u32,
     documents: u32,
+    /// The last record in the page, which the next is coded against.
     written: Record,
-    /// Kept back in case the next name continues it.
+    /// The latest record, which is held back in case the next name continues it.
     open: Record,
 }
 
@@ -168,7 +184,8 @@ pub struct Names<'a> {
     /// The record's first place.
     first: u32,
     name: String,
-    /// Present if it reads several files. The other fields are then about this one of them.
+    /// Present if this reads the names of several files: those files, and the one that the other
+    /// fields describe.
     among: Option<(&'a Shards, Member<'a>)>,
 }
 
@@ -212,7 +229,8 @@ impl<'a> Names<'a> {
         Ok(&self.name)
     }
 
-    /// Where the name of `document` is among the names.
+    /// The *place* of a document's name: its index among the stored names. That is the document's
+    /// own ID unless the index is reordered.
     pub(crate) fn place(&mut self, document: u32) -> Result<u32> {
         if document >= self.documents {
             return Err(no_such_document(document, self.documents));
@@ -231,6 +249,7 @@ impl<'a> Names<'a> {
             self.first += self.record.count;
             let read = self.record.read(&mut self.rest);
             if read.is_none() || self.record.count > self.page_end - self.first {
+                // Forget the page, so that the next call does not go on from a broken record.
                 self.page_end = 0;
                 return Err(BAD_NAME.into());
             }

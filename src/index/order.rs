@@ -1,8 +1,10 @@
-//! The link from a reordered index's documents to their names.
+//! Writing the link from a reordered index's documents to their names.
 //!
 //! Names such as `log:1` to `log:900000` cost almost nothing in their own order, and several bytes
 //! each in any other. So they may stay in their own order, with a list that gives each document's
-//! *place* among them. Names that were arbitrary anyway simply move, and need no list.
+//! *place* among them. Names with no such pattern are better moved with their documents, which
+//! needs no list. The writer makes both forms and keeps the smaller. [`super::places`] reads the
+//! list.
 
 use super::names::{NameWriter, Numbered};
 use super::places::{CODEC, step};
@@ -14,6 +16,7 @@ use crate::simd::{BLOCK, Backend};
 pub(super) struct OrderWriter {
     places: Spool,
     documents: u32,
+    /// Whether every document so far is at its own place, in which case no list is needed.
     is_identity: bool,
     /// The names in the documents' order, if they are given, in case that form is the smaller.
     moved: Option<NameWriter>,

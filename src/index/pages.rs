@@ -1,5 +1,12 @@
-//! The layout that names and stored text share: pages of consecutive documents, then a directory
-//! of each page's first document and offset, with a row for the end, then the number of pages.
+//! The layout that names and stored text share.
+//!
+//! ```text
+//! | page | page | ... | row | row | ... | row for the end | number of pages |
+//! ```
+//!
+//! A page holds consecutive documents and is compressed as a unit. The rows form a directory: each
+//! gives a page's first document and its offset, so a binary search finds any document's page. The
+//! directory comes last so that a writer can stream the pages.
 
 use std::ops::Range;
 
@@ -7,6 +14,7 @@ use crate::bits::source::Source;
 use crate::error::{Damage, Result};
 use crate::scratch::{Scratch, Spool, Spooled};
 
+/// The bytes in a row: a `u32` document and a `u64` offset.
 const ROW: u64 = 12;
 const BAD_DIRECTORY: Damage = Damage::Malformed("a directory of documents is inconsistent");
 

@@ -1,13 +1,15 @@
-//! The list that gives each document's *place* among names that are in another order.
+//! The list that gives each document's *place*: the index of its name, when the names are in
+//! another order than the documents. [`super::order`] says why, and writes it.
 //!
-//! It holds each place as a step from the one before. Documents that stayed together are then a
-//! run, and those that came from near each other have small steps. Each block starts afresh.
+//! Each place is stored as a step from the expected one, which is just after the previous
+//! document's. Documents that stayed together then give a run of ones, and those that came from
+//! near each other give small steps. Each block starts afresh, so it can be decoded alone.
 
 use crate::error::Damage;
 use crate::postings::{Codec, List};
 use crate::simd::BLOCK;
 
-/// Whatever the code of the posting lists, this list takes the smallest.
+/// This list is always in the `auto` code, whatever the code of the posting lists.
 pub(super) const CODEC: Codec = Codec::Auto;
 
 const BAD_ORDER: Damage = Damage::Malformed("the order of the documents is inconsistent");
@@ -41,6 +43,7 @@ impl<'a> Places<'a> {
     /// The place of a `document` that the index has.
     pub fn get(&mut self, document: u32) -> Result<u32, Damage> {
         let (block, documents) = (document / BLOCK as u32, self.list.len as u32);
+        // `take` leaves no block marked as cached if decoding fails halfway.
         if self.block.take() != Some(block) {
             let len = self.list.values(block.into(), &mut self.places)?;
             let mut expected = block * BLOCK as u32;

@@ -1,4 +1,10 @@
-//! An open index.
+//! An open index, and the way from its sections to readers of their contents.
+//!
+//! Opening checks the frame and a few counts. The Huffman tables and the table of fields are
+//! decoded on first use, and all else is read from the file's bytes as it is needed. To read a
+//! term's documents, look up its [`Entry`] in the dictionary and pass that to [`Index::id_list`].
+//!
+//! Other files of this folder add methods to [`Index`] for their own sections.
 
 use std::fmt;
 use std::fs::File;
@@ -38,7 +44,8 @@ pub struct Index {
     pub(super) meta: Meta,
     backend: Backend,
     threads: usize,
-    // No thread ever waits for these, so a `fork()` while another fills one cannot hang the child.
+    // These are filled on first use. Threads that race each compute a value and one wins, so none
+    // ever waits, and a `fork()` in the middle cannot leave the child stuck on a lock.
     dictionary: OnceBox<Dictionary>,
     short_code: OnceBox<Decoder>,
     field_table: OnceBox<Table>,
@@ -77,7 +84,8 @@ impl Index {
         let source = Source::new(bytes.get(), &container.checksums);
         let mut meta = Meta::from_bytes(source.bytes(container.section(Section::Meta).clone())?)?;
         meta.settings.fields = !container.section(Section::Fields).is_empty();
-        // The names vouch for the document count, on which `NOT` relies.
+        // `NOT` yields every ID up to the document count, so a wrong count must not get through.
+        // Opening the names checks it against their directory.
         Pages::open(source, container.section(Section::Names), meta.documents)?;
         Dictionary::check_len(meta.terms, container.section(Section::Keys))?;
         let (dictionary, short_code) = (OnceBox::new(), OnceBox::new());
@@ -98,11 +106,12 @@ impl Index {
     /// Decodes with `backend` from now on.
     #[must_use]
     pub fn with_backend(self, backend: Backend) -> Self {
+        // The side index has its own copy of the back end, so it must be opened again.
         Self { backend, side: OnceBox::new(), ..self }
     }
 
-    /// Uses up to so many threads, the caller's among them, for a heavy query, [`Self::verify`] or
-    /// a comparison. Zero is the [default](crate#threads).
+    /// Uses up to `threads` threads, the caller's among them, for a heavy query, [`Self::verify`]
+    /// or a comparison. Zero is the [default](crate#threads).
     #[must_use]
     pub fn with_threads(self, threads: usize) -> Self {
         Self { threads, ..self }
@@ -233,6 +242,7 @@ impl Index {
         self.dictionary.get_or_try_init(open)
     }
 
+    /// The Huffman tables that all short lists share.
     pub(super) fn short_code(&self) -> Result<&Decoder, Damage> {
         let open = || {
             let tables = self.source().bytes(self.container.section(Section::ShortCode).clone())?;
@@ -257,6 +267,7 @@ impl Index {
             let part = Part(self.bytes.clone(), start as usize..end as usize);
             let fetch = self.bytes.take_over_read_ahead(start);
             let side = Self::with_fetch(fetch, Bytes::Owned(Arc::new(part))).ok().filter(|side| {
+                // A side index may not have fields, or a forged file could nest them without end.
                 side.meta.documents == self.meta.documents && !side.meta.settings.fields
             });
             let side = side.ok_or(Damage::Malformed("its side index cannot be opened"))?;
@@ -265,7 +276,7 @@ impl Index {
         self.side.get_or_try_init(open)
     }
 
-    /// Turns a section's bits into the file's.
+    /// Turns a range of bits within `section` into one within the file, and checks that it fits.
     #[inline(always)]
     pub(super) fn extent(&self, section: Section, bits: Range<u64>) -> Result<Range<u64>, Damage> {
         let Range { start, end } = *self.container.section(section);
@@ -275,7 +286,8 @@ impl Index {
         Ok(8 * start + bits.start..8 * start + bits.end)
     }
 
-    /// The bits of the one list in `section`, which follows its size.
+    /// The bits of the list in a section that holds just one. It follows a `u64` that gives its
+    /// size.
     pub(super) fn single_list(&self, section: Section) -> Result<Range<u64>, Damage> {
         let size = u64::from_le_bytes(self.source().array(self.container.section(section).start)?);
         self.extent(section, 64..size.saturating_add(64))
@@ -286,6 +298,7 @@ impl Index {
         List::open(self.source(), self.backend, self.codec(), extent, len.into())
     }
 
+    /// A term's list of documents. Nothing is decoded yet.
     #[inline(always)]
     pub(crate) fn id_list(&self, entry: &Entry) -> Result<IdList<'_>, Damage> {
         let extent = self.extent(Section::Postings, entry.extent(0))?;

@@ -34,7 +34,8 @@ pub struct Stats {
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct BlockStats {
-    /// `bitmap`, `delta`, `gamma`, `huffman` (a whole short list), `omega`, `phi2`, `rice` or `run`.
+    /// `bitmap`, `delta`, `gamma`, `huffman` (a whole short list), `omega`, `phi2`, `rice` or
+    /// `run`.
     pub code: &'static str,
     /// How many blocks.
     pub blocks: u64,
@@ -94,7 +95,8 @@ impl Index {
         mut visit: impl FnMut(&'static str, u64, u64),
     ) -> Result<(), Damage> {
         let list = self.id_list(entry)?;
-        // A long list's entry has a blank first ID, which may still take a bit or two.
+        // A long list's entry repeats the previous first ID, which may still take a bit or two.
+        // Those are charged to its first block.
         let mut first_bits = u64::from(entry.first_bits);
         if self.meta.settings.is_short(entry.documents) {
             visit("huffman", entry.documents.into(), entry.sizes[0] + first_bits);

@@ -1,5 +1,8 @@
-//! Documents' text, in pages compressed with zstd. A document is its number of fields and then
-//! each field after its length.
+//! Documents' stored text, from which snippets are made.
+//!
+//! One document is too short to compress well, so consecutive documents share a
+//! [page](super::pages), which is one zstd frame. Within a page, a document is its number of
+//! fields, and then each field preceded by its length.
 
 use std::io::{self, Read};
 use std::ops::Range;
@@ -15,14 +18,18 @@ use crate::scratch::{Pipeline, Scratch, Spooled};
 /// A page ends with the document that takes it to this size: large enough to compress well, and
 /// small enough to unpack for one snippet.
 const PAGE: usize = 64 << 10;
-/// A page this large is compressed before another is begun, so that several do not pile up.
+/// The writer waits for a page of this size to be compressed before it begins another, so that
+/// several do not pile up in memory.
 const HUGE_PAGE: usize = 16 * PAGE;
+/// This is zstd's default. Higher levels give smaller pages and slower builds.
 const ZSTD_LEVEL: i32 = 3;
-/// Above any page that the limit on a document's size allows.
+/// The most bytes that a page is unpacked to, so that a forged one cannot use unlimited memory. It
+/// is above any page that the limit on a document's size allows.
 const MAX_PAGE: u64 = 9 << 27;
 
 const BAD_PAGE: Damage = Damage::Malformed("a page of stored text is inconsistent");
 
+/// A page's number of documents, and its compressed bytes.
 type Compressed = (u32, io::Result<Vec<u8>>);
 
 pub(super) struct StoreWriter {
@@ -95,12 +102,13 @@ pub struct Texts<'a> {
     pages: Pages<'a>,
     total: u32,
     page: Vec<u8>,
-    /// The documents of the page from byte `at` on.
+    /// The documents of the page that have not been passed. The first of them starts at byte `at`.
     ahead: Range<u32>,
     at: usize,
     /// Present if the index has fields.
     naming: Option<(Box<Layouts<'a>>, &'a Table)>,
-    /// Present if it reads several files. The other fields are then about this one of them.
+    /// Present if this reads the text of several files: those files, and the one that the other
+    /// fields describe.
     among: Option<(&'a Shards, Member<'a>)>,
 }
 
@@ -160,6 +168,7 @@ impl<'a> Texts<'a> {
         self.find(document).map(|(_, record)| record)
     }
 
+    /// The fields of `document`, and the bytes that encode them.
     fn find(&mut self, document: u32) -> Result<(Vec<&str>, &[u8])> {
         if document >= self.total {
             return Err(no_such_document(document, self.total));

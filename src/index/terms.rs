@@ -74,7 +74,8 @@ impl Index {
 
     pub(crate) fn entry(&self, term: &[u8]) -> Result<Option<Entry>, Damage> {
         let (dictionary, source) = (self.dictionary()?, self.source());
-        // No kernel runs here, but the vector back ends also have faster shifts.
+        // The look-up uses no vector kernel. It is dispatched anyway, because code that is compiled
+        // for a vector back end may also use that CPU's faster shift instructions.
         dispatch!(self.backend(), |_k| dictionary.get(source, term))
     }
 

@@ -1,4 +1,8 @@
-//! Checking a whole index: first every checksum, then everything that the bytes mean.
+//! Checking a whole index, in two passes.
+//!
+//! The first tests every checksum, which finds accidental damage and says where it is. The second
+//! decodes everything and checks that the parts agree, which finds a file that was written wrongly
+//! but has valid checksums.
 
 use std::ops::Range;
 
@@ -11,7 +15,7 @@ use crate::error::{Damage, Error, Result};
 use crate::simd::BLOCK;
 use crate::threads;
 
-/// One job checks so many chunks, or buckets of terms: about a millisecond of work.
+/// The chunks, or buckets of terms, that one job checks. Each is about a millisecond of work.
 const CHUNKS_PER_JOB: u64 = 1024;
 const BUCKETS_PER_JOB: u64 = 64;
 
@@ -96,6 +100,7 @@ impl Index {
             postings += u64::from(entry.documents);
             term.clone_into(&mut previous);
         }
+        // Buckets are checked independently, so each also checks the order across its end.
         let mut next = dictionary.scan(self.source(), bucket + 1..dictionary.buckets());
         if next.next()?.is_some_and(|(term, _)| *term <= *previous) {
             return Err(out_of_order.into());

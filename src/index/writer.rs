@@ -1,5 +1,13 @@
-//! From documents' names and sorted lists to an index file. Building, merging and importing all
-//! end here, which is why equal content gives equal bytes.
+//! From documents' names and sorted lists to an index file. Building, merging and importing all end
+//! here, which is why equal content gives equal bytes.
+//!
+//! A caller first adds every document. Then, for each term in byte order, it adds the gaps, any
+//! frequencies, positions and marks, and calls [`IndexWriter::end_term`].
+//!
+//! A long list is coded as it arrives. A short one cannot be, because all short lists share Huffman
+//! tables that are known only at the end. So their symbols are counted and their gaps are spooled.
+//! [`interleave`] then codes them and puts them among the long lists, which gives the dictionary
+//! every list's size.
 
 use std::io::{Seek, Write};
 use std::path::Path;
@@ -29,7 +37,7 @@ struct OpenTerm {
     documents: u32,
     /// One more than its last document so far.
     next: u32,
-    /// Its gaps, while it may still turn out to be short.
+    /// Its gaps, which are held back until the list is too long to be a short one.
     held: Vec<u32>,
 }
 
@@ -43,7 +51,7 @@ pub(crate) struct IndexWriter {
     store: Option<StoreWriter>,
     /// Present if the index has fields.
     pub fields: Option<FieldWriter>,
-    /// The terms' records of their fields, end to end.
+    /// Each term's record of which fields have it, end to end.
     marks: BitSpool,
     lengths: ListWriter,
     /// Present if the index has frequencies.
@@ -51,9 +59,10 @@ pub(crate) struct IndexWriter {
     /// Documents, frequencies and positions, as far as the level of detail goes.
     lists: Vec<ListWriter>,
     open: OpenTerm,
-    /// Each term, its document count, the size of any marks, and its gaps if it is short: their
-    /// code is not yet known.
+    /// For each term: its bytes, its document count, the size of any marks, and its gaps if the
+    /// list is short.
     terms: Spool,
+    /// How often each symbol occurs in the short lists, from which their Huffman tables are built.
     short_counts: Counts,
 }
 
@@ -63,6 +72,8 @@ impl IndexWriter {
         let lists = match settings.detail {
             Detail::Docs => vec![list(Role::Ids)],
             Detail::Freqs => vec![list(Role::Ids), list(Role::Plain)],
+            // With positions, the frequencies' skip table records their sums, which say where each
+            // block's positions start.
             Detail::Positions => vec![list(Role::Ids), list(Role::Counts), list(Role::Plain)],
         };
         Self {
@@ -119,6 +130,7 @@ impl IndexWriter {
                 place += 1;
                 continue;
             }
+            // A run of names is copied in one step, as far as the next deleted one.
             let mut names = names.at(place)?;
             names.count = gone.peek().map_or(names.count, |next| names.count.min(next - place));
             place += names.count;
@@ -162,6 +174,7 @@ impl IndexWriter {
         let Some(bounds) = &mut self.bounds else { return Ok(()) };
         bounds.add_length(tokens)?;
         let limit = || Error::limit("a document's length", MAX_ID.into());
+        // Lists hold only positive values, and a document may be empty.
         self.lengths.push(&[tokens.checked_add(1).ok_or_else(limit)?])
     }
 
@@ -175,8 +188,8 @@ impl IndexWriter {
         self.open.documents > 0
     }
 
-    /// Adds documents to the current term. The gaps are positive, and the first of all is the
-    /// first ID plus one; they must stay within the documents added.
+    /// Adds documents to the current term, by their gaps. Gaps are positive, and a term's first is
+    /// its first ID plus one. They must not lead past the documents that were added.
     pub fn add_gaps(&mut self, gaps: &[u32]) -> Result<()> {
         self.scratch.check_cancelled()?;
         if let Some(fields) = &mut self.fields {
@@ -206,7 +219,7 @@ impl IndexWriter {
         self.lists.get_mut(2).map_or(Ok(()), |list| list.push(gaps))
     }
 
-    /// As [`Self::add_gaps`], from rising IDs. They are overwritten.
+    /// As [`Self::add_gaps`], from rising IDs, which it overwrites with their gaps.
     pub fn add_documents(&mut self, ids: &mut [u32]) -> Result<()> {
         let mut next = self.open.next;
         ids.iter_mut().for_each(|id| *id = *id + 1 - std::mem::replace(&mut next, *id + 1));
@@ -237,6 +250,7 @@ impl IndexWriter {
         }
         held.iter().try_for_each(|&gap| self.terms.number(gap.into()))?;
         short::write(held, self.meta.documents, &mut self.short_counts);
+        // A short list never reached the writer of long lists, so it has nothing to end there.
         let skipped = usize::from(self.meta.settings.is_short(documents));
         self.lists[skipped..].iter_mut().try_for_each(ListWriter::end_list)?;
         self.bounds.as_mut().map_or(Ok(()), BoundWriter::end_term)?;
@@ -248,7 +262,7 @@ impl IndexWriter {
         Ok(())
     }
 
-    /// Finishes the encoding, and only then opens the output; `path` is for messages.
+    /// Finishes the encoding, and only then calls `open` for the output. `path` is for messages.
     pub fn finish<W: Write + Seek>(
         self,
         open: impl FnOnce() -> Result<W>,
@@ -309,7 +323,8 @@ impl IndexWriter {
     }
 }
 
-/// The whole file of the side index for the index that `meta` describes.
+/// Writes the side index of the index that `meta` describes. It is a complete index file, made by a
+/// second writer.
 fn write_side(
     lists: SideLists,
     meta: &Meta,
@@ -318,6 +333,7 @@ fn write_side(
 ) -> Result<Spooled> {
     let settings = Settings { codec: meta.settings.codec, ..Settings::default() };
     let (mut writer, mut open) = (IndexWriter::new(settings, scratch, backend), Vec::new());
+    // The side index needs no names, and this one record is the cheapest way to give it some.
     writer.add_names(Numbered { stem: "", number: Some(0), count: meta.documents })?;
     lists.for_each(|key, documents| {
         if open != key && !open.is_empty() {
@@ -333,8 +349,9 @@ fn write_side(
     Ok(Spooled::of_file(file, &scratch.dir, summary.bytes))
 }
 
-/// Codes the short lists and sets them among the long ones, in the order of their terms, and
-/// tells the dictionary the size of each. Returns the postings and the short lists' share of bits.
+/// Codes the short lists and puts them among the long ones, in the order of their terms, and tells
+/// the dictionary the size of each. Returns the postings section, and how many of its bits are
+/// short lists.
 fn interleave(
     meta: &Meta,
     scratch: &Scratch,

@@ -5,7 +5,7 @@
 //! improved in rounds:
 //!
 //! 1. For each document, estimate the bits saved by moving it to the other half: its *gain*. A
-//! document gains by moving to where more of the documents have its terms.
+//!    document gains by moving to where more of the documents have its terms.
 //! 2. Sort each half by gain, and pair the best of one with the best of the other, and so on.
 //! 3. Swap each pair whose total gain is positive. Swapping keeps the halves' sizes fixed.
 //!
@@ -211,8 +211,9 @@ impl Halves {
                 (next, has_swapped) = (next.map(|place| place + 1), true);
             } else {
                 self.change_side(terms_a, RIGHT);
-                // The better of the two gets another partner. Otherwise a corpus that repeats itself
-                // would pair each document with its twin, and never change.
+                // The document with the larger gain stays, and tries another partner. If both moved
+                // on, a corpus that repeats itself would pair each document with its twin and never
+                // change.
                 next[if gains[LEFT] < gains[RIGHT] { LEFT } else { RIGHT }] += 1;
             }
         }

@@ -21,19 +21,20 @@ impl Deletion {
         Self::default()
     }
 
-    /// Also deletes these `documents`, such as the [matches](crate::Search::to_bitmap) of a query or
-    /// [those with some names](crate::Shards::find_names).
+    /// Also deletes these `documents`, such as the [matches](crate::Search::to_bitmap) of a query
+    /// or [those with some names](crate::Shards::find_names).
     pub fn documents(mut self, documents: impl IntoIterator<Item = u32>) -> Self {
         self.documents.extend(documents);
         self
     }
 
-    /// Also deletes all but the last document of each name. If that one is deleted too, none is left.
+    /// Also deletes all but the last document of each name. If that one is deleted too, none is
+    /// left.
     pub fn keep_last(self, keep_last: bool) -> Self {
         Self { keep_last, ..self }
     }
 
-    /// What each of `members` loses, by its own IDs.
+    /// The documents to delete from each of `members`, by that member's own IDs.
     pub(super) fn of_each(
         &self,
         members: &[Member],
@@ -62,8 +63,11 @@ impl Deletion {
     }
 }
 
-/// The places of the names that come again later. A reordered index may keep its names in the order
-/// of its input, and that is then the order that counts.
+/// The places of the names that occur again later, found by sorting all the names so that equal
+/// ones meet.
+///
+/// These are places among the names, and not document IDs. A reordered index may keep its names in
+/// the order of its input, and that order then decides which is the last.
 fn outdated(members: &[Member], scratch: &Scratch) -> Result<RoaringBitmap> {
     let (mut sorter, mut key, mut payload) = (Sorter::new(scratch), Vec::new(), Vec::new());
     for member in members {
@@ -82,6 +86,7 @@ fn outdated(members: &[Member], scratch: &Scratch) -> Result<RoaringBitmap> {
     key.clear();
     sorter.finish(|next, reader| {
         reader.string(&mut payload)?;
+        // The sort is stable, so of two equal names the earlier comes first.
         if key == next {
             outdated.insert(previous);
         }

@@ -18,7 +18,8 @@ pub(super) struct Input<'a> {
 }
 
 impl<'a> Input<'a> {
-    /// Gives `writer` the documents of `index` that are not `deleted`. The settings are the writer's.
+    /// Gives `writer` the documents of `index` that are not `deleted`. `settings` and
+    /// `is_reordered` describe the output.
     pub fn copy_documents(
         index: &'a Index,
         deleted: &RoaringBitmap,
@@ -35,6 +36,8 @@ impl<'a> Input<'a> {
         writer.add_names_except(index, deleted, &places)?;
         let mut input = Self { index, survivors: Survivors::new(deleted, first), fields: None };
         if is_reordered {
+            // Deleted names leave holes among the places too, and those are closed up in the same
+            // way.
             let places = Survivors::new(&places, first);
             for id in input.kept() {
                 writer.add_place(places.get(names.place(id)?).ok_or(SHARED_PLACE)?)?;
@@ -87,8 +90,9 @@ impl<'a> Input<'a> {
         Ok(field_map)
     }
 
-    /// Whether each field stays. A filter field is an option of the build, and always does. The name
-    /// of a text field came with documents, and goes with the last of them.
+    /// Whether each field stays, as it would in a build of the remaining documents. A filter field
+    /// is an option of the build, so it always stays. A text field stays only if a remaining
+    /// document has it.
     fn kept_fields(&self) -> Result<Vec<bool>> {
         let (index, any_is_kept) = (self.index, self.kept().next().is_some());
         if !index.settings().fields {
@@ -105,8 +109,8 @@ impl<'a> Input<'a> {
         Ok(kept)
     }
 
-    /// With no layout, only its words show which documents have a field. One that has no words at
-    /// all stays, since nothing says whose it is.
+    /// Finds the fields that remain in an index with no layout, from the marks of its terms. A
+    /// field with no words at all is kept, since nothing records which documents had it.
     fn keep_fields_by_terms(&self, kept: &mut [bool]) -> Result<()> {
         let ids: Vec<_> = (0..=FieldId::MAX).take(kept.len()).collect();
         let (mut has_words, mut own) = (vec![false; kept.len()], Vec::new());

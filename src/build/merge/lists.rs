@@ -7,7 +7,8 @@ use crate::index::IndexWriter;
 use crate::postings::List;
 use crate::simd::BLOCK;
 
-/// Reads a list in pieces of any length.
+/// Reads a list in stretches of any length. The positions need this, because their blocks do not
+/// line up with the blocks of documents.
 struct ListStream<'l, 'a> {
     list: &'l List<'a>,
     next_block: u64,
@@ -37,6 +38,7 @@ impl ListStream<'_, '_> {
     }
 }
 
+/// Appends the postings that `input` has for `term` to the writer's current term.
 pub(super) fn copy(
     input: &Input,
     term: &[u8],
@@ -59,8 +61,11 @@ pub(super) fn copy(
             let (new_id, before) = (survivors.get(ids[lane]), marks.len());
             if let Some(fields) = &mut fields {
                 fields.append(ids[lane], &mut marks)?;
+                // Marks can only be read in order, so a deleted document's are read and then
+                // dropped.
                 marks.truncate(if new_id.is_some() { marks.len() } else { before });
             }
+            // The block is compacted in place: a deleted ID's slot is overwritten by the next ID.
             (ids[kept], is_kept[lane]) = (new_id.unwrap_or(0), new_id.is_some());
             kept += usize::from(new_id.is_some());
         }
@@ -70,6 +75,7 @@ pub(super) fn copy(
         let Some(frequencies) = frequencies else { continue };
         frequencies.values(block, &mut counts)?;
         let mut counts = &counts[..len];
+        // Position gaps start afresh in each document, so they are copied or skipped unchanged.
         for run in is_kept[..len].chunk_by(|a, b| a == b) {
             let own = counts.split_off(..run.len()).unwrap_or_default();
             if run[0] {

@@ -1,4 +1,11 @@
 //! Joining indexes end to end, and leaving documents out.
+//!
+//! A merge decodes its inputs and feeds an ordinary writer, which is why it gives the same bytes as
+//! a build. First it copies what each [`input`] records of its documents. Then it walks all the
+//! dictionaries together, and for each term copies the [`lists`] of every input in turn.
+//!
+//! Deleting is part of the same pass. [`deletion`] says which documents go, and [`survivors`]
+//! renumbers the rest so that the IDs have no holes.
 
 mod deletion;
 mod input;
@@ -75,6 +82,7 @@ impl BuildOptions {
         draft.commit_with(|file, path| commit_compaction(shards, file, path))
     }
 
+    /// Feeds all of `members`, less `deletion`, to a new draft.
     fn join(
         &self,
         members: &[Member],
@@ -102,7 +110,8 @@ impl BuildOptions {
         while let Some(Occurrence { term, file, entry, is_last }) = terms.next()? {
             members[file].blame(lists::copy(&inputs[file], term, &entry, writer))?;
             had_postings |= entry.documents > 0;
-            // A term goes with its last document, but an imported one may never have had any.
+            // A term whose documents were all deleted is dropped. A term that never had any, as can
+            // happen in an import, is kept.
             if is_last && std::mem::take(&mut had_postings) == writer.has_postings() {
                 writer.end_term(term)?;
             }

@@ -31,6 +31,7 @@ pub(super) fn shared_settings(inputs: &[&Index], name_pair: NamePair) -> Result<
                 )));
             }
         }
+        // Lists are decoded and coded again, so the inputs' codes need not agree.
         if index.codec() != shared.codec {
             shared.codec = Codec::Auto;
         }

@@ -1,9 +1,14 @@
-//! New IDs for the documents that a deletion leaves.
+//! New IDs for the documents that remain after a deletion.
+//!
+//! A document moves down by the number of deleted IDs below it. Counting the ones before a given
+//! bit of a bitmap is called *rank*, and two levels of stored counts answer it in constant time
+//! (Jacobson, "Space-efficient Static Trees and Graphs", 1989). Here it is the count before the
+//! chunk, plus the count before the word within the chunk, plus a population count within the word.
 
 use roaring::RoaringBitmap;
 
-/// IDs are taken in chunks of so many words of 64. Only a chunk that loses a document has its words,
-/// so a few deletions from a huge index take little memory.
+/// The 64-bit words in a chunk of IDs. Only a chunk that loses a document stores its words, so a
+/// few deletions from a huge index take little memory.
 const CHUNK_WORDS: usize = 64;
 const CHUNK: u32 = 64 * CHUNK_WORDS as u32;
 
@@ -14,9 +19,10 @@ struct Words {
 }
 
 pub(super) struct Survivors {
-    /// The new ID of the first.
+    /// The new ID of the first document that remains.
     first: u32,
-    /// Up to the last deletion: the deletions before each chunk, and any words.
+    /// For each chunk up to the last deletion: the deletions before it, and its words if it has any
+    /// deletions of its own.
     chunks: Vec<(u32, Option<Box<Words>>)>,
     deleted: u32,
 }

@@ -35,7 +35,8 @@ impl<'a> Documents<'a> {
         Ok(Self { index, scratch, names: index.names()?, fields, lengths })
     }
 
-    /// Writes the part of these `ids`. `order` and `new_ids` are its permutation, each way round.
+    /// Writes the documents of the part that covers `ids`. `order` lists their old IDs in the new
+    /// order, and `new_ids` gives each old ID's new one. Old IDs count from the part's start.
     pub fn write(
         &mut self,
         ids: &Range<u32>,
@@ -44,6 +45,7 @@ impl<'a> Documents<'a> {
         writer: &mut IndexWriter,
     ) -> Result<()> {
         let places = ids.clone().map(|id| self.names.place(id)).collect::<Result<Vec<_>>>()?;
+        // The writer gets both each name's place and the name itself, and keeps the smaller form.
         for place in order.iter().map(|&old| places[old as usize]) {
             writer.add_place(place)?;
             writer.add_moved_name(Numbered { count: 1, ..self.names.at(place)? })?;
@@ -71,6 +73,7 @@ impl<'a> Documents<'a> {
     ) -> Result<()> {
         let (mut sorter, mut texts) = (Sorter::new(self.scratch), self.index.texts()?);
         for (old, new) in ids.clone().zip(new_ids) {
+            // Keys are compared as bytes, and big-endian bytes sort as their numbers do.
             sorter.add(&new.to_be_bytes(), texts.record(old)?)?;
         }
         drop(texts);

@@ -1,7 +1,9 @@
-//! Choosing and loading the lists that have a say in a part's order.
+//! Choosing and loading the lists that a part is ordered by. They are the *graph* of graph
+//! bisection, with an edge between each term and each of its documents.
 //!
-//! A part whose documents are longer than the mean may not fit the budget. Its longest lists are
-//! then left out: they take the most room, and their gaps are small in any order.
+//! Parts are sized for documents of the mean length, so one with longer documents may not fit the
+//! budget. Its longest lists are then left out: they take the most room, and their gaps are small
+//! in any order.
 
 use super::parts::{Part, Sublist};
 use crate::error::Result;
@@ -27,6 +29,7 @@ impl<'a> Graph<'a> {
         })?;
         let for_lists = budget.saturating_sub(part.ids.len() as u64 * BYTES_PER_DOCUMENT);
         let mut left = for_lists.min(MAX_ITEMS * BYTES_PER_POSTING);
+        // The classes of short lists come first, so the budget runs out on the longest.
         for allowance in &mut allowances {
             *allowance = left.min(*allowance);
             left -= *allowance;
@@ -53,7 +56,8 @@ impl<'a> Graph<'a> {
     }
 }
 
-/// A list's class and the memory that it takes, unless its gaps are the same in any order.
+/// A list's class and the memory that it takes. This is `None` for a list of one document or of all
+/// of them, which ordering cannot improve.
 fn cost(sublist: &Sublist, part: &Part) -> Option<(usize, u64)> {
     let len = sublist.ids.len();
     let bytes = BYTES_PER_TERM + len as u64 * BYTES_PER_POSTING;

@@ -14,7 +14,8 @@ pub(super) fn write(
     scratch: &Scratch,
     runs: &mut Runs,
 ) -> Result<()> {
-    // A fragment's positions are held three times over on their way into a run.
+    // A common term's positions may not fit in memory, so a long list is written as several
+    // fragments. Their limit is low because positions are held three times on the way to a run.
     let (run_bytes, most_positions) = (scratch.memory / 16, scratch.memory / 16 / size_of::<u32>());
     let (mut run, mut fragment, mut positions) =
         (Run::default(), Fragment::default(), part.positions());
@@ -73,7 +74,7 @@ pub(super) fn write_values(part: &Part, new_ids: &[u32], writer: &mut FieldWrite
 struct Posting {
     /// Its document's new ID.
     id: u32,
-    /// Where its sublist has it.
+    /// Its index in the sublist, which is in the old order.
     place: u32,
 }
 
@@ -98,7 +99,8 @@ fn set_postings(fragment: &mut Fragment, postings: &[Posting], sublist: &Sublist
         .extend(postings.iter().filter_map(|it| sublist.frequencies.get(it.place as usize)));
 }
 
-/// Reads past all the positions of `sublist`, and sets `out` to those of `postings`, in their order.
+/// Reads past all the positions of `sublist`, and sets `out` to those of `postings`, in their
+/// order.
 fn gather_positions(
     out: &mut Vec<u32>,
     postings: &[Posting],

@@ -1,7 +1,13 @@
 //! Writing an index again with its documents in a better order.
 //!
-//! The documents are cut into *parts* that fit the memory budget; usually there is one. Each part
-//! is ordered alone and keeps its range of IDs, so its lists are a sorted run like those of a build.
+//! [`crate::reorder`] finds an order for lists that are in memory. This folder does the rest:
+//!
+//! 1. [`parts`] cuts the documents into ranges that fit the memory budget. Usually there is one.
+//! 2. [`graph`] loads a part's lists, from which its order is found.
+//! 3. [`documents`] and [`lists`] write the part out in that order.
+//!
+//! Each part is ordered alone and keeps its range of IDs. So its renumbered lists are a sorted run,
+//! and are merged just like those of a build.
 
 mod documents;
 mod graph;
@@ -24,8 +30,8 @@ use crate::index::{Index, IndexWriter, Reordering, Summary};
 use crate::reorder::{self, Workers};
 use crate::scratch::{Runs, Scratch};
 
-/// An index may have so many more documents than postings. Imported IDs can leave billions of
-/// documents empty, and each would cost time and space though the input is tiny.
+/// The most by which an index's documents may outnumber its postings. A tiny import with huge IDs
+/// can leave billions of documents empty, and ordering would spend time and space on each.
 const MAX_EMPTY_DOCUMENTS: u64 = 1 << 26;
 
 /// The shares of the time that the steps take on ordinary text, for the progress bar.
@@ -80,8 +86,8 @@ pub(super) fn renumber(
     Ok(outcome)
 }
 
-/// The documents of `part` in their new order, counted from its start, and how many postings had no
-/// say in that order.
+/// Returns the documents of `part` in their new order, counted from its start, and how many
+/// postings were left out of the ordering for lack of memory.
 fn find_order(
     part: &Part,
     budget: u64,

@@ -1,6 +1,8 @@
 //! Cutting an index's lists into parts, each of which covers a range of documents.
 //!
-//! One pass over the index serves all the parts, so the time does not grow with their number.
+//! One pass over the index cuts each list into a *sublist* for each part. A stable sort by part
+//! then brings each part's sublists together, still in the order of their terms. So the index is
+//! read once, however many parts there are.
 
 use std::ops::Range;
 
@@ -12,12 +14,14 @@ use crate::index::{Detail, Index, Term};
 use crate::reorder::{BYTES_PER_DOCUMENT, BYTES_PER_POSTING, BYTES_PER_TERM, MAX_ITEMS};
 use crate::scratch::{Scratch, Sorter, SpoolReader, Spooled};
 
-/// The streams of a part. They are apart because ordering reads the lists three times.
+/// The streams of a part. Positions and filter values are kept apart from the lists, which are read
+/// several times without them.
 const LISTS: u8 = 0;
 const POSITIONS: u8 = 1;
 const VALUES: u8 = 2;
 
-/// A term's positions go to the sorter once they take so many bytes, since they may not fit memory.
+/// A term's positions may not fit in memory, so they go to the sorter whenever they reach this
+/// size.
 const POSITION_BYTES: usize = 32 << 10;
 
 /// The lists of some consecutive documents.
@@ -85,8 +89,11 @@ pub(super) fn cut(
     Ok(ranges.into_iter().zip(streams).map(part).collect())
 }
 
-/// Ranges of equal size that fit `budget` if their documents are of the mean length. There is at
-/// least one. None spans two versions of the tokenizer, so that those stay a few long runs.
+/// Divides the documents into ranges that fit `budget` if their documents are of the mean length.
+/// There is always at least one.
+///
+/// No range spans two versions of the tokenizer's rules. The index records those as runs of
+/// consecutive documents, which mixing them would break up.
 fn plan(index: &Index, budget: u64) -> Vec<Range<u32>> {
     let documents = u64::from(index.document_count());
     let bytes = (index.posting_count().saturating_mul(BYTES_PER_POSTING))
@@ -106,6 +113,7 @@ fn plan(index: &Index, budget: u64) -> Vec<Range<u32>> {
     ranges
 }
 
+/// Cuts lists at the parts' boundaries, and gives the sublists to the sorter.
 struct Cutter<'a> {
     ranges: &'a [Range<u32>],
     detail: Detail,
@@ -172,6 +180,7 @@ impl Cutter<'_> {
     }
 }
 
+/// A key that sorts by part, and then by stream.
 fn key(part: usize, stream: u8) -> [u8; 5] {
     let [a, b, c, d] = (part as u32).to_be_bytes();
     [a, b, c, d, stream]

@@ -5,7 +5,7 @@ use std::panic::AssertUnwindSafe;
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 use std::sync::{Arc, Mutex};
 
-/// The steps that the caller hears of.
+/// The total that is reported to the caller.
 const STEPS: u64 = 1000;
 
 /// Work is added up in far finer units, since one node of the bisection is a tiny share of it.
@@ -38,7 +38,8 @@ impl fmt::Debug for Listener {
 struct Tally {
     listener: Listener,
     units: AtomicU64,
-    /// The last step that was reported. It is held during the call, so that reports come in order.
+    /// The last step that was reported. The lock is held during the callback, so that reports come
+    /// in order.
     reported: Mutex<Option<u64>>,
 }
 
@@ -56,12 +57,12 @@ impl Progress {
         whole
     }
 
-    /// A `share` of this share.
+    /// The part of this work that is the fraction `share` of it.
     pub fn share(&self, share: f64) -> Self {
         Self { tally: Arc::clone(&self.tally), units: self.units * share }
     }
 
-    /// Counts a `share` of this share as done.
+    /// Counts the fraction `share` of this work as done.
     pub fn advance(&self, share: f64) {
         let units = (self.units * share) as u64;
         let before = self.tally.units.fetch_add(units, Relaxed);

@@ -1,4 +1,9 @@
-//! What bounds the scores in each block of a long list, in four bytes, for any k1 and b.
+//! An upper bound on the scores in each block of a long list, in four bytes, for any k1 and b.
+//!
+//! A search for the best few documents can skip a block whose best possible score is too low. That
+//! is the *block-max* method (Ding and Suel, "Faster Top-k Document Retrieval Using Block-Max
+//! Indexes", 2011). Storing the score itself would fix BM25's two parameters when the index is
+//! built, so this stores something from which a bound follows for any values of them.
 //!
 //! BM25 gives a posting `weight / (1 + k1 * damping)`, where
 //!
@@ -6,23 +11,30 @@
 //! damping = (1 - b + b * length / mean length) / frequency
 //! ```
 //!
-//! So whatever k1 is, a block's best posting is the one with the least damping. Each posting's
-//! damping is linear in b, which makes the block's least a concave function of b. A concave
-//! function lies on or above its chords. It is therefore enough to store the least damping at a few
-//! values of b, and to interpolate between them.
+//! So whatever k1 is, a block's best posting is the one with the least damping.
+//!
+//! Each posting's damping is a straight line as a function of b, and the minimum of straight lines
+//! is concave. A concave function lies on or above its chords. It is therefore enough to store the
+//! least damping at a few values of b, the *knots*. Interpolating between them can only
+//! underestimate the damping, and so only overestimate the score.
 
 mod reader;
 mod writer;
 
 pub(super) use writer::BoundWriter;
 
-/// The values of b at which a bound is tight: the two ends, and the two usual settings.
+/// The values of b at which the least damping is stored: the two ends of its range, and the two
+/// usual settings.
 const KNOTS: [f64; 4] = [0.0, 0.4, 0.75, 1.0];
 
-/// A code is a float with four bits of exponent and four of fraction, rounded down: the top of an
-/// `f64`, less this. The dampings that it spans, from 2^-12 to 16, take a score from all of its
-/// weight to a twentieth.
+/// A damping is stored as a one-byte *code*: a float with four bits of exponent and four of
+/// fraction. The code is the top 16 bits of the `f64` minus this, so it rounds down, which keeps
+/// the bound safe.
+///
+/// Codes span the dampings from 2^-12 to 16. With k1 near 1.2, those take a score from nearly all
+/// of its weight down to a twentieth.
 const CODE_ZERO: u64 = (1023 - 12) << 4;
+/// The low bits of an `f64` that a code drops.
 const CODE_SHIFT: u32 = 48;
 
 /// The code of the least damping at each knot.
@@ -39,6 +51,7 @@ fn code(damping: f64) -> u8 {
 #[inline(always)]
 fn value(code: u8) -> f64 {
     let bits = (u64::from(code) + CODE_ZERO) << CODE_SHIFT;
+    // Code 0 also stands for every damping below the range, so its least value is zero.
     f64::from_bits(if code == 0 { 0 } else { bits })
 }
 
@@ -67,7 +80,7 @@ impl LeastDampings {
 /// The tightest bound that all of `bounds` meet.
 #[inline(always)]
 pub(crate) fn join(bounds: &[Bound]) -> Bound {
-    /// So many bounds fill a vector register.
+    /// This many bounds fill a 256-bit register, so the compiler can vectorise the loop below.
     const TOGETHER: usize = 8;
     let lower = |a: Bound, b: &Bound| std::array::from_fn(|knot| a[knot].min(b[knot]));
     let (groups, rest) = bounds.as_chunks::<TOGETHER>();
@@ -85,7 +98,8 @@ pub(crate) fn join(bounds: &[Bound]) -> Bound {
     lanes.as_chunks().0.iter().fold(joined, lower)
 }
 
-/// No more than 1 over the largest frequency under `bound`, which is the damping where b is 0.
+/// A lower bound on `1 / frequency` for the postings under `bound`. That is the damping when b is
+/// 0, so it is simply the first knot.
 #[inline(always)]
 pub(crate) fn least_inverse_frequency(bound: Bound) -> f64 {
     value(bound[0])
@@ -94,10 +108,11 @@ pub(crate) fn least_inverse_frequency(bound: Bound) -> f64 {
 /// Reads bounds for one value of b.
 #[derive(Clone, Copy)]
 pub(crate) struct Dampings {
-    /// The knot at or below b, and how far b is on the way to the next.
+    /// The knot that starts the interval containing b, and the fraction of that interval below b.
     below: usize,
     share: f64,
-    /// The knot that is most like b, and the most by which a damping can be larger at b than there.
+    /// The knot that best predicts dampings at b. A posting's damping at b is at most `stretch`
+    /// times its damping there.
     nearest: usize,
     stretch: f64,
 }
@@ -106,7 +121,8 @@ impl Dampings {
     pub fn new(b: f64) -> Self {
         let below = KNOTS[1..KNOTS.len() - 1].iter().filter(|&&knot| knot <= b).count();
         let share = (b - KNOTS[below]) / (KNOTS[below + 1] - KNOTS[below]);
-        // `max` passes over the NaN of 0 / 0.
+        // A damping is the sum of a part in `1 - b` and a part in `b`, so it grows by no more than
+        // the larger of their two ratios. `max` ignores the NaN that 0 / 0 gives.
         let stretches = KNOTS.map(|knot| ((1.0 - b) / (1.0 - knot)).max(b / knot));
         let nearest = below + usize::from(stretches[below + 1] < stretches[below]);
         Self { below, share, nearest, stretch: stretches[nearest] }
@@ -119,13 +135,15 @@ impl Dampings {
         (1.0 - self.share) * value(codes as u8) + self.share * value((codes >> 8) as u8)
     }
 
-    /// At least `count` of the blocks with these `bounds` have a posting with no more damping than
-    /// this.
+    /// A damping that is reached in at least `count` of the blocks with these `bounds`: each of
+    /// those has a posting with no more damping than this. It shows, before anything is decoded,
+    /// that `count` documents have at least a certain score.
     pub fn reached_by(&self, bounds: &[Bound], count: usize) -> Option<f64> {
         let mut blocks = [0u32; 256];
         bounds.iter().for_each(|bound| blocks[usize::from(bound[self.nearest])] += 1);
         let mut seen = 0;
-        // The last code has no upper end.
+        // Codes round down, so a damping is below the value of the next code. The last code has no
+        // next one, and so promises nothing.
         let code = (0..u8::MAX).find(|&code| {
             seen += blocks[usize::from(code)] as usize;
             seen >= count

@@ -1,8 +1,11 @@
 //! Finding a term's bounds.
 //!
 //! The section is a header, a directory, and then the bounds. The directory has a row for each list
-//! of several blocks: the bit at which its frequencies end, which no other such list shares, and the
-//! number of its first bound.
+//! of more than one block, which gives the number of that list's first bound.
+//!
+//! A row's key is the bit at which the term's frequencies end. The dictionary already knows that,
+//! and it rises from one such term to the next, so a binary search finds the row and entries need
+//! no extra field.
 
 use super::{Bound, LeastDampings};
 use crate::dictionary::Entry;
@@ -11,7 +14,7 @@ use crate::index::container::Section;
 use crate::index::reader::Index;
 use crate::simd::BLOCK;
 
-/// The number of rows, and the widths of their two fields.
+/// The bytes of the header: a `u64` number of rows, and the widths of their two fields.
 const HEADER: usize = 10;
 
 const BAD_BOUNDS: Damage = Damage::Malformed("the directory of bounds is inconsistent");

@@ -1,4 +1,7 @@
-//! Working out the bounds as a writer's lists go by.
+//! Computing the bounds while a writer's lists stream past.
+//!
+//! A posting's damping needs its frequency and its document's length. A term's gaps may arrive well
+//! ahead of its frequencies, so they wait in a queue until a block of frequencies is complete.
 
 use super::LeastDampings;
 use crate::bits::packed::bit_width;
@@ -12,17 +15,18 @@ use crate::simd::BLOCK;
 pub(in crate::index) struct BoundWriter {
     scratch: Scratch,
     documents: u32,
-    /// The lengths are being written until the first long list needs to read them.
+    /// Lengths go here until the first long list needs to read them. They then become `table`.
     lengths: LengthWriter,
     table: Option<WrittenLengths>,
-    /// The current term's gaps whose frequencies have not come, or not been used.
+    /// The current term's gaps that are not yet part of a bound.
     gaps: Queue,
+    /// The frequencies of the current block.
     frequencies: Vec<u32>,
     /// One more than the last document that has been used.
     next: u32,
     bounds: Spool,
     terms: u64,
-    /// The bounds before the current term's.
+    /// The number of the current term's first bound.
     first_bound: u64,
     /// For each term that has bounds, its number and that of its first bound.
     listed: Spool,
@@ -68,6 +72,7 @@ impl BoundWriter {
         Ok(())
     }
 
+    /// Takes the table of lengths, finishing it first if that has not been done.
     fn take_table(&mut self) -> Result<WrittenLengths> {
         self.table.take().map(Ok).unwrap_or_else(|| {
             std::mem::replace(&mut self.lengths, LengthWriter::new(&self.scratch))
@@ -87,11 +92,13 @@ impl BoundWriter {
         self.bounds.write(&least.bound())
     }
 
+    /// How many bounds have been written.
     fn count(&self) -> u64 {
         self.bounds.len() / size_of::<super::Bound>() as u64
     }
 
     pub fn end_term(&mut self) -> Result<()> {
+        // Only a term that has already ended a block has more than one, and so needs its last.
         if self.count() > self.first_bound {
             self.end_block()?;
             self.listed.number(self.terms)?;

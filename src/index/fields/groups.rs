@@ -1,8 +1,16 @@
-//! Lists for whole stretches of a filter's values, so that a range need not open each value.
+//! Lists for whole stretches of a filter's values, so that a range query need not open each value.
 //!
-//! Prices and time stamps have a value for every document or two. Opening a list costs as much as
-//! decoding twenty postings, so a range over those would spend nearly all its time on that. The side
-//! index therefore also has the union of each [`GROUP`] consecutive values, under the key of the first.
+//! Fields such as prices and time stamps have a different value for every document or two. Opening
+//! a list costs as much as decoding twenty postings, so a range over those would spend nearly all
+//! its time opening lists. The side index therefore also has the union of every [`GROUP`]
+//! consecutive values, under the key of the first. A range uses the groups that lie wholly inside
+//! it, and single values at its ends:
+//!
+//! ```text
+//! groups   |-----------|-----------|-----------|-----------|
+//! range            [...............................]
+//! reads            vvvv|   group   |   group   |vvvv
+//! ```
 
 use crate::dictionary::Entry;
 use crate::error::Result;
@@ -11,10 +19,12 @@ use crate::index::Index;
 /// What the key of a group starts with. No field's name does, so groups sort after all values.
 pub(super) const GROUP_MARK: u8 = 0xFF;
 
-/// The values in a group. A range opens up to so many one by one at each of its ends.
+/// The values in a group. Larger groups mean fewer lists for the middle of a range, but up to this
+/// many values are opened singly at each end.
 const GROUP: usize = 256;
 
-/// A group with more postings than this would save little time for its size, and gets an empty list.
+/// A group with more postings than this gets an empty list, and its values are read singly. Their
+/// lists are long enough that a union would save little time for its size.
 const MAX_GROUP_POSTINGS: usize = 16 * GROUP;
 
 pub(super) type Visitor<'v> = dyn FnMut(&[u8], Entry) -> Result<()> + 'v;
@@ -98,6 +108,8 @@ pub(super) fn for_each_list(
         } else if is_past(first) {
             break;
         }
+        // A group ends where the next begins. This one begins inside the range, so the one before
+        // lies wholly inside it.
         let whole = open.replace((first.to_vec(), entry));
         if let Some((start, group)) = whole.filter(|(_, group)| group.documents > 0) {
             if done < start {

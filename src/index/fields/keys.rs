@@ -1,13 +1,14 @@
-//! The terms of the side index.
+//! The keys of the side index, which are the terms of its dictionary.
 //!
 //! ```text
 //! a common term's marks   0, the term, 0xFF, the field's ID
 //! a value                 the field's name, 0, TEXT, the value
-//! a number                the field's name, 0, the number, its spelling unless that is the usual one
+//! a number                the field's name, 0, the number, its spelling if that is unusual
 //! a group of values       0xFF, the key of its first value
 //! ```
 //!
-//! So a field's numbers are in numeric order, and a range of them is one stretch of the dictionary.
+//! The dictionary sorts keys as bytes. So a field's values lie together, its numbers come first and
+//! in numeric order, and a range of them is one stretch of the dictionary.
 
 use super::groups::{self, Visitor};
 use super::number::Number;
@@ -17,13 +18,13 @@ use crate::error::Result;
 use crate::index::Index;
 use crate::text::fold_case;
 
-/// The longest value, in bytes.
+/// The longest value, in bytes. With the longest field name, its key still fits the longest term.
 pub(crate) const MAX_VALUE: usize = 888;
 
-/// It sorts after the first byte of every number.
+/// The tag of a value that is not a number. It sorts after the first byte of every number.
 const TEXT: u8 = 4;
 
-/// The first of all the keys of values.
+/// A lower bound on the keys of values. Only the keys of marks sort before it.
 pub(super) const FIRST_VALUE: [u8; 1] = [1];
 
 /// What the keys of all the marks of `term` start with.
@@ -45,7 +46,7 @@ impl Values {
         Self { prefix: [field.as_bytes(), &[0]].concat() }
     }
 
-    /// A value as the index has it: without its case, or the white space around it.
+    /// A value as the index has it: case-folded, and with the white space around it removed.
     pub fn fold(value: &str) -> String {
         fold_case(value.trim())
     }
@@ -58,6 +59,7 @@ impl Values {
     pub fn key(&self, value: &str) -> Vec<u8> {
         let Some(number) = Number::parse(value) else { return self.text_key(value.as_bytes()) };
         let mut key = self.number_key(&number);
+        // `1.50` and `1.5` are different values but the same number, so they sort side by side.
         if number.usual_text() != value.as_bytes() {
             key.extend(value.as_bytes());
         }
@@ -94,6 +96,7 @@ impl Values {
     ) -> Result<()> {
         let (low, high) = (self.number_of(low).max(self.prefix.clone()), self.number_of(high));
         let texts = self.text_key(b"");
+        // A key that starts with `high` is another spelling of it, and so is still in range.
         let is_past = |key: &[u8]| *key >= *texts || *key > *high && !key.starts_with(&high);
         groups::for_each_list(side, &low, &is_past, visit)
     }

@@ -1,7 +1,12 @@
-//! The pieces of text that make up each document: the field of each, and the positions that it takes.
+//! How each document divides into fields.
 //!
-//! It is three lists. One has each document's number of pieces, plus 1, so its sums find a
-//! document's pieces in the other two.
+//! A document is a sequence of *pieces*, each a stretch of text in one field. Positions count
+//! through the whole document, so a query such as `title:"red fox"` needs to know which positions
+//! each piece covers.
+//!
+//! The layout is three lists: each document's number of pieces, each piece's field, and each
+//! piece's number of positions. Lists hold only positive values, so the first two have 1 added. The
+//! running sum of the first list says where a document's pieces are in the other two.
 
 use super::table::{BAD_FIELDS, FieldId};
 use crate::error::{Damage, Result};
@@ -10,13 +15,13 @@ use crate::postings::{Codec, List, ListWriter, Role};
 use crate::scratch::{Scratch, Spool};
 use crate::simd::{BLOCK, Backend};
 
-/// Whatever the code of the posting lists, these take the smallest.
+/// These lists are always in the `auto` code, whatever the code of the posting lists.
 pub(super) const CODEC: Codec = Codec::Auto;
 
 /// The most pieces in one document.
 pub(crate) const MAX_FIELDS: usize = 1 << 24;
 
-/// A stretch of a document's text that no phrase runs out of.
+/// A stretch of a document's text in one field. A phrase never runs from one piece into the next.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) struct Piece {
     pub field: FieldId,
@@ -42,6 +47,7 @@ impl LayoutWriter {
         for (piece, place) in pieces.iter().zip(1..) {
             let is_last = place == pieces.len();
             self.spool.number(piece.field.into())?;
+            // The last piece runs to the document's end, so it gets the cheapest size there is.
             self.spool.number(if is_last { 1 } else { (piece.end - start).max(1).into() })?;
             start = piece.end;
         }
@@ -131,6 +137,7 @@ impl<'a> Layouts<'a> {
         let (count, is_new) = self.counts.get(document.into())?;
         if is_new {
             let block = u64::from(document) / BLOCK as u64;
+            // The skip table has the sum of the earlier counts, each of which was stored plus 1.
             let mut next = self
                 .counts
                 .list

@@ -1,23 +1,34 @@
 //! Which fields have a term, in each of its documents.
 //!
-//! Most of a term's postings are in one field, its *home*. So only the exceptions are recorded: for
-//! the home, the postings that it lacks, and for each other field, the postings that it has.
+//! Most of a term's postings are in one field, its *home*. So only the *exceptions* are recorded:
+//! for the home, the postings that it lacks, and for each other field, the postings that it has. An
+//! exception is given as a *rank*, which is its index in the term's own list.
 //!
-//! An exception is cheapest as a *rank* in the term's own list, and needs no entry in a dictionary.
-//! But then the list must be decoded to find its document. So the exceptions of common terms, for
-//! which that is slow and a rank saves little, are lists of documents in the side index instead.
+//! ```text
+//! documents of "fox"   7      20           31     58
+//! rank                 0      1            2      3
+//! fields               body   body, title  body   title
+//!
+//! home: body     exceptions of title: 1, 3     exceptions of body: 3
+//! ```
+//!
+//! Ranks are small numbers and need no entry in a dictionary, but the list must be decoded to turn
+//! one into a document. For a common term that is slow, and a rank is not much smaller than an ID.
+//! So the exceptions of common terms are lists of documents in the side index instead.
 
 use super::table::{BAD_FIELDS, FieldId};
 use crate::bits::packed::{BitBuf, Bits};
 use crate::error::Damage;
 
-/// A term's exceptions are ranks if it has at most so many postings, in an index of `documents`.
-/// Decoding that many takes about as long as other engines take to start a query.
+/// The most postings that a term can have, in an index of `documents`, and still store its
+/// exceptions as ranks. A term with more is *common*. Decoding that many takes about as long as
+/// other engines take to start a query.
 pub(super) fn max_ranked_postings(documents: u32) -> u32 {
     (documents / 64).clamp(1 << 10, 1 << 16)
 }
 
-/// Writers pass fields on as a stream of these numbers: for each posting, one for each of its fields.
+/// A *mark* is a field and a flag in one number. Fields reach the writer as a stream of marks, one
+/// for each field of each posting, and the flag is set on a posting's last.
 pub(crate) fn mark(field: FieldId, is_last: bool) -> u32 {
     2 * u32::from(field) + u32::from(is_last)
 }
@@ -32,22 +43,24 @@ pub(crate) fn postings_of(marks: &[u32]) -> impl Iterator<Item = &[u32]> {
     marks.split_inclusive(|&mark| unmark(mark).1)
 }
 
-/// What stands before a term's list of documents.
+/// A term's home and exceptions, which are stored just before its list of documents.
 pub(super) struct Record {
     pub home: FieldId,
-    /// Each field that has exceptions, and those. A common term has none here.
+    /// Each field that has exceptions, and their ranks. A common term has none here.
     pub exceptions: Vec<(FieldId, Ranks)>,
 }
 
 /// Some of a term's postings.
 pub(super) enum Ranks {
-    /// All of so many. These take a few bits, and so must not take memory for each.
+    /// Every one of this many postings. A file says that in a few bits, so expanding it would let a
+    /// tiny record take a lot of memory.
     All(u32),
     Some(Vec<u32>),
 }
 
 impl Ranks {
     pub fn each(self) -> impl Iterator<Item = u32> {
+        // The empty halves give both arms the same type.
         match self {
             Self::All(postings) => (0..postings).chain(Vec::new()),
             Self::Some(ranks) => (0..0).chain(ranks),
@@ -55,17 +68,21 @@ impl Ranks {
     }
 }
 
+/// Appends the Elias gamma code of a positive `value`: its width in unary, and then its bits
+/// without the leading one.
 fn put_gamma(bits: &mut BitBuf, value: u32) {
     bits.put_unary(value.ilog2());
     bits.put((value ^ 1 << value.ilog2()).into(), value.ilog2());
 }
 
-/// The Rice parameter for the gaps between `count` ranks among `postings`.
+/// The Rice parameter for the gaps between `count` ranks among `postings`: the logarithm of the
+/// mean gap. The reader knows both numbers, so it need not be stored.
 fn rice_width(count: u32, postings: u32) -> u32 {
     (postings / count).ilog2()
 }
 
-/// Appends some rising `ranks` among so many `postings`. Their number is known to the reader.
+/// Appends rising `ranks` as Rice-coded gaps. The reader knows how many there are, so if they are
+/// all of the `postings`, nothing needs writing.
 fn put_ranks(bits: &mut BitBuf, ranks: &[u32], postings: u32) {
     if ranks.is_empty() || ranks.len() == postings as usize {
         return;
@@ -119,7 +136,7 @@ fn union<'r>(lists: impl Iterator<Item = &'r Vec<u32>>) -> Vec<u32> {
 }
 
 impl Record {
-    /// Reads the record of a term of so many `postings`, in an index of so many `fields`.
+    /// Reads the record of a term with this many `postings`, in an index with this many `fields`.
     pub fn read(mut bits: Reader, postings: u32, fields: usize) -> Result<Self, Damage> {
         let field =
             |id: u32| if (id as usize) < fields { Ok(id as FieldId) } else { Err(BAD_FIELDS) };
@@ -178,7 +195,7 @@ impl Reader<'_> {
 
     #[inline(always)]
     fn unary(&mut self) -> Result<u64, Damage> {
-        /// A peek gives at least so many bits.
+        /// A peek gives at least this many bits.
         const PEEKED: u32 = 56;
         let mut zeros = 0;
         loop {

@@ -1,7 +1,11 @@
 //! Named fields, in an index that was built with any.
 //!
-//! The lists of terms stay as they are, so a word without a field costs nothing extra. Three things
-//! are added to them:
+//! A *text field*, such as `title`, is cut into words. A *filter field*, such as `year`, holds
+//! whole values.
+//!
+//! Most engines keep a list for each term in each field, which makes a bare word a union of lists.
+//! Here each term keeps its one list, so a word without a field costs nothing extra. Three things
+//! are added:
 //!
 //! - [`marks`] say which fields have a term in each of its documents.
 //! - A *side index*, which is a whole index file inside this one, has the lists of the filter

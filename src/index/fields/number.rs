@@ -3,6 +3,14 @@
 //! A number is `0.DIGITS × 10^exponent`, where the digits neither start nor end with 0. Its bytes
 //! are its sign, the exponent, the digits and a mark for their end. For a negative number, all but
 //! the sign are inverted, which reverses their order.
+//!
+//! ```text
+//! 12.5  =  0.125 × 10^2    POSITIVE, 32768 + 2, "125", 0
+//! 9     =  0.9 × 10^1      POSITIVE, 32768 + 1, "9", 0
+//! ```
+//!
+//! A larger exponent means a larger magnitude, so comparing the bytes compares exponents first and
+//! digits second. Unlike a float, this keeps long integers such as IDs exact.
 
 const NEGATIVE: u8 = 1;
 const ZERO: u8 = 2;
@@ -44,6 +52,7 @@ impl Number {
             return out.push(ZERO);
         }
         let (sign, flip) = if self.is_negative { (NEGATIVE, 0xFF) } else { (POSITIVE, 0) };
+        // The offset makes the exponent unsigned, so that its big-endian bytes sort as it does.
         let exponent = ((self.exponent - i32::from(i16::MIN)) as u16).to_be_bytes();
         out.push(sign);
         out.extend(exponent.iter().chain(&self.digits).chain(&[0]).map(|byte| byte ^ flip));

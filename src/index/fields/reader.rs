@@ -15,8 +15,8 @@ use crate::index::{Index, Term};
 use crate::postings::List;
 use crate::simd::BLOCK;
 
-/// Which of a term's documents have it in one field: the exceptions, or if the field is its home,
-/// all but those.
+/// Which of a term's documents have it in one field. If the field is the term's home, they are all
+/// but the exceptions. Otherwise they are the exceptions.
 pub(crate) struct InField {
     pub is_home: bool,
     pub exceptions: Exceptions,
@@ -49,7 +49,8 @@ impl Index {
         prefix: impl AsRef<[u8]>,
         mut visit: impl FnMut(&[u8], u32) -> Result<(), E>,
     ) -> Result<(), E> {
-        // The caller's error waits here, while one of our own type ends the walk.
+        // The walk can return only this crate's error. So the caller's is kept here, and a
+        // placeholder stops the walk.
         let mut theirs = None;
         let ours = self.for_each_list_in(field, prefix.as_ref(), |term, count, _| {
             theirs = visit(term, count).err();
@@ -102,6 +103,7 @@ impl Index {
         Ok(())
     }
 
+    /// Reads a term's home and its ranked exceptions.
     fn record(&self, entry: &Entry) -> Result<Record> {
         let unread = self.extent(Section::Postings, entry.marks_extent())?;
         self.source().check(unread.clone())?;
@@ -113,6 +115,7 @@ impl Index {
         if is_sound { Ok(record) } else { Err(BAD_FIELDS.into()) }
     }
 
+    /// Whether a term's exceptions are in the side index.
     fn is_common(&self, entry: &Entry) -> bool {
         entry.documents > max_ranked_postings(self.document_count())
     }
@@ -136,7 +139,7 @@ impl Index {
             list.ids(u64::from(same[0]) / BLOCK as u64, &mut block)?;
             documents.extend(same.iter().map(|&rank| block[rank as usize % BLOCK]));
         }
-        // Blocks that were skipped have not vouched for their order.
+        // Only some blocks were decoded, so a forged skip table could have put them out of order.
         if documents.is_sorted_by(|a, b| a < b) { Ok(documents) } else { Err(BAD_FIELDS) }
     }
 
@@ -208,10 +211,12 @@ impl Exceptions {
     }
 }
 
-/// Gives the fields of a term's postings, one after another.
+/// Gives the fields of a term's postings, one posting after another, by merging the exceptions of
+/// all its fields.
 pub(crate) struct Marks<'a> {
     home: FieldId,
     rank: u32,
+    /// Whether the exceptions are ranks. Otherwise they are documents.
     by_rank: bool,
     /// The coming exceptions: a rank or a document, its field, and which of `lists` it is from.
     next: BinaryHeap<Reverse<(u32, FieldId, usize)>>,
@@ -242,6 +247,7 @@ impl<'a> Marks<'a> {
         while let Some(&Reverse((next, field, list))) =
             self.next.peek().filter(|it| it.0.0 <= place)
         {
+            // An exception that has been passed matches none of the term's postings.
             if next < place {
                 return Err(BAD_FIELDS.into());
             }
@@ -251,6 +257,7 @@ impl<'a> Marks<'a> {
             out.extend((field != self.home).then(|| mark(ids[usize::from(field)], false)));
         }
         out.extend(is_at_home.then(|| mark(ids[usize::from(self.home)], false)));
+        // Flag the posting's last mark. If it has none, it is in no field, which is damage.
         *out[start..].last_mut().ok_or(BAD_FIELDS)? += mark(0, true);
         Ok(())
     }

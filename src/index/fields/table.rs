@@ -6,7 +6,7 @@ use crate::error::Damage;
 /// A field's place in the table.
 pub(crate) type FieldId = u16;
 
-/// The longest name, in bytes. With the longest value, it fits a term.
+/// The longest name, in bytes. With the longest value, its key still fits the longest term.
 pub(super) const MAX_NAME: usize = 128;
 
 /// The most fields that an error lists.
@@ -33,7 +33,8 @@ pub(crate) fn field_name(name: &str) -> String {
     name
 }
 
-/// The fields in the order of their names, which is the same however the documents were cut up.
+/// The fields, sorted by name. Sorting makes a field's ID independent of the order in which fields
+/// were met, so a merge gives the same IDs as one build.
 #[derive(Default)]
 pub(crate) struct Table {
     pub fields: Vec<Field>,
@@ -71,8 +72,8 @@ impl Table {
         })
     }
 
-    /// The field that a query means by `name`. Where the text of a filter field is indexed too, that
-    /// is the filter.
+    /// The field that a query means by `name`. Where the text of a filter field is indexed too,
+    /// that is the filter.
     pub fn find(&self, name: &str) -> Option<(FieldId, &Field)> {
         let name = field_name(name);
         let last = self.fields.partition_point(|field| field.name <= name).checked_sub(1)?;

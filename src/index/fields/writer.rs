@@ -1,4 +1,8 @@
 //! Gathering what an index records of its fields.
+//!
+//! A term's marks are held in memory until it ends, when its home is chosen and its exceptions are
+//! written as ranks. If it has too many postings for that, it is *common*: its home is chosen from
+//! the postings so far, and its exceptions stream out to the side index.
 
 use std::collections::{HashMap, VecDeque};
 
@@ -15,10 +19,11 @@ use crate::index::meta::{Detail, Settings};
 use crate::scratch::{Scratch, Sorter, Spool, SpoolReader};
 use crate::simd::Backend;
 
-/// The side index's lists are sorted in this share of the memory budget, beside those of the terms.
+/// The side index's lists are sorted within the budget divided by this, since the terms' runs are
+/// held at the same time.
 const SORTER_SHARE: usize = 4;
 
-/// The postings of a common term that are held before their exceptions move on.
+/// A common term's exceptions are spooled whenever this many of its marks are held.
 const MAX_HELD_MARKS: usize = 4096;
 
 /// One field of one posting.
@@ -34,11 +39,11 @@ struct HeldMark {
 struct OpenTerm {
     /// Its documents whose marks are not all here yet.
     waiting: VecDeque<u32>,
-    /// How many have had all theirs.
+    /// How many of its documents have all their marks, which is the rank of the next.
     done: u32,
     held: Vec<HeldMark>,
-    /// Set once it has turned out to be common. Its exceptions then go to the spool, as a field and a
-    /// piece of its list each time, since the term itself is given last.
+    /// Its home and its exceptions, once it has turned out to be common. They wait in the spool
+    /// because their keys include the term, which the caller gives only at the end.
     common: Option<(FieldId, Spool)>,
 }
 
@@ -68,8 +73,8 @@ impl FieldWriter {
         }
     }
 
-    /// The ID of a field, which is added if it is new. `name` is as [`field_name`](super::field_name)
-    /// gives it.
+    /// The ID of a field, which is added if it is new. `name` is as
+    /// [`field_name`](super::field_name) gives it.
     pub fn field(&mut self, name: &str, is_filter: bool) -> Result<FieldId> {
         let (next, field) = (self.ids.len(), Field { name: name.to_owned(), is_filter });
         if let Some(&id) = self.ids.get(&field) {
@@ -96,6 +101,7 @@ impl FieldWriter {
         fields
     }
 
+    /// Works out each field's ID in the sorted table. All the fields must have been added.
     fn settle_ids(&mut self) {
         if self.final_ids.len() < self.ids.len() {
             self.final_ids.resize(self.ids.len(), 0);
@@ -113,7 +119,8 @@ impl FieldWriter {
         }));
     }
 
-    /// Adds the [marks](super::mark) of documents that were added, in an index of so many `documents`.
+    /// Adds the [marks](super::mark) of documents that were added. `documents` is the index's
+    /// total.
     pub(in crate::index) fn add_marks(&mut self, marks: &[u32], documents: u32) -> Result<()> {
         self.settle_ids();
         for (field, is_last) in marks.iter().map(|&mark| unmark(mark)) {
@@ -226,6 +233,7 @@ impl SideLists {
     }
 }
 
+/// Sets `payload` to the number of rising `documents` and then their differences, as varints.
 fn put_documents(payload: &mut Vec<u8>, documents: impl ExactSizeIterator<Item = u32>) {
     payload.clear();
     varint::put(payload, documents.len() as u64);
@@ -241,7 +249,7 @@ fn take_documents(reader: &mut SpoolReader, documents: &mut Vec<u32>) -> Result<
     Ok(())
 }
 
-/// The field that most of the postings have, or the first of several.
+/// The field that most of the postings have. In a tie, it is the one with the lowest ID.
 fn home_of(held: &[HeldMark]) -> FieldId {
     let first = held.first().map_or(0, |it| it.field);
     if held.iter().all(|it| it.field == first) {
