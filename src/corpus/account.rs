@@ -1,19 +1,23 @@
 //! The record of what was read, guessed, repaired and skipped.
+//!
+//! Real corpora are messy, and one bad record should not end a long build. Instead, each kind of
+//! trouble becomes one [`Note`], with a count and a few examples. The summary therefore stays short
+//! however often the same thing happens.
 
 use std::fmt::{self, Write};
 
 use super::unindexed::Unindexed;
 use super::{Format, Split};
 
-/// How many places a note keeps.
-pub(super) const PLACES: usize = 3;
+/// How many example places a note keeps: enough to find the cause, and few enough for one line.
+pub(super) const MAX_PLACES: usize = 3;
 
 /// How many names a message lists, and how many characters of each.
 const LISTED_NAMES: usize = 12;
 const NAME_LENGTH: usize = 40;
 
-/// What reading a corpus came to. `Display` gives a summary of one item a line, without a final
-/// newline and with control characters escaped.
+/// A report on the reading of a corpus. `Display` gives a summary of one item a line, without a
+/// final newline and with control characters escaped.
 #[derive(Clone, Debug, Default)]
 pub struct Account {
     tallies: Vec<Tally>,
@@ -87,13 +91,13 @@ impl Account {
         &self.notes
     }
 
-    /// The records' fields that were neither the ID nor text to index, from the one that held the
-    /// most text. Up to 10,000 are kept.
+    /// The records' fields that were neither the ID nor text to index, starting with the one that
+    /// held the most text. Up to 10,000 are kept.
     pub fn unindexed_fields(&self) -> &[String] {
         &self.unindexed_fields
     }
 
-    /// Adds a warning from a later stage of the build. It is shown as `REASON: COUNT (PLACES)`.
+    /// Adds a warning from a later stage of the build. It is shown as `REASON: COUNT (MAX_PLACES)`.
     pub(crate) fn note_skipped(
         &mut self,
         reason: &str,
@@ -103,7 +107,7 @@ impl Account {
         self.note(Reason::warning(reason), count, places);
     }
 
-    /// As [`Self::note_skipped`], for something that is no flaw.
+    /// Like [`Self::note_skipped`], but the note is not a warning.
     pub(crate) fn remark(
         &mut self,
         reason: &str,
@@ -141,6 +145,7 @@ impl Account {
     }
 }
 
+/// Adds `count` occurrences to the note with this reason, which is created if it is new.
 fn add(
     notes: &mut Vec<Note>,
     Reason { text, is_warning }: Reason<'_>,
@@ -156,7 +161,8 @@ fn add(
     });
     let note = &mut notes[index];
     note.count += count;
-    let room = PLACES - note.places.len();
+    debug_assert!(note.places.len() <= MAX_PLACES);
+    let room = MAX_PLACES - note.places.len();
     note.places.extend(places.into_iter().take(room).map(|place| place.to_string()));
     note.places.dedup();
 }
@@ -223,7 +229,8 @@ impl fmt::Display for Note {
     }
 }
 
-/// Names from the input, for a message. Whatever is cut off leaves a mark.
+/// Joins names from the input for a message. A long name ends in `...`, and a long list in
+/// `and N more`.
 pub(super) fn listed(names: impl IntoIterator<Item = impl AsRef<str>>) -> String {
     let mut names = names.into_iter();
     let shorten = |name: &str| match name.char_indices().nth(NAME_LENGTH) {

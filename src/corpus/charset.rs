@@ -1,4 +1,9 @@
 //! Tells from a file's bytes whether it is text, and in which encoding.
+//!
+//! The evidence is weighed from the most to the least certain: a byte-order mark, the encoding that
+//! the user gave, the NUL bytes of UTF-16, being valid UTF-8, and last a statistical guess by
+//! `chardetng`. Encodings and their labels are those of the WHATWG Encoding Standard. This file
+//! judges bytes that are in hand; `decode.rs` applies the judgements to a stream.
 
 use std::borrow::Cow;
 
@@ -15,6 +20,26 @@ pub(super) const HEAD_BYTES: usize = 8 << 10;
 /// How much text the slow statistical guess looks at.
 const SAMPLE_BYTES: usize = 64 << 10;
 
+/// A named file with NULs is still text if at most one byte in this many is another control
+/// character. In random bytes, about one in eleven is.
+const BYTES_PER_STRAY_CONTROL: usize = 50;
+
+/// Clean UTF-8 is considered for UTF-16 only if at least one byte in this many is NUL. ASCII
+/// written as UTF-16 has one in two, whereas a log with a few stray NULs has far fewer.
+const BYTES_PER_UTF16_NUL: usize = 4;
+
+/// Unmarked UTF-16 needs more than one ASCII character in this many. The bar is low because Chinese
+/// or Japanese text may have no ASCII but its newlines.
+const UNITS_PER_ASCII: usize = 200;
+
+/// The byte-order mark, U+FEFF, in UTF-8. Some editors put it at the start of a file.
+pub(super) const UTF8_BOM: &[u8] = b"\xef\xbb\xbf";
+
+pub(super) fn without_utf8_bom(bytes: &[u8]) -> &[u8] {
+    bytes.strip_prefix(UTF8_BOM).unwrap_or(bytes)
+}
+
+/// The encoding that a user, a page or a message calls `label`.
 pub(super) fn for_label(label: &str) -> Result<&'static Encoding> {
     let find = |label: &str| Encoding::for_label_no_replacement(label.as_bytes());
     // Python and iconv spell some labels with other hyphens: `latin-1`, `utf_8`.
@@ -47,26 +72,31 @@ pub(super) enum Start {
     /// A byte-order mark of this many bytes.
     Marked(&'static Encoding, usize),
     /// UTF-16 without a mark.
-    Wide(&'static Encoding),
+    Utf16(&'static Encoding),
     /// Text with no sign of its encoding yet.
     Plain,
-    /// Not text that can be read; the reason.
+    /// Not text that can be read. The string tells the user why.
     Binary(&'static str),
 }
 
+/// Classifies a file by its first bytes. `given` is the encoding that the user gave, if any.
 pub(super) fn inspect(bytes: &[u8], given: Option<&'static Encoding>, origin: Origin) -> Start {
     let head = &bytes[..bytes.len().min(HEAD_BYTES)];
+    // UTF-32 is tested first, because its little-endian mark starts with that of UTF-16.
     if head.starts_with(b"\xff\xfe\0\0") || head.starts_with(b"\0\0\xfe\xff") {
         return Start::Binary("UTF-32 is not supported; save the file as UTF-8");
     }
     if let Some((encoding, length)) = Encoding::for_bom(head) {
         return Start::Marked(encoding, length);
     }
+    // A given encoding proves that a named file is text. A folder may still hold binary files, but
+    // NULs cannot reveal them if the text is expected to be UTF-16.
     let vouched_for =
         given.is_some_and(|given| origin == Origin::Named || [UTF_16LE, UTF_16BE].contains(&given));
     if vouched_for {
         return Start::Plain;
     }
+    // These escape sequences select the Korean and the Chinese character set.
     if head.is_ascii() && has_escape(head, &[b"$)C", b"$)A"]) {
         return Start::Binary(
             "ISO-2022-KR and ISO-2022-CN are not supported; save the file as UTF-8",
@@ -76,38 +106,44 @@ pub(super) fn inspect(bytes: &[u8], given: Option<&'static Encoding>, origin: Or
         return Start::Plain;
     }
     if let Some(encoding) = unmarked_utf16(head) {
-        return Start::Wide(encoding);
+        return Start::Utf16(encoding);
     }
     // A file that the user named may have stray NULs, as logs do.
     let controls = head.iter().filter(|&&byte| byte != 0 && is_control(byte.into())).count();
-    if origin == Origin::Named && controls * 50 <= head.len() {
+    if origin == Origin::Named && controls * BYTES_PER_STRAY_CONTROL <= head.len() {
         return Start::Plain;
     }
     Start::Binary("this looks like a binary file; if it is text, give its --encoding")
 }
 
+/// Whether `bytes` has an ESC followed by one of the `sequences`.
 fn has_escape(bytes: &[u8], sequences: &[&[u8]]) -> bool {
     memchr_iter(0x1b, bytes)
         .any(|at| sequences.iter().any(|rest| bytes[at + 1..].starts_with(rest)))
 }
 
-/// ISO-2022-JP is valid UTF-8 too, as it has only ASCII. Its switches to kanji give it away.
+/// ISO-2022-JP uses only ASCII bytes, so it would pass as UTF-8. It is recognised by the escape
+/// sequences that switch to kanji.
 pub(super) fn is_iso_2022_jp(bytes: &[u8]) -> bool {
     has_escape(bytes, &[b"$B", b"$@"]) && bytes.is_ascii()
 }
 
 /// Whether this is a control character that text does not use.
 fn is_control(unit: u16) -> bool {
+    // Text does use tabs, line and page breaks, DOS's end-of-file mark (0x1a) and ESC.
     unit < 0x20 && !matches!(unit, 0x09..=0x0d | 0x1a | 0x1b)
 }
 
-/// Text in any script has some ASCII, if only spaces and newlines. In UTF-16 those show the byte
-/// order, and the absence of control characters and broken pairs tells it from binary data.
+/// The byte order of `head`, if it is UTF-16 that has no byte-order mark.
+///
+/// Text in any script has some ASCII, if only spaces and newlines, and those read as ASCII in only
+/// one of the two orders. Binary data is ruled out by its control characters and its broken
+/// surrogate pairs.
 fn unmarked_utf16(head: &[u8]) -> Option<&'static Encoding> {
     let nuls = head.iter().filter(|&&byte| byte == 0).count();
-    let is_narrow = str::from_utf8(head).is_ok()
+    let is_clean_utf8 = str::from_utf8(head).is_ok()
         && head.iter().all(|&byte| byte == 0 || !is_control(byte.into()));
-    if is_narrow && nuls * 4 < head.len() {
+    if is_clean_utf8 && nuls * BYTES_PER_UTF16_NUL < head.len() {
         return None;
     }
     let (pairs, _) = head.as_chunks();
@@ -119,15 +155,17 @@ fn unmarked_utf16(head: &[u8]) -> Option<&'static Encoding> {
         if is_text { units().filter(|&unit| unit < 0x80).count() } else { 0 }
     };
     let (little, big) = (ascii_units(u16::from_le_bytes), ascii_units(u16::from_be_bytes));
-    (little.max(big) * 200 > pairs.len()).then_some(if little >= big { UTF_16LE } else { UTF_16BE })
+    let has_enough_ascii = little.max(big) * UNITS_PER_ASCII > pairs.len();
+    has_enough_ascii.then_some(if little >= big { UTF_16LE } else { UTF_16BE })
 }
 
 /// The number of multi-byte sequences in valid UTF-8.
 pub(super) fn multibyte_sequences(text: &str) -> u64 {
+    // Each multi-byte sequence has exactly one byte of 0xc0 or more: its first.
     if text.is_ascii() { 0 } else { text.bytes().filter(|&byte| byte >= 0xc0).count() as u64 }
 }
 
-/// The numbers of valid multi-byte sequences and of bad ones, were `bytes` UTF-8.
+/// Reads `bytes` as UTF-8, and counts the valid multi-byte sequences and the invalid ones.
 pub(super) fn utf8_evidence(bytes: &[u8]) -> (u64, u64) {
     bytes.utf8_chunks().fold((0, 0), |(valid, bad), chunk| {
         (valid + multibyte_sequences(chunk.valid()), bad + u64::from(!chunk.invalid().is_empty()))
@@ -136,6 +174,8 @@ pub(super) fn utf8_evidence(bytes: &[u8]) -> (u64, u64) {
 
 /// The likeliest legacy encoding, judged from the lines that are not ASCII.
 pub(super) fn guess_legacy(bytes: &[u8]) -> &'static Encoding {
+    // ASCII says nothing about the encoding, so each line is sampled from only this far before its
+    // first other byte. That leaves the detector the start of the word.
     const CONTEXT_BYTES: usize = 32;
     let sample: Vec<u8> = bytes
         .split_inclusive(|&byte| byte == b'\n')
@@ -155,6 +195,7 @@ pub(super) fn guess_legacy(bytes: &[u8]) -> &'static Encoding {
 /// A whole page or message part as text.
 pub(super) struct Decoded<'a> {
     pub text: Cow<'a, str>,
+    /// The encoding, if it had to be guessed.
     pub guess: Option<&'static Encoding>,
     pub has_bad_bytes: bool,
 }
@@ -167,9 +208,10 @@ pub(super) fn decode_record<'a>(
     declared: Option<&'static Encoding>,
 ) -> Decoded<'a> {
     let head = &bytes[..bytes.len().min(HEAD_BYTES)];
-    let is_wide = |encoding: &&Encoding| [UTF_16LE, UTF_16BE].contains(encoding);
+    let is_utf16 = |encoding: &&Encoding| [UTF_16LE, UTF_16BE].contains(encoding);
     let has_nul = memchr::memchr(0, head).is_some();
-    let known = given.or(declared.filter(|encoding| has_nul && is_wide(encoding)));
+    // A declaration of UTF-16 is believed only if the bytes have the NULs to match.
+    let known = given.or(declared.filter(|encoding| has_nul && is_utf16(encoding)));
     let (encoding, is_guess) = if let Some(encoding) = known {
         (encoding, false)
     } else if let Some(wide) = has_nul.then(|| unmarked_utf16(head)).flatten() {
@@ -185,7 +227,7 @@ pub(super) fn decode_record<'a>(
         let (valid, bad) = utf8_evidence(bytes);
         if valid > bad { (UTF_8, false) } else { (guess_legacy(bytes), true) }
     };
-    // A byte-order mark overrides all of that.
+    // `decode` lets a byte-order mark override the encoding that was chosen above.
     let (text, used, has_bad_bytes) = encoding.decode(bytes);
     Decoded { text, guess: (is_guess && used == encoding).then_some(used), has_bad_bytes }
 }

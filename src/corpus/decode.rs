@@ -1,20 +1,23 @@
-//! Turns a stream of bytes into UTF-8 with LF line ends, a chunk at a time.
+//! Turns a stream of bytes into UTF-8 with LF line ends, a chunk at a time, for a `Window` to show.
 //!
-//! With no mark and no encoding given, bytes are UTF-8 until they prove otherwise. The first bad
-//! sequence starts a look ahead: if the valid multi-byte sequences outnumber the bad ones, the bad
-//! ones are damage. If not, the file is in a legacy encoding, which is guessed there.
+//! With no byte-order mark and no encoding given, the bytes are assumed to be UTF-8. At the first
+//! invalid sequence, the decoder looks ahead and counts. If valid multi-byte sequences outnumber
+//! the invalid ones, the file is damaged UTF-8, and each invalid one becomes U+FFFD. Otherwise it
+//! is in a legacy encoding, which is guessed from the same bytes.
 
 use std::io::{self, Read};
 
 use encoding_rs::{DecoderResult, Encoding, ISO_2022_JP, UTF_8};
 
-use super::account::PLACES;
+use super::account::MAX_PLACES;
 use super::charset::{self, Start};
 use super::newlines::{Newlines, count_lines};
 use super::walk::Origin;
 
 /// Small enough that a chunk stays in the cache from the read to the last pass over it.
 const CHUNK_BYTES: usize = 128 << 10;
+
+/// How much is read before judging an invalid sequence. More is better evidence, but takes memory.
 const LOOK_AHEAD_BYTES: usize = 4 << 20;
 
 /// What decoding had to guess and repair.
@@ -29,7 +32,8 @@ pub(super) struct Findings {
 
 pub(super) struct Decoder<'a> {
     raw: Raw<'a>,
-    /// Set once the encoding is beyond revision.
+    /// The decoder for the rest of the file, once the encoding is settled. Until then, each chunk
+    /// is judged by itself.
     fixed: Option<encoding_rs::Decoder>,
     /// Valid multi-byte UTF-8 sequences so far.
     valid_sequences: u64,
@@ -43,7 +47,8 @@ pub(super) struct Decoder<'a> {
 }
 
 impl<'a> Decoder<'a> {
-    /// Starts on `source`, or says why it is not text. `buffer` is kept between files.
+    /// Starts decoding `source`. The inner error says why it is not text. The caller owns `buffer`,
+    /// so that one allocation serves every file.
     pub fn new(
         source: impl Read + 'a,
         buffer: &'a mut Vec<u8>,
@@ -56,7 +61,7 @@ impl<'a> Decoder<'a> {
                 raw.consume(length);
                 (Some(encoding), None)
             }
-            Start::Wide(encoding) => (Some(encoding), Some(encoding)),
+            Start::Utf16(encoding) => (Some(encoding), Some(encoding)),
             Start::Plain => (given, None),
             Start::Binary(why) => return Ok(Err(why)),
         };
@@ -95,6 +100,7 @@ impl<'a> Decoder<'a> {
             text.pop(); // DOS's end-of-file mark
         }
         self.newlines.observe(&text[start..]);
+        // Offsets become line numbers here, before rewriting the line ends shifts the text.
         for offset in self.repaired_at.drain(..) {
             let lines_before = self.newlines.count(&text[start..offset]);
             self.findings.repaired_lines.push(self.line + lines_before);
@@ -106,12 +112,14 @@ impl<'a> Decoder<'a> {
         Ok(true)
     }
 
+    /// Appends a chunk of a file whose encoding is not settled.
     fn append_unknown(&mut self, text: &mut String) -> io::Result<()> {
         if self.valid_sequences == 0 && charset::is_iso_2022_jp(self.raw.bytes()) {
             self.findings.guess = Some(ISO_2022_JP);
             self.append_fixed(ISO_2022_JP.new_decoder_without_bom_handling(), text);
             return Ok(());
         }
+        // The usual case is valid UTF-8, which only needs copying.
         if let Ok(valid) = simdutf8::basic::from_utf8(self.raw.whole_characters()) {
             text.push_str(valid);
             if !self.raw.ended {
@@ -124,6 +132,7 @@ impl<'a> Decoder<'a> {
         let bytes = self.raw.whole_characters();
         let (valid, bad) = charset::utf8_evidence(bytes);
         self.valid_sequences += valid;
+        // Before any guess, all of the file so far is evidence. After one, only these bytes are.
         let is_utf8 = match self.findings.guess {
             None => self.valid_sequences > self.findings.repairs + bad,
             Some(_) => valid > bad,
@@ -134,8 +143,9 @@ impl<'a> Decoder<'a> {
             *self.findings.guess.get_or_insert_with(|| charset::guess_legacy(bytes))
         };
         let mut decoder = encoding.new_decoder_without_bom_handling();
-        // Text in a single-byte encoding is hardly ever valid UTF-8 by chance, so later chunks get
-        // a hearing of their own: one early stray byte must not garble a large UTF-8 file.
+        // Text in a single-byte encoding is hardly ever valid UTF-8 by chance, so later chunks are
+        // judged afresh: one early stray byte must not garble a large UTF-8 file. A multi-byte
+        // encoding is kept, since a character may straddle two chunks.
         if is_utf8 || encoding.is_single_byte() {
             self.transcode(&mut decoder, bytes.len(), true, text);
         } else {
@@ -171,7 +181,7 @@ impl<'a> Decoder<'a> {
                 DecoderResult::InputEmpty => break,
                 DecoderResult::OutputFull => {}
                 DecoderResult::Malformed(..) => {
-                    if self.findings.repairs < PLACES as u64 {
+                    if self.findings.repairs < MAX_PLACES as u64 {
                         self.repaired_at.push(text.len());
                     }
                     self.findings.repairs += 1;
@@ -218,9 +228,10 @@ impl<'a> Raw<'a> {
         &self.buffer[..self.length]
     }
 
-    /// The bytes, less a last UTF-8 or escape sequence that the next read may complete.
+    /// The bytes, without a final UTF-8 or escape sequence that the next read may complete.
     fn whole_characters(&self) -> &[u8] {
         let bytes = self.bytes();
+        // A sequence has at most four bytes, so an unfinished one starts in the last three.
         match bytes.iter().rev().take(3).position(|&byte| byte >= 0xc0 || byte == 0x1b) {
             Some(trailing) if !self.ended => &bytes[..bytes.len() - trailing - 1],
             _ => bytes,
@@ -228,6 +239,7 @@ impl<'a> Raw<'a> {
     }
 
     fn consume(&mut self, count: usize) {
+        debug_assert!(count <= self.length);
         self.buffer.copy_within(count..self.length, 0);
         self.length -= count;
     }

@@ -1,4 +1,7 @@
-//! A document and its name.
+//! A document and its name: what a corpus hands to its caller.
+//!
+//! A document is the unit that a search finds, such as a line, a record or a whole file. The index
+//! knows it by a number, and keeps its name to show in results.
 
 use std::fmt;
 

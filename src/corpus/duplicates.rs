@@ -1,4 +1,8 @@
 //! Finds records that share an ID, in bounded memory, by an external sort of the IDs' hashes.
+//!
+//! Each ID goes into a log, and a fixed-size entry with its hash goes into a buffer. A full buffer
+//! is sorted and spilled to a file as a run. At the end the runs are merged, which brings equal
+//! hashes together. The log is read only to describe the first few repeats.
 
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
@@ -10,12 +14,19 @@ use std::path::PathBuf;
 
 use tempfile::SpooledTempFile;
 
-use super::account::{PLACES, listed};
+use super::account::{MAX_PLACES, listed};
 use crate::{Error, Result};
 
-const ENTRY_BYTES: usize = 32;
+const ENTRY_BYTES: usize = size_of::<Entry>();
 
-/// Two words of hash, which make a false match unthinkable, then the [`Place`].
+/// However small the budget, a run holds this many entries, so that there are not too many runs.
+const MIN_RUN_ENTRIES: usize = 1024;
+
+/// What precedes the text of an item in the log: a 64-bit offset and a 32-bit length.
+const LOG_HEADER_BYTES: u64 = 8 + 4;
+
+/// A 128-bit hash of the ID, then the record's [`Place`]. At that width a collision is too unlikely
+/// to matter, so the IDs themselves are never compared.
 type Entry = [u64; 4];
 
 /// The offset of the record's ID in the log, and its line. Places sort in reading order.
@@ -26,10 +37,10 @@ pub(super) struct Duplicates {
     /// The most entries to hold in memory.
     capacity: usize,
     entries: Vec<Entry>,
-    /// Sorted runs of `capacity` entries each, but for the last.
+    /// Sorted runs, one after another. All but the last have `capacity` entries.
     runs: Option<File>,
-    /// Each file's path and each record's ID, for the report. An entry is the offset of its file's
-    /// entry, a length and the bytes.
+    /// Each file's path and each record's ID, for the report. An item is the offset of its file's
+    /// item (0 for a path), the length of its text, and the text.
     log: BufWriter<SpooledTempFile>,
     logged: u64,
     /// The log offset of the current file's path, once it has had a record.
@@ -39,7 +50,8 @@ pub(super) struct Duplicates {
 impl Duplicates {
     pub fn new(dir: PathBuf, memory_bytes: usize) -> Self {
         Self {
-            capacity: (memory_bytes / 4 * 3 / ENTRY_BYTES).max(1024),
+            // Three quarters of the budget go to the entries, and an eighth to the log.
+            capacity: (memory_bytes / 4 * 3 / ENTRY_BYTES).max(MIN_RUN_ENTRIES),
             log: BufWriter::new(tempfile::spooled_tempfile_in(memory_bytes / 8, &dir)),
             logged: 0,
             dir,
@@ -73,22 +85,24 @@ impl Duplicates {
         if held == self.capacity {
             self.spill()?;
         } else if held == self.entries.capacity() {
+            // This doubles the buffer as `push` would, but never beyond the budget.
             self.entries.reserve_exact(held.max(64).min(self.capacity - held));
         }
         let mut hasher = DefaultHasher::new();
         hasher.write(id.as_bytes());
         let first = hasher.finish();
+        // `finish` does not reset the hasher, so one more byte gives a second 64-bit hash.
         hasher.write_u8(0xff);
         self.entries.push([first, hasher.finish(), offset, line]);
         Ok(())
     }
 
-    /// Returns the offset of the new entry.
+    /// Appends an item to the log, and returns its offset.
     fn write_log(&mut self, file: u64, text: &str) -> io::Result<u64> {
         self.log.write_all(&file.to_le_bytes())?;
         self.log.write_all(&(text.len() as u32).to_le_bytes())?;
         self.log.write_all(text.as_bytes())?;
-        let next = self.logged + 12 + text.len() as u64;
+        let next = self.logged + LOG_HEADER_BYTES + text.len() as u64;
         Ok(std::mem::replace(&mut self.logged, next))
     }
 
@@ -124,6 +138,7 @@ impl Duplicates {
         if self.runs.is_some() {
             self.spill()?;
         }
+        // If anything was spilled, everything has been, so only one of these two sees entries.
         let mut entries = std::mem::take(&mut self.entries);
         entries.sort_unstable();
         entries.into_iter().for_each(|entry| repeats.see(entry));
@@ -142,6 +157,7 @@ impl Duplicates {
 /// Counts the repeats among entries that come in sorted order.
 #[derive(Default)]
 struct Repeats {
+    /// The first entry with the current hash, which is the earliest in reading order.
     original: Option<Entry>,
     count: u64,
     /// The first few repeats in reading order, each with its original.
@@ -155,7 +171,7 @@ impl Repeats {
                 self.count += 1;
                 self.earliest.push(([entry[2], entry[3]], [original[2], original[3]]));
                 self.earliest.sort_unstable();
-                self.earliest.truncate(PLACES);
+                self.earliest.truncate(MAX_PLACES);
             }
             _ => self.original = Some(entry),
         }
@@ -165,6 +181,7 @@ impl Repeats {
 /// Visits the entries of all the runs in order. The runs share one run's worth of buffer.
 fn merge(file: &mut File, run_entries: usize, mut visit: impl FnMut(Entry)) -> io::Result<()> {
     let (length, run_bytes) = (file.stream_position()?, run_entries * ENTRY_BYTES);
+    debug_assert!(length.is_multiple_of(ENTRY_BYTES as u64));
     let mut runs: Vec<_> = (0..length)
         .step_by(run_bytes)
         .map(|start| Run::new(start..length.min(start + run_bytes as u64)))
@@ -181,6 +198,7 @@ fn merge(file: &mut File, run_entries: usize, mut visit: impl FnMut(Entry)) -> i
     Ok(())
 }
 
+/// Reads one sorted run of the spill file through a buffer of its own.
 struct Run {
     unread: Range<u64>,
     buffer: Vec<u8>,

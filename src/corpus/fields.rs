@@ -1,12 +1,17 @@
 //! Which of a record's fields is its ID, and which are its text.
+//!
+//! A record is anything with named fields, such as a JSON object or a row of a table. Every format
+//! asks [`Fields`] about those names, so that the same names and flags work in all of them.
 
 use super::account::listed;
 use super::labels::{Labels, PATH_FIELD};
 
-/// Best first: MS MARCO's passages have both a `pid` and their document's `docid`.
+/// The usual names of an ID, best first. The order matters: MS MARCO's passages have both a `pid`
+/// and their document's `docid`.
 const IDS: [&str; 8] = ["id", "_id", "pid", "docid", "doc_id", "docno", "document_id", "doc id"];
 const BODIES: [&str; 7] = ["text", "contents", "content", "body", "passage", "segment", "abstract"];
-/// The body of a line of a log. Other records have such fields too, so these count only beside filters.
+/// The body of a log record. Other records have such fields too, so these count only if the user
+/// has named a filter field.
 const MESSAGES: [&str; 2] = ["msg", "message"];
 const FULL_TEXTS: [&str; 4] = ["full_text", "fulltext", "full text", "full-text"];
 const HEADINGS: [&str; 6] = ["title", "headings", "headline", "subject", "summary", "description"];
@@ -31,17 +36,19 @@ pub(super) enum HeaderLine {
     At(u64),
 }
 
+/// What kind of text a field holds.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum Role {
+    /// The main text. A table with such a column indexes only its known text columns.
     Body,
-    /// As a body, but a table that has only this keeps all its other columns too.
+    /// Like a body, except that a table with no `Body` column indexes its other columns too.
     FullText,
     /// Text, but no proof that the record is a document: a package manifest has a description too.
     Heading,
 }
 
 impl Fields {
-    /// Whether this field can be the ID. The lowest rank in a record wins.
+    /// The rank of this field as an ID, if it can be one. The lowest rank in a record wins.
     pub fn id_rank(&self, name: &str) -> Option<usize> {
         match &self.id {
             Some(id) => same_name(id, name).then_some(0),
@@ -49,7 +56,7 @@ impl Fields {
         }
     }
 
-    /// Whether this field is text to index.
+    /// What kind of text this field is, or `None` if it is not indexed as text.
     pub fn role(&self, name: &str) -> Option<Role> {
         let is_in = |names: &[&str]| names.iter().any(|usual| usual.eq_ignore_ascii_case(name));
         if !self.text.is_empty() {
@@ -80,7 +87,7 @@ impl Fields {
         self.role(name).is_some() || self.filter(name).is_some() || self.leads_into(name)
     }
 
-    /// Whether the user named a field inside this one.
+    /// Whether the user named a field inside this one, as `meta.id` is inside `meta`.
     pub fn leads_into(&self, name: &str) -> bool {
         self.id.iter().chain(&self.text).chain(&self.filters).any(|path| {
             path.split_at_checked(name.len())
@@ -88,7 +95,7 @@ impl Fields {
         })
     }
 
-    /// The complaint about records that have only the fields `seen`.
+    /// The error message for records that have no text, but only the fields `seen`.
     pub fn no_text(&self, seen: impl IntoIterator<Item = impl AsRef<str>>) -> String {
         let wanted = if self.text.is_empty() { "text".to_owned() } else { self.text.join(" or ") };
         format!(
@@ -99,6 +106,7 @@ impl Fields {
     }
 }
 
+/// Compares without regard to letter case, in any script.
 fn same_name(a: &str, b: &str) -> bool {
     a.chars().flat_map(char::to_lowercase).eq(b.chars().flat_map(char::to_lowercase))
 }
@@ -119,7 +127,7 @@ impl Pieces {
         self.labels.clear();
     }
 
-    /// Closes the piece being written as one of the field `name`, or drops it if it is blank.
+    /// Ends the piece being written and labels it with the field `name`. A blank piece is dropped.
     pub fn end_piece(&mut self, name: &str) {
         let start = self.ends.last().copied().unwrap_or(0);
         if self.text[start..].trim_start().is_empty() {

@@ -1,4 +1,8 @@
-//! What a record says of its text besides the text: each piece's name, and its filter values.
+//! What a document carries besides its text: the field name of each piece, and its filter values.
+//!
+//! The names serve queries such as `title:fox`. A filter value, such as a year, is indexed whole
+//! instead of being cut into words. Strings are stored end to end, so that none needs an allocation
+//! of its own.
 
 /// The filter field that stands for a document's file, unless its record has such a field.
 pub(crate) const PATH_FIELD: &str = "path";
@@ -13,8 +17,8 @@ pub(crate) struct Labels {
     value_ends: Vec<(usize, usize)>,
 }
 
-/// Those of plain text.
-pub(super) static NONE: Labels = Labels {
+/// The labels of a document that has no named fields, such as a line of plain text.
+pub(super) static NO_LABELS: Labels = Labels {
     names: String::new(),
     name_ends: Vec::new(),
     values: String::new(),
@@ -35,7 +39,7 @@ impl Labels {
         self.name_ends.push(self.names.len());
     }
 
-    /// Adds a value of the filter field that has this place among those of the corpus.
+    /// Adds a value. `filter` is the position of its field among the corpus's filter fields.
     pub(super) fn add_value(&mut self, filter: usize, value: &str) {
         self.values.push_str(value);
         self.value_ends.push((filter, self.values.len()));

@@ -4,6 +4,16 @@
 //! [`Format`] and hands over one [`Document`] at a time, as UTF-8. It returns an [`Account`] of
 //! what it read, guessed, repaired and skipped. `docs/input.md` has the rules.
 //!
+//! Each file passes through these stages, which `reader.rs` drives:
+//!
+//! | Stage | In | Gives |
+//! |---|---|---|
+//! | List the inputs | `walk.rs` | Paths, in a fixed order |
+//! | Decompress, and open archives | `containers/` | A `Source` of bytes |
+//! | Decode, unless the format reads bytes | `decode.rs` | A `Window` of UTF-8 text |
+//! | Cut into records | `formats/` | Each record's ID and text |
+//! | Hand over | `sink.rs` | Documents for the caller, and notes for the account |
+//!
 //! ```
 //! use gapdex::corpus::Corpus;
 //!
@@ -49,6 +59,7 @@ pub(crate) use containers::open;
 pub use document::{Document, Name};
 pub use formats::{Format, Split};
 pub(crate) use labels::PATH_FIELD;
+pub(crate) use walk::is_stdin;
 
 use crate::{Error, Result};
 use fields::{Fields, HeaderLine};
@@ -71,7 +82,7 @@ pub struct Corpus {
     all_files: bool,
     follow: bool,
     verbatim: bool,
-    /// The one part of the files that is read, from 0, and how many there are.
+    /// Which part of the files is read, counting from 0, and how many parts there are.
     part: Option<(u32, u32)>,
     excluded: Vec<PathBuf>,
     scratch: Option<(PathBuf, usize)>,
@@ -153,10 +164,12 @@ impl Corpus {
         self
     }
 
-    /// Cuts the files, in order, into so many `parts` of about equal size, and reads only the part
-    /// with this `number`, from 1. Builds of all the parts together have the documents of one build.
+    /// Cuts the list of files into `parts` consecutive runs of about equal size, and reads only the
+    /// one with this `number`, counting from 1. Together, the parts have the same documents as the
+    /// whole corpus.
     ///
     /// # Errors
+    ///
     /// [`Error::Invalid`] unless `number` is from 1 to `parts`.
     pub fn part(mut self, number: u32, parts: u32) -> Result<Self> {
         if !(1..=parts).contains(&number) {
@@ -190,7 +203,7 @@ impl Corpus {
         self
     }
 
-    /// Which of a record's field `names` is its ID, as a place among them. This and
+    /// The position in `names` of the field that would be a record's ID. This and
     /// [`Self::is_text_field`] let a program that has records of its own choose as a corpus does.
     pub fn find_id_field(&self, names: &[impl AsRef<str>]) -> Option<usize> {
         let ranks = names.iter().map(|name| self.fields.id_rank(name.as_ref()));
@@ -229,13 +242,14 @@ impl Corpus {
         reader.finish()
     }
 
-    /// Reads the fields of these `names` as values, and not as text.
+    /// Makes these filter fields, whose values are indexed whole instead of being cut into words.
     pub(crate) fn filter_fields(mut self, names: &[String]) -> Self {
         self.fields.filters = names.to_vec();
         self
     }
 
-    /// Leaves JSON that stands in plain text as it is written, and opens no archives.
+    /// Leaves the escapes of any JSON in plain text undecoded, and refuses archives. Importing
+    /// lists of integers needs each line as it was written.
     pub(crate) fn verbatim(self) -> Self {
         Self { verbatim: true, ..self }
     }
@@ -255,6 +269,7 @@ impl Corpus {
     }
 }
 
+/// The progress callback, wrapped so that [`Corpus`] can derive `Debug`.
 #[derive(Clone)]
 struct OnProgress(Arc<dyn Fn(u64, Option<u64>) + Send + Sync>);
 

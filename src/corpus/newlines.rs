@@ -16,20 +16,23 @@ pub(super) fn line_ends(bytes: &[u8]) -> impl Iterator<Item = usize> {
             marks = mark_line_ends(bytes.get(next_block..)?);
             next_block += 64;
         }
+        // The lowest set bit is the next LF, and `marks & (marks - 1)` clears it.
         let end = next_block - 64 + marks.trailing_zeros() as usize;
         marks &= marks - 1;
         Some(end)
     })
 }
 
-/// A bit for each LF in the first 64 bytes. The comparison vectorises, and a multiplication packs
-/// eight of its results.
+/// A mask in which bit `i` is set if `bytes[i]` is an LF, for the first 64 bytes.
 #[inline]
 fn mark_line_ends(bytes: &[u8]) -> u64 {
     let Some(block) = bytes.first_chunk::<64>() else {
         return memchr_iter(b'\n', bytes).fold(0, |marks, at| marks | 1 << at);
     };
+    // The compiler turns this into vector comparisons.
     let flags: [u8; 64] = std::array::from_fn(|at| u8::from(block[at] == b'\n'));
+    // Each word holds eight flags, one a byte. The multiplication adds up shifted copies of it such
+    // that the flag in byte `i` lands on bit `56 + i`, so the top byte holds all eight.
     flags.as_chunks().0.iter().rev().fold(0, |marks, &eight| {
         marks << 8 | u64::from_le_bytes(eight).wrapping_mul(0x0102_0408_1020_4080) >> 56
     })
@@ -38,15 +41,15 @@ fn mark_line_ends(bytes: &[u8]) -> u64 {
 /// One file's convention for ending lines.
 #[derive(Default)]
 pub(super) struct Newlines {
-    /// Whether a CR alone ends a line. In a file of LFs it does not, so that a stray one neither
-    /// cuts a record in two nor puts line numbers out of step with other tools.
-    lone_cr: Option<bool>,
+    /// Whether a CR alone ends a line, once that is known. In a file of LFs it does not, so that a
+    /// stray one neither cuts a record in two nor puts line numbers out of step with other tools.
+    lone_cr_ends_line: Option<bool>,
     /// The last chunk ended in a CR, which is held back in case an LF follows.
     held_cr: bool,
 }
 
 impl Newlines {
-    /// Call before appending a chunk to `text`.
+    /// Puts back the CR that was held, if any. Call this before appending a chunk to `text`.
     pub fn begin(&mut self, text: &mut String) {
         if std::mem::take(&mut self.held_cr) {
             text.push('\r');
@@ -55,7 +58,7 @@ impl Newlines {
 
     /// The number of lines that end in `part`, a part of a chunk not yet rewritten.
     pub fn count(&self, part: &str) -> u64 {
-        match self.lone_cr {
+        match self.lone_cr_ends_line {
             Some(true) => count_lines(part) + count_lone_crs(part),
             _ => count_lines(part),
         }
@@ -63,9 +66,11 @@ impl Newlines {
 
     /// Learns the convention from the first chunk that ends a line.
     pub fn observe(&mut self, chunk: &str) {
-        if self.lone_cr.is_none() && memchr::memchr2(b'\r', b'\n', chunk.as_bytes()).is_some() {
+        if self.lone_cr_ends_line.is_none()
+            && memchr::memchr2(b'\r', b'\n', chunk.as_bytes()).is_some()
+        {
             let lone = count_lone_crs(chunk);
-            self.lone_cr = Some(lone > 0 && lone > count_lines(chunk));
+            self.lone_cr_ends_line = Some(lone > 0 && lone > count_lines(chunk));
         }
     }
 
@@ -81,8 +86,9 @@ impl Newlines {
         let tail = text.split_off(start + first + 1);
         text.pop();
         for after_cr in tail.split('\r') {
+            // The CR of a CRLF is simply dropped.
             if !after_cr.starts_with('\n') {
-                text.push(if self.lone_cr == Some(true) { '\n' } else { '\r' });
+                text.push(if self.lone_cr_ends_line == Some(true) { '\n' } else { '\r' });
             }
             text.push_str(after_cr);
         }

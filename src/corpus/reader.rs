@@ -1,5 +1,12 @@
 //! One pass over a corpus: takes each file through its containers and its format, and keeps the
 //! account.
+//!
+//! `peel` takes off one layer of compression or archive, and calls itself on what was inside. When
+//! no layer is left, `read_documents` chooses a format and runs it.
+//!
+//! Many decisions depend on a file's [`Origin`]. If the user named the file, trouble with it is an
+//! error. If it was found in a folder, which may hold anything, it is more often skipped with a
+//! note.
 
 use std::fs::File;
 use std::io::{self, ErrorKind, Read};
@@ -11,7 +18,7 @@ use super::containers::{Archive, Compression, Member, zstd_window};
 use super::decode::Decoder;
 use super::duplicates::Duplicates;
 use super::formats::{Options, looks_like_html, needs_feature};
-use super::sink::{BAD_BYTES, BINARY, Consumer, Ledger, Sink};
+use super::sink::{BAD_BYTES, Consumer, Ledger, Sink};
 use super::source::{Meter, Source};
 use super::walk::{self, Entry, Origin};
 use super::window::Window;
@@ -20,7 +27,8 @@ use crate::{Error, Result};
 
 const DEFAULT_SCRATCH_BYTES: usize = 64 << 20;
 
-/// The most layers of compression and archives around one file. A `.tar.gz` in a zip file has three.
+/// The most layers of compression and archives around one file. A `.tar.gz` in a zip file has
+/// three. The limit stops an archive that contains itself.
 const MAX_LAYERS: u64 = 16;
 
 const ARCHIVE: Reason =
@@ -47,6 +55,7 @@ struct Place<'a> {
     origin: Origin,
     /// The layers of compression and archives that are around it.
     layers: u64,
+    /// Whether it is inside an archive.
     is_member: bool,
 }
 
@@ -100,7 +109,7 @@ impl<'a> Reader<'a> {
             Entry::Unreadable(path, cause) => self.note_unreadable(path, &cause),
         })?;
         if let (Some(report), Some(total)) = (&corpus.on_progress, self.total_bytes) {
-            // Binary files were not read to their ends.
+            // Skipped binary files were not read to their ends, so this completes the progress.
             report.0(total.max(self.bytes_read), Some(total));
         }
         Ok(())
@@ -114,7 +123,7 @@ impl<'a> Reader<'a> {
         let place = Place { path: &name, origin, layers: 0, is_member: false };
         match File::open(path) {
             Ok(file) => {
-                self.metered(&name, |this, meter| this.unwrap(Source::of_file(&file, meter), place))
+                self.metered(&name, |this, meter| this.peel(Source::of_file(&file, meter), place))
             }
             Err(cause) if origin == Origin::Folder => self.note_unreadable(path, &cause),
             Err(cause) => Err(Error::io(path)(cause)),
@@ -124,7 +133,7 @@ impl<'a> Reader<'a> {
     pub fn read_stream(&mut self, path: &str, stream: impl Read) -> Result<()> {
         let place = Place { path, origin: Origin::Named, layers: 0, is_member: false };
         self.metered(path, |this, meter| {
-            this.unwrap(Source::new(meter.reading(stream), meter), place)
+            this.peel(Source::new(meter.reading(stream), meter), place)
         })
     }
 
@@ -137,7 +146,8 @@ impl<'a> Reader<'a> {
         let (corpus, before, total) = (self.corpus, self.bytes_read, self.total_bytes);
         let report = |bytes: u64| {
             if let Some(report) = &corpus.on_progress {
-                // The first bytes of a zip or Parquet file are read twice.
+                // The first bytes of a zip or Parquet file are read twice, so the count could
+                // otherwise pass the total.
                 report.0(before.saturating_add(bytes).min(total.unwrap_or(u64::MAX)), total);
             }
         };
@@ -152,7 +162,7 @@ impl<'a> Reader<'a> {
     }
 
     /// Takes off the outermost layer of `source`, or reads its documents if it has none.
-    fn unwrap(&mut self, mut source: Source<'_>, place: Place<'_>) -> Result<()> {
+    fn peel(&mut self, mut source: Source<'_>, place: Place<'_>) -> Result<()> {
         let (path, meter) = (place.path, source.meter);
         let inner = Place { layers: place.layers + 1, ..place };
         if place.layers > MAX_LAYERS {
@@ -160,7 +170,8 @@ impl<'a> Reader<'a> {
             return Err(Error::limit(what, MAX_LAYERS));
         }
         let head = source.head(HEAD_BYTES).map_err(Error::io(Path::new(path)))?;
-        // A tar file starts with a member's name, which can look like anything else.
+        // Archives are tested first, because a tar file starts with a member's name, which could
+        // look like the signature of a compression.
         if let Some(archive) = Archive::of(head) {
             return self.read_archive(archive, source, inner);
         }
@@ -177,9 +188,9 @@ impl<'a> Reader<'a> {
         }
         match compression.decoder(source) {
             Ok(mut decoder) => {
-                let outcome = self.unwrap(Source::new(meter.unpacking(&mut decoder), meter), inner);
-                // A damaged block gives rubbish before its checksum is reached, and the format
-                // would get the blame.
+                let outcome = self.peel(Source::new(meter.unpacking(&mut decoder), meter), inner);
+                // A damaged block decompresses to rubbish before its checksum is reached, and the
+                // format would get the blame. Reading on to the checksum reports the true cause.
                 if matches!(outcome, Err(Error::Input { .. })) {
                     io::copy(&mut decoder.take(LARGEST_BLOCK), &mut io::sink())
                         .map_err(Error::io(Path::new(path)))?;
@@ -204,7 +215,8 @@ impl<'a> Reader<'a> {
         if self.corpus.verbatim {
             return Err(Error::input(place.path, "this is an archive; unpack it first"));
         }
-        // A source tree's archives are mostly test data and copies of itself.
+        // Archives in a folder are skipped, since in a source tree they are mostly test data and
+        // copies of the tree. One inside another archive is read if it is named like an archive.
         if place.origin == Origin::Folder
             && !(place.is_member && Archive::is_usual_name(place.path))
         {
@@ -214,7 +226,7 @@ impl<'a> Reader<'a> {
         archive.read(&mut source, place.path, corpus, &scratch, &mut |path, member| match member {
             Member::File(content) => {
                 let place = Place { path, origin: Origin::Folder, is_member: true, ..place };
-                self.unwrap(Source::new(content, meter), place)
+                self.peel(Source::new(content, meter), place)
             }
             Member::Skipped(reason) => self.ledger.note(reason, 1, [path]),
         })
@@ -224,12 +236,13 @@ impl<'a> Reader<'a> {
         let Place { path, origin, .. } = place;
         let (corpus, ledger, scratch) = (self.corpus, &mut self.ledger, &self.scratch);
         let options = options(corpus, origin, scratch);
+        // Choosing a split implies plain text.
         let given = corpus.format.or(corpus.split.map(|_| Format::Text));
         let head = source.head(HEAD_BYTES).map_err(Error::io(Path::new(path)))?;
         let format = given.or_else(|| Format::detect_in_bytes(path, head, &options));
         let byte_format = match format.zip(format.and_then(Format::byte_reader)) {
             Some((format, Ok(read))) => Some((format, read)),
-            Some((_, Err(feature))) if options.wary => {
+            Some((_, Err(feature))) if options.needs_firm_evidence => {
                 ledger.note(NO_FEATURE, 1, [needs_feature(path, feature)]).map(|()| None)?
             }
             Some((_, Err(feature))) => return Err(needs_feature(path, feature)),
@@ -248,15 +261,12 @@ impl<'a> Reader<'a> {
                         let window = Window::new(decoder, path, &mut self.text)?;
                         read_text(window, given, &options, &mut sink)?
                     }
-                    Err(_) if origin == Origin::Folder => {
-                        return sink.ledger.note(BINARY, 1, [path]);
-                    }
-                    Err(why) => return Err(Error::input(path, why)),
+                    Err(why) => return sink.reject_binary(origin, why),
                 }
             }
         };
         let split = (format == Format::Text).then_some(options.split);
-        // A file that its format passed over is in the notes.
+        // A file that its format skipped already has a note, and is not counted as read.
         if sink.documents > 0 || byte_format.is_none() || origin == Origin::Named {
             sink.ledger.account.add_file(format, split, sink.documents);
         }
@@ -282,13 +292,13 @@ fn options<'a>(corpus: &'a Corpus, origin: Origin, scratch: &'a Path) -> Options
         fields: &corpus.fields,
         encoding: corpus.encoding,
         origin,
-        wary: origin == Origin::Folder && corpus.format.is_none(),
+        needs_firm_evidence: origin == Origin::Folder && corpus.format.is_none(),
         verbatim: corpus.verbatim,
         scratch,
     }
 }
 
-/// Reads a file of text in the format `given` or in the one that it shows, and returns the format.
+/// Reads a text file in the format `given`, or else in a guessed one, and returns the format.
 fn read_text(
     mut window: Window<'_>,
     given: Option<Format>,
@@ -309,16 +319,18 @@ fn read_text(
     sink.ledger.note(BAD_BYTES, findings.repairs, places).map(|()| format)
 }
 
-/// A guess about a file in a folder stands only if the start of the file reads well that way.
+/// Guesses the format of a text file. For a file found in a folder, the guess is first rehearsed on
+/// the start of the file, and if that fails the file is read as plain text.
 fn guess_format(
     window: &mut Window<'_>,
     options: &Options<'_>,
     sink: &mut Sink<'_>,
 ) -> Result<Format> {
     let guess = Format::detect_in_text(sink.path, window.view(), options);
-    if guess == Format::Text || !options.wary {
+    if guess == Format::Text || !options.needs_firm_evidence {
         return Ok(guess);
     }
+    // The rehearsal's documents and notes are thrown away.
     let (consumer, ledger) = (&mut |_: super::Document<'_>| Ok(()), &mut Ledger::default());
     let mut trial = Sink { path: sink.path, consumer, ledger, duplicates: None, documents: 0 };
     match window.rehearse(|window| guess.read_text(window, options, &mut trial))? {
@@ -344,6 +356,7 @@ fn total_bytes(corpus: &Corpus) -> Result<Option<u64>> {
     Ok(total)
 }
 
+/// Explains to the user why a corpus gave no documents.
 fn why_empty(account: &Account) -> String {
     let mut reasons: Vec<_> = (account.tallies().iter())
         .map(|tally| match tally.format {

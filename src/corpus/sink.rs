@@ -1,4 +1,7 @@
 //! Where a format puts the documents and the flaws that it finds in one file.
+//!
+//! A format only parses. The [`Sink`] does what is common to all: it counts the documents, checks
+//! their IDs, passes them to the caller, and applies `--strict`.
 
 use std::borrow::Cow;
 use std::fmt::Display;
@@ -8,21 +11,22 @@ use std::path::Path;
 use super::account::{Account, Printable, Reason};
 use super::charset::Decoded;
 use super::duplicates::Duplicates;
-use super::labels::{Labels, NONE};
+use super::labels::{Labels, NO_LABELS};
 use super::unindexed::Unindexed;
+use super::walk::Origin;
 use super::window::is_space;
 use super::{Document, Name};
 use crate::{Error, Result};
 
-pub(super) const BINARY: Reason =
-    Reason::by_rule("binary files skipped (name one as an input to learn why)");
+const BINARY: Reason = Reason::by_rule("binary files skipped (name one as an input to learn why)");
 pub(super) const BAD_BYTES: Reason =
     Reason::warning("invalid byte sequences, replaced (see --encoding)");
 const NO_ID: Reason = Reason::warning("records with no ID, named PATH:LINE (see --id-field)");
 
+/// The caller's function, which is given each document.
 pub(super) type Consumer<'a> = dyn FnMut(Document<'_>) -> Result<()> + 'a;
 
-/// The account, and the policy on what may go into it.
+/// The account as it is being written, and whether a warning is an error.
 #[derive(Default)]
 pub(super) struct Ledger {
     pub account: Account,
@@ -55,13 +59,13 @@ pub(super) struct Sink<'a> {
     pub path: &'a str,
     pub consumer: &'a mut Consumer<'a>,
     pub ledger: &'a mut Ledger,
-    /// `None` in a rehearsal.
+    /// `None` in a rehearsal, whose records will be read again and must not count as repeats.
     pub duplicates: Option<&'a mut Duplicates>,
     pub documents: u64,
 }
 
 impl Sink<'_> {
-    /// A document of plain text, which starts on `line` or is the whole file.
+    /// Hands over a document of plain text, which starts on `line` or is the whole file.
     #[inline]
     pub fn text(&mut self, line: Option<u64>, text: &str) -> Result<()> {
         self.documents += 1;
@@ -70,17 +74,17 @@ impl Sink<'_> {
             path: self.path,
             line,
             fields: &[text],
-            labels: &NONE,
+            labels: &NO_LABELS,
         })
     }
 
-    /// A whole file that has several fields.
+    /// Hands over a whole file that has several fields.
     pub fn file(&mut self, fields: &[&str], labels: &Labels) -> Result<()> {
         self.documents += 1;
         (self.consumer)(Document { id: None, path: self.path, line: None, fields, labels })
     }
 
-    /// A record that starts on `line`. A blank `id` is none.
+    /// Hands over a record that starts on `line`. A blank `id` means that it has none.
     pub fn record(&mut self, line: u64, id: &str, fields: &[&str], labels: &Labels) -> Result<()> {
         let id = Some(id.trim_matches(is_space)).filter(|id| !id.is_empty());
         match (id, &mut self.duplicates) {
@@ -96,6 +100,14 @@ impl Sink<'_> {
         self.ledger.note(reason, 1, [Name::Line { path: self.path, line }])
     }
 
+    /// Skips a binary file that was found in a folder. For a named one, `why` is the error.
+    pub fn reject_binary(&mut self, origin: Origin, why: &str) -> Result<()> {
+        match origin {
+            Origin::Named => Err(Error::input(self.path, why)),
+            Origin::Folder => self.ledger.note(BINARY, 1, [self.path]),
+        }
+    }
+
     pub fn error(&self, line: u64, problem: impl ToString) -> Error {
         Error::input(Name::Line { path: self.path, line }, problem)
     }
@@ -105,7 +117,7 @@ impl Sink<'_> {
         Error::io(Path::new(&format!("{}, {record}", self.path)))(cause)
     }
 
-    /// The text of the record on `line`, once what decoding it came to is noted.
+    /// Notes any guess or repair made in decoding the record on `line`, and returns its text.
     pub fn decoded<'t>(&mut self, decoded: Decoded<'t>, line: u64) -> Result<Cow<'t, str>> {
         if let Some(encoding) = decoded.guess {
             let place = Name::Line { path: self.path, line }.to_string();

@@ -1,4 +1,8 @@
 //! A stream of bytes that can be looked at before it is read, and the limit on how far it expands.
+//!
+//! Compression and formats are recognised by their first bytes, and a pipe cannot be rewound, so a
+//! [`Source`] keeps what it has shown until that is consumed. All the layers of one input share a
+//! [`Meter`], which reports progress and stops decompression bombs.
 
 use std::cell::Cell;
 use std::fs::File;
@@ -13,7 +17,7 @@ use crate::Error;
 /// The least that is asked of the underlying reader at once, after the first look at a file.
 const READ_BYTES: usize = 64 << 10;
 
-/// An input may unpack to this much, and to [`MAX_EXPANSION`] times its own size on top.
+/// An input may unpack to this many bytes, plus [`MAX_EXPANSION`] times its own size.
 const FREE_EXPANSION: u64 = 256 << 20;
 
 /// Text shrinks 3 to 10 times, and the most repetitive logs some hundreds of times. Only a file
@@ -25,7 +29,7 @@ pub(super) struct Meter<'a> {
     path: &'a str,
     packed: Cell<u64>,
     unpacked: Cell<u64>,
-    /// Is told how much of the input has been read.
+    /// Called with the number of the input's bytes read so far.
     report: &'a dyn Fn(u64),
 }
 
@@ -43,6 +47,7 @@ impl<'a> Meter<'a> {
         (self.report)(self.packed.get());
     }
 
+    /// Counts bytes that came out of a decompressor, and fails once there are too many.
     pub fn add_unpacked(&self, bytes: u64) -> Result<(), Error> {
         self.unpacked.set(self.unpacked.get().saturating_add(bytes));
         if self.unpacked.get().saturating_sub(FREE_EXPANSION) / MAX_EXPANSION <= self.packed.get() {
@@ -52,7 +57,7 @@ impl<'a> Meter<'a> {
         Err(Error::limit(what, MAX_EXPANSION))
     }
 
-    /// `reader`, whose bytes count as read from the input.
+    /// Wraps `reader` so that its bytes count as read from the input.
     pub fn reading(&self, reader: impl Read) -> impl Read {
         Counted(reader, |bytes| {
             self.add_packed(bytes);
@@ -60,7 +65,7 @@ impl<'a> Meter<'a> {
         })
     }
 
-    /// `reader`, whose bytes count as unpacked.
+    /// Wraps `reader` so that its bytes count as unpacked.
     pub fn unpacking(&self, reader: impl Read) -> impl Read {
         Counted(reader, |bytes| self.add_unpacked(bytes).map_err(io::Error::other))
     }
@@ -80,9 +85,9 @@ impl<R: Read, F: FnMut(u64) -> io::Result<()>> Read for Counted<R, F> {
 }
 
 /// A reader that tries again when a signal interrupts it, which `BufRead::fill_buf` does not.
-pub(super) struct Patient<R>(pub R);
+pub(super) struct Retrying<R>(pub R);
 
-impl<R: Read> Read for Patient<R> {
+impl<R: Read> Read for Retrying<R> {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
         loop {
             match self.0.read(buffer) {
@@ -93,7 +98,7 @@ impl<R: Read> Read for Patient<R> {
     }
 }
 
-/// Says whether anything follows the zeros.
+/// Consumes a run of zero bytes, and says whether anything follows it.
 pub(super) fn skip_zeros(source: &mut dyn BufRead) -> io::Result<bool> {
     loop {
         let bytes = source.fill_buf()?;
@@ -120,7 +125,7 @@ pub(super) struct Source<'a> {
 
 impl<'a> Source<'a> {
     pub fn new(reader: impl Read + 'a, meter: &'a Meter<'a>) -> Self {
-        let reader = Box::new(Patient(reader));
+        let reader = Box::new(Retrying(reader));
         Self { reader, buffer: Vec::new(), start: 0, end: 0, has_ended: false, file: None, meter }
     }
 
@@ -131,11 +136,13 @@ impl<'a> Source<'a> {
     /// The bytes ahead: at least `wanted` of them, unless the end comes first.
     pub fn peek(&mut self, wanted: usize) -> io::Result<&[u8]> {
         while self.end - self.start < wanted && !self.has_ended {
-            // Moving the bytes only when more lie behind them keeps the total work linear.
+            // The kept bytes move to the front only once at least as many have been consumed, which
+            // keeps the total copying linear.
             if self.start >= self.end - self.start {
                 self.buffer.copy_within(self.start..self.end, 0);
                 (self.start, self.end) = (0, self.end - self.start);
             }
+            // The first look is small, since a file may be skipped on the strength of it.
             let room = if self.buffer.is_empty() { wanted.min(READ_BYTES) } else { READ_BYTES };
             if self.buffer.len() < self.end + room {
                 self.buffer.resize(self.end + room, 0);
@@ -163,7 +170,7 @@ impl<'a> Source<'a> {
         Ok(self.peek(before + 1)?.len() > before)
     }
 
-    /// Refuses a record of so many bytes if that is over the limit.
+    /// Fails if a record of this size is over [`MAX_RECORD_BYTES`].
     pub fn check_size(bytes: usize, path: &str) -> io::Result<()> {
         if bytes as u64 <= MAX_RECORD_BYTES {
             return Ok(());
@@ -172,7 +179,7 @@ impl<'a> Source<'a> {
         Err(io::Error::other(Error::limit(what, MAX_RECORD_BYTES)))
     }
 
-    /// Where the line ends that starts `from` bytes ahead, after its newline if it has one.
+    /// The offset just past the line that starts `from` bytes ahead, including any newline.
     pub fn line_end(&mut self, mut from: usize, path: &str) -> io::Result<usize> {
         loop {
             if let Some(at) = memchr(b'\n', &self.peeked()[from..]) {
@@ -197,11 +204,12 @@ impl<'a> Source<'a> {
         self.start += bytes;
     }
 
+    /// The file, if it is a regular one. A pipe or a device cannot seek.
     fn plain_file(&self) -> Option<&'a File> {
         self.file.filter(|file| file.metadata().is_ok_and(|it| it.is_file()))
     }
 
-    /// The last bytes, up to so many, of a source that is a plain file. Any other gives none.
+    /// Up to `bytes` bytes from the end of a regular file. For any other source it is empty.
     pub fn tail(&self, bytes: u64) -> io::Result<Vec<u8>> {
         let mut tail = Vec::new();
         if let Some(mut file) = self.plain_file() {
@@ -241,7 +249,8 @@ impl Read for Source<'_> {
 /// A source that can be read in any order.
 pub(super) struct Seekable<'a> {
     pub file: File,
-    /// The meter, unless it has counted these bytes already.
+    /// The meter that must be told of reads from `file`. It is `None` for a copy of a stream, whose
+    /// bytes were counted as they were copied.
     pub unread: Option<&'a Meter<'a>>,
 }
 
@@ -264,6 +273,6 @@ mod tests {
     #[test]
     fn a_signal_does_not_fail_a_buffered_read() {
         assert!(BufReader::new(Interrupted(b"x", false)).fill_buf().is_err());
-        assert_eq!(BufReader::new(Patient(Interrupted(b"x", false))).fill_buf().unwrap(), b"x");
+        assert_eq!(BufReader::new(Retrying(Interrupted(b"x", false))).fill_buf().unwrap(), b"x");
     }
 }

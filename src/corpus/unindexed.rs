@@ -1,8 +1,11 @@
 //! The fields of records that were not indexed, and how much text each held.
+//!
+//! The account lists them largest first, so that a user whose text is under an unusual name sees at
+//! once what to give `--text-field`.
 
 use std::collections::HashMap;
 
-/// The most names that are kept. Records that use data as keys have no end of them.
+/// The most names that are kept. Records that use data as keys could have any number.
 const MAX_NAMES: usize = 10_000;
 
 #[derive(Default)]
@@ -23,7 +26,7 @@ impl Unindexed {
         }
     }
 
-    /// The names, from the field that held the most text.
+    /// The names, starting with the field that held the most text. Ties go by name.
     pub fn into_names(self) -> Vec<String> {
         let mut fields: Vec<_> = self.bytes.into_iter().collect();
         fields.sort_unstable_by(|(a, a_bytes), (b, b_bytes)| (b_bytes, a).cmp(&(a_bytes, b)));

@@ -2,6 +2,9 @@
 //!
 //! The rules are ripgrep's, from its `ignore` crate. The traversal is ours because that crate's
 //! does not report what it skips.
+//!
+//! The order is fixed because documents are numbered as they are read, and the same folder should
+//! always give the same index.
 
 use std::borrow::Cow;
 use std::collections::HashSet;
@@ -32,7 +35,8 @@ const SPECIAL: Reason =
     Reason::by_rule("pipes, sockets and devices skipped (name one as an input to read it)");
 const EXCLUDED: Reason = Reason::by_rule("output index skipped");
 
-/// How a file came to be read. One that the user named is held to be what it seems.
+/// How a file came to be read. One that the user named is trusted to be what it seems, whereas a
+/// folder may hold anything.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum Origin {
     Named,
@@ -47,7 +51,7 @@ pub(super) enum Entry<'a> {
     Unreadable(&'a Path, io::Error),
 }
 
-pub(super) fn is_stdin(path: &Path) -> bool {
+pub(crate) fn is_stdin(path: &Path) -> bool {
     path.as_os_str() == "-"
 }
 
@@ -68,8 +72,10 @@ pub(super) fn escaped_text(bytes: &[u8]) -> Cow<'_, str> {
     text.into()
 }
 
+/// Visits the entries of the corpus, or only those of the part that [`Corpus::part`] chose.
 pub(super) fn walk(corpus: &Corpus, visit: &mut dyn FnMut(Entry<'_>) -> Result<()>) -> Result<()> {
-    /// Opening a file takes about as long as reading so many bytes.
+    /// The cost of opening a file, as a number of bytes read. It keeps a part of many tiny files
+    /// from being far slower than the others.
     const OVERHEAD: u128 = 1000;
 
     let Some((part, parts)) = corpus.part else { return walk_all(corpus, visit) };
@@ -77,6 +83,7 @@ pub(super) fn walk(corpus: &Corpus, visit: &mut dyn FnMut(Entry<'_>) -> Result<(
         Entry::File(path, _) => OVERHEAD + u128::from(path.metadata().map_or(0, |it| it.len())),
         _ => 0,
     };
+    // A first walk adds up the weights. Starting at 1 avoids dividing by zero.
     let (mut total, mut before) = (1, 0);
     walk_all(corpus, &mut |entry| {
         total += weight(&entry);
@@ -109,6 +116,7 @@ fn walk_folder(
     let mut rules = if corpus.all_files { None } else { IgnoreRules::of(root) };
     let mut pending = list(corpus, root, Path::new("")).map_err(crate::Error::io(root))?;
     let mut links = Links::from(root);
+    // `pending` is a stack, with each folder's entries in reverse, so the walk is depth-first.
     while let Some((relative, kind)) = pending.pop() {
         let path = root.join(&relative);
         let rules = rules.as_mut().filter(|_| !is_in_mail_folder(root, &relative));
@@ -116,7 +124,7 @@ fn walk_folder(
             .or_else(|| (!corpus.all_files && is_undelivered(&path)).then_some(UNDELIVERED))
             .or_else(|| (corpus.follow && kind.is_dir() && links.repeats(&path)).then_some(SEEN));
         match skipped {
-            // With `--follow`, a link is still one only if it leads nowhere.
+            // With `--follow`, `list` has resolved every link that it could, so this one is broken.
             Some(reason) if corpus.follow && reason.text == LINK.text => {
                 let cause = fs::metadata(&path).err().unwrap_or(io::ErrorKind::NotFound.into());
                 visit(Entry::Unreadable(&path, cause))?;
@@ -148,6 +156,7 @@ impl Links {
         Self { entered: root.iter().cloned().collect(), root }
     }
 
+    /// Records a visit to `folder`, and says whether the walk should skip it.
     fn repeats(&mut self, folder: &Path) -> bool {
         let Ok(real) = folder.canonicalize() else { return false };
         // A link up and out of the root is a loop too, and what lies there was not asked for.
@@ -158,6 +167,7 @@ impl Links {
     }
 }
 
+/// A Maildir is a mailbox with one file for each message, in the folders `cur` and `new`.
 fn is_maildir(folder: &Path) -> bool {
     folder.join("cur").is_dir() && folder.join("new").is_dir()
 }
@@ -217,6 +227,7 @@ impl IgnoreRules {
     }
 }
 
+/// Why an entry of a folder is skipped, if it is.
 fn ruled_out(
     rules: Option<&mut IgnoreRules>,
     relative: &Path,
@@ -242,6 +253,7 @@ fn ruled_out(
 }
 
 fn is_same_file(a: &Path, b: &Path) -> bool {
+    // Comparing the names first spares nearly every file the system calls.
     a.file_name() == b.file_name()
         && matches!((a.canonicalize(), b.canonicalize()), (Ok(a), Ok(b)) if a == b)
 }

@@ -1,4 +1,8 @@
-//! A sliding window over a file's decoded text, through which every format reads.
+//! A sliding window over a file's decoded text, through which the text formats read.
+//!
+//! A format looks at the [view](Window::view), [consumes](Window::consume) the records that are
+//! whole, and [extends](Window::extend) the view when it needs more. Memory use thus follows the
+//! largest record, and not the file. The window also keeps the line number.
 
 use std::path::Path;
 
@@ -9,7 +13,7 @@ use super::decode::{Decoder, Findings};
 use super::newlines::{count_lines, line_ends};
 use crate::{Error, Result};
 
-/// How far into a file a [rehearsal](Window::rehearse) goes.
+/// How far into a file a [rehearsal](Window::rehearse) goes. That much is held and parsed twice.
 pub(super) const REHEARSAL_BYTES: usize = 1 << 20;
 
 pub(super) struct Window<'a> {
@@ -20,6 +24,7 @@ pub(super) struct Window<'a> {
     start: usize,
     /// The line that `start` is on.
     line: u64,
+    /// While this is set, consumed text is kept, so that the window can rewind.
     rehearsing: bool,
 }
 
@@ -52,6 +57,7 @@ impl<'a> Window<'a> {
 
     /// As `consume`, for a caller that has counted the line ends.
     pub fn consume_lines(&mut self, bytes: usize, lines: u64) {
+        debug_assert!(bytes <= self.view().len());
         self.start += bytes;
         self.line += lines;
     }
@@ -78,6 +84,7 @@ impl<'a> Window<'a> {
             self.text.drain(..self.start);
             self.start = 0;
         } else if self.start > REHEARSAL_BYTES {
+            // This stops the format's reader. `rehearse` takes it for success.
             return Err(Error::limit("a rehearsal", REHEARSAL_BYTES as u64));
         }
         self.decoder.append(self.text).map_err(Error::io(Path::new(self.path)))
@@ -110,8 +117,9 @@ impl<'a> Window<'a> {
         self.for_each_line_with(|_| (), |(), line, text| each(line, text))
     }
 
-    /// As [`Self::for_each_line`], with what `survey` found in the view that holds the line. One
-    /// search of many lines costs far less than a search of each.
+    /// Like [`Self::for_each_line`], but runs `survey` once on each view, and passes its result
+    /// along with every line of that view. One search of many lines costs far less than a search of
+    /// each.
     pub fn for_each_line_with<S: Copy>(
         &mut self,
         survey: impl Fn(&str) -> S,
@@ -121,6 +129,7 @@ impl<'a> Window<'a> {
             let length = self.line_length()?;
             let (view, found) = (self.view(), survey(self.view()));
             if length == view.len() {
+                // There is no newline, so this is the file's last line.
                 return if is_blank(view) { Ok(()) } else { each(found, self.line, view) };
             }
             let (mut start, mut lines) = (0, 0);
@@ -135,7 +144,8 @@ impl<'a> Window<'a> {
         }
     }
 
-    /// Runs `read` over the start of the file and rewinds. The inner error is its objection.
+    /// Tries `read` on the start of the file, and rewinds. The inner error says why the text does
+    /// not fit the format, and the outer one is a failure to read it at all.
     pub fn rehearse(&mut self, read: impl FnOnce(&mut Self) -> Result<()>) -> Result<Result<()>> {
         self.rehearsing = true;
         let outcome = read(self);
@@ -154,7 +164,7 @@ pub(super) fn is_blank(line: &str) -> bool {
     !line.as_bytes().last().is_some_and(u8::is_ascii_graphic) && line.chars().rev().all(is_space)
 }
 
-/// White space, and the byte-order marks that joining files leaves in the middle.
+/// White space, or a byte-order mark, which joining files with `cat` leaves in the middle.
 #[inline]
 pub(super) fn is_space(c: char) -> bool {
     c.is_whitespace() || c == '\u{feff}'

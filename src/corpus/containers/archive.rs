@@ -1,6 +1,10 @@
 //! Recognises archives, and says which of their members are read.
+//!
+//! `tar.rs` and `zip.rs` each list their members through a [`Reading`], which holds the rules that
+//! they share. Recognition is here because it must work when their features are off.
 
 use std::io::Read;
+use std::ops::Range;
 use std::path::Path;
 
 use encoding_rs::Encoding;
@@ -17,6 +21,10 @@ const MAC_EXTRA: Reason = Reason::by_rule("macOS's extra files in archives skipp
 /// The size of a tar header, and the unit that a tar file is padded to.
 pub(super) const TAR_BLOCK: usize = 512;
 
+/// Where these fields lie in a tar header (POSIX's ustar format).
+const TAR_CHECKSUM: Range<usize> = 148..156;
+const TAR_SIGNATURE: Range<usize> = 257..264;
+
 /// A zip file's end record is 22 bytes, and a comment of up to 64 KiB.
 const ZIP_END_BYTES: u64 = 22 + (64 << 10);
 
@@ -32,7 +40,7 @@ pub(in crate::corpus) enum Member<'a> {
     Skipped(Reason<'static>),
 }
 
-/// Is given each member's name, as `ARCHIVE/PATH`, and the member.
+/// The function that is given each member, and its name as `ARCHIVE/PATH`.
 pub(super) type Visitor<'a> = dyn FnMut(&str, Member<'_>) -> Result<()> + 'a;
 
 /// An archive that is being read.
@@ -46,6 +54,7 @@ pub(super) struct Reading<'a> {
 }
 
 impl Archive {
+    /// The kind of archive that starts with `head`, if any.
     pub fn of(head: &[u8]) -> Option<Self> {
         // An empty zip file has only its end record.
         if head.starts_with(b"PK\x03\x04") || head.starts_with(b"PK\x05\x06") {
@@ -55,8 +64,9 @@ impl Archive {
         is_tar.then_some(Self::Tar)
     }
 
-    /// The archive that a file is whose start does not show it, if its name says the same. An empty
-    /// tar file is all zeros, and a zip file may have anything before its first member.
+    /// Recognises an archive whose first bytes do not show it, provided that it is named like one.
+    /// An empty tar file is all zeros, and a zip file may have anything before its first member. A
+    /// part of a split zip file is an error.
     pub fn by_name(source: &mut Source<'_>, path: &str) -> Result<Option<Self>> {
         const SPLIT_START: &[u8] = b"PK\x07\x08PK\x03\x04";
         let head = source.peeked();
@@ -69,7 +79,8 @@ impl Archive {
         }
         let tail = source.tail(ZIP_END_BYTES).map_err(Error::io(Path::new(path)))?;
         let end = memchr::memmem::rfind(&tail, b"PK\x05\x06");
-        // The end record goes on with the number of the part that it is in.
+        // After its signature, the end record has the number of its part, which is 0 in a whole
+        // file.
         is_split |= end.is_some_and(|at| !tail[at + 4..].starts_with(&[0, 0]));
         if is_split {
             let problem =
@@ -118,7 +129,7 @@ impl Archive {
 /// The oldest tar files have no signature, but every header has a checksum: the sum of its bytes,
 /// in octal, with the checksum's own eight counted as spaces.
 fn is_tar_header(header: &[u8; TAR_BLOCK]) -> bool {
-    let field = &header[148..156];
+    let field = &header[TAR_CHECKSUM];
     let sum = |bytes: &[u8]| bytes.iter().map(|&byte| u32::from(byte)).sum::<u32>();
     let stated = str::from_utf8(field)
         .ok()
@@ -127,8 +138,9 @@ fn is_tar_header(header: &[u8; TAR_BLOCK]) -> bool {
         || header.contains(&0) && stated == Some(sum(header) - sum(field) + sum(&[b' '; 8]))
 }
 
+/// A header pads its fields with NULs, which tells it from text that merely mentions `ustar`.
 fn has_tar_signature(header: &[u8]) -> bool {
-    header.contains(&0) && matches!(header.get(257..264), Some(b"ustar\x000" | b"ustar  "))
+    header.contains(&0) && matches!(header.get(TAR_SIGNATURE), Some(b"ustar\x000" | b"ustar  "))
 }
 
 impl Reading<'_> {

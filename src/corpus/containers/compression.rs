@@ -1,4 +1,7 @@
 //! Recognises compressed data by its first bytes, and decompresses it.
+//!
+//! The content decides, and not the name, so that pipes and misnamed files work. gzip (RFC 1952)
+//! and zstd (RFC 8878) are always built, and each of the others has a feature.
 
 use std::fs::File;
 use std::io::{self, BufRead, BufReader, Cursor, ErrorKind, Read};
@@ -6,7 +9,7 @@ use std::path::Path;
 
 use flate2::bufread::GzDecoder;
 
-use crate::corpus::source::{Patient, skip_zeros};
+use crate::corpus::source::{Retrying, skip_zeros};
 use crate::corpus::walk::is_stdin;
 use crate::{Error, Result};
 
@@ -17,8 +20,9 @@ const SIGNATURE_BYTES: u64 = 10;
 
 /// Opens a file, or standard input for `-`, and decompresses it if it is compressed.
 ///
-/// A file of numbers can start like a compressed one by chance. So one that starts with `expected`
-/// is taken as it is.
+/// A binary file of numbers can start like a compressed one by chance. A caller that knows the
+/// first four bytes of the plain file gives them as `expected`, and a file that starts with them is
+/// not decompressed.
 pub(crate) fn open(path: &Path, expected: Option<[u8; 4]>) -> Result<Box<dyn BufRead>> {
     let open = || -> io::Result<Box<dyn BufRead>> {
         let mut source: Box<dyn Read> =
@@ -27,7 +31,8 @@ pub(crate) fn open(path: &Path, expected: Option<[u8; 4]>) -> Result<Box<dyn Buf
         source.by_ref().take(SIGNATURE_BYTES).read_to_end(&mut head)?;
         let compression =
             Compression::of(&head).filter(|_| expected.is_none_or(|own| !head.starts_with(&own)));
-        let mut source: Box<dyn Read> = Box::new(Cursor::new(head).chain(Patient(source)));
+        // A pipe cannot be rewound, so the bytes that were examined are put back in front.
+        let mut source: Box<dyn Read> = Box::new(Cursor::new(head).chain(Retrying(source)));
         if let Some(compression) = compression {
             source = compression.decoder(source)?;
         }
@@ -45,12 +50,12 @@ pub(in crate::corpus) enum Compression {
     Lz4,
     /// The frames of `lz4 -l`, which have no mark at their end.
     LegacyLz4,
-    /// That of Unix's `compress`, whose files end in `.Z`.
+    /// The format of Unix's `compress`, whose files end in `.Z`.
     Lzw,
 }
 
 impl Compression {
-    /// What a compressed file has after its own extension.
+    /// The extensions that compression adds to a file's name, as in `a.csv.gz`.
     pub const EXTENSIONS: [&str; 8] = ["bz2", "bzip2", "gz", "lz4", "xz", "z", "zst", "zstd"];
 
     pub fn of(head: &[u8]) -> Option<Self> {
@@ -140,6 +145,7 @@ pub(in crate::corpus) fn zstd_window(head: &[u8]) -> Option<u64> {
     if flags & SINGLE_SEGMENT != 0 {
         return size;
     }
+    // The byte is a tiny floating-point number: five bits of exponent, and three of eighths.
     let base = 1u64 << (10 + (window >> 3));
     Some((base + base / 8 * u64::from(window & 7)).min(size.unwrap_or(u64::MAX)))
 }
@@ -171,7 +177,8 @@ impl<R: BufRead> OneMember for bzip2::bufread::BzDecoder<R> {
     }
 }
 
-/// All the members of a file. Zeros may follow any of them, as tapes and `dd` pad a file.
+/// Decodes all the members of a file, where a member is one complete compressed stream and `cat`
+/// can join several. Zeros may follow any of them, as tapes and `dd` pad a file.
 struct Members<D>(Option<D>);
 
 impl<D: OneMember> Read for Members<D> {
@@ -188,7 +195,8 @@ impl<D: OneMember> Read for Members<D> {
     }
 }
 
-/// A decoder, under the name of its compression, whose errors say what is wrong with the data.
+/// Wraps a decoder so that its errors name the compression, which is the first field, and say what
+/// is wrong with the data.
 pub(super) struct Explained<R>(pub &'static str, pub R);
 
 impl<R: Read> Read for Explained<R> {

@@ -1,4 +1,7 @@
 //! Whole files of lz4 frames, in the current form and in the legacy one.
+//!
+//! `lz4_flex` does the decompressing. These wrappers add what a whole file needs: going on from one
+//! frame to the next, and noticing a file that is cut short.
 
 use std::io::{self, BufRead, Cursor, ErrorKind, Read};
 
@@ -6,8 +9,8 @@ use lz4_flex::frame::FrameDecoder;
 
 use crate::corpus::source::skip_zeros;
 
-/// All the frames of a file. The crate's decoder stops after each, and takes a cut between two
-/// blocks for a proper end.
+/// Decodes all the frames of a file. The crate's decoder stops after each, and reports no error if
+/// the file is cut off between two blocks.
 pub(super) struct Frames<R: Read> {
     decoder: FrameDecoder<Watched<R>>,
     is_done: bool,
@@ -40,6 +43,7 @@ impl<R: BufRead> Read for Frames<R> {
                 return Ok(read);
             }
             let watched = self.decoder.get_mut();
+            // A whole frame has an end mark, so the decoder never reads past the end of one.
             if watched.ran_out {
                 return Err(ErrorKind::UnexpectedEof.into());
             }
@@ -81,7 +85,7 @@ impl<R: BufRead> Read for LegacyFrames<R> {
             }
             let mut packed = vec![0; size as usize];
             self.source.read_exact(&mut packed)?;
-            // No byte of lz4 stands for more than 255.
+            // One byte of lz4 expands to at most 255, so a small block needs no large buffer.
             let most = LEGACY_BLOCK.min(255 * packed.len());
             self.block =
                 Cursor::new(lz4_flex::decompress(&packed, most).map_err(io::Error::other)?);

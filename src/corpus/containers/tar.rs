@@ -1,4 +1,8 @@
 //! Reads a tar file as it streams by.
+//!
+//! Each member is a 512-byte header and then its content, padded to a multiple of 512, and blocks
+//! of zeros mark the end. The `tar` crate parses POSIX's ustar and pax forms and GNU's. This file
+//! adds a limit on headers, and notices an archive that is cut short.
 
 use std::cell::Cell;
 use std::io::{self, ErrorKind, Read};
@@ -45,6 +49,7 @@ pub(super) fn read(source: &mut Source<'_>, mut reading: Reading<'_>) -> Result<
     let mut entries = archive.entries().map_err(Error::io(Path::new(archive_path)))?;
     let (mut last, mut is_after_sparse) = (None::<String>, false);
     loop {
+        // A sparse member's content is skipped inside `next`, and must not count as a header.
         header_bytes.set((!is_after_sparse).then_some(0));
         let next = entries.next().transpose();
         let has_end_mark = header_bytes.take().is_none_or(|bytes| bytes >= TAR_BLOCK as u64);
@@ -66,7 +71,7 @@ pub(super) fn read(source: &mut Source<'_>, mut reading: Reading<'_>) -> Result<
             None => escaped_text(&bytes).into_owned(),
         };
         let path = reading.path_of(&name);
-        let mut content = Explained("tar", Exactly { left: entry.size(), reader: entry });
+        let mut content = Explained("tar", SizedContent { left: entry.size(), reader: entry });
         let is_file =
             matches!(kind, EntryType::Regular | EntryType::Continuous | EntryType::GNUSparse);
         // Old archives mark a folder only by its slash. `git archive` adds a global header.
@@ -78,7 +83,8 @@ pub(super) fn read(source: &mut Source<'_>, mut reading: Reading<'_>) -> Result<
                 None => reading.visit(&path, Member::File(&mut content))?,
             }
         }
-        // The holes of a sparse file could take for ever to read, and the crate passes over them.
+        // Whatever the visitor left unread is drained, which detects a cut. A sparse file is left
+        // for the crate to skip, since its holes could take for ever to read as zeros.
         is_after_sparse = kind == EntryType::GNUSparse;
         if !is_after_sparse {
             io::copy(&mut content, &mut io::sink()).map_err(Error::io(Path::new(&path)))?;
@@ -98,13 +104,14 @@ fn pax_sparse_name(entry: &mut tar::Entry<'_, impl Read>) -> io::Result<Option<V
     Ok(name.map(|record| record.value_bytes().to_vec()))
 }
 
-/// A member's content. The crate takes a cut in the middle of it for its end.
-struct Exactly<R> {
+/// A member's content, which fails if it is shorter than its header says. The crate would take the
+/// cut for a normal end.
+struct SizedContent<R> {
     reader: R,
     left: u64,
 }
 
-impl<R: Read> Read for Exactly<R> {
+impl<R: Read> Read for SizedContent<R> {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
         let read = self.reader.read(buffer)?;
         if read == 0 && self.left > 0 && !buffer.is_empty() {

@@ -23,12 +23,13 @@ const ENCRYPTED: Reason = Reason::warning("encrypted members of archives, skippe
 const UNKNOWN_METHOD: Reason =
     Reason::warning("members of archives in a compression that gapdex lacks, skipped");
 
-/// The upper half of code page 437, in which names are unless something says otherwise (appendix D).
+/// The upper half of code page 437, the default encoding of names (appendix D).
 const CP437: &str = "\
     ÇüéâäàåçêëèïîìÄÅÉæÆôöòûùÿÖÜ¢£¥₧ƒáíóúñÑªº¿⌐¬½¼¡«»░▒▓│┤╡╢╖╕╣║╗╝╜╛┐\
     └┴┬├─┼╞╟╚╔╩╦╠═╬╧╨╤╥╙╘╒╓╫╪┘┌█▄▌▐▀αßΓπΣσµτΦΘΩδ∞φε∩≡±≥≤⌠⌡÷≈°∙·√ⁿ²■\u{a0}";
 
-/// Western names have an accent here and there. So many high bytes in a row show another script.
+/// This many non-ASCII bytes in a row show that names are not in CP437. Western names have only an
+/// accent here and there.
 const FOREIGN_RUN: usize = 4;
 
 /// How many bytes of names their encoding is guessed from.
@@ -105,6 +106,8 @@ fn survey(
     let problem = if office_marks == 0b11 {
         "this is an office file; save it as text or CSV"
     } else if packed > archive.directory_offset() {
+        // The members claim more bytes than lie before the directory. A zip bomb does this by
+        // pointing many members at the same data.
         "the zip data is damaged (its members overlap)"
     } else if members < archive.entries_hint() {
         "the zip data is damaged (its directory lacks some members)"
@@ -115,7 +118,8 @@ fn survey(
     Err(Error::input(path.display(), problem))
 }
 
-/// Many programs write UTF-8 without setting the flag for it, so a name is that if it can be.
+/// A member's name. Many programs write UTF-8 without setting the flag for it, so a name that is
+/// valid UTF-8 is read as such.
 fn name<'a>(
     record: &'a ZipFileHeaderRecord<'_>,
     legacy: Option<&'static Encoding>,
@@ -165,8 +169,9 @@ fn decoder<'a>(
     compression.decoder(packed).map(Some)
 }
 
-/// Such a member starts with a version, a length and five bytes of settings (5.8.8). An `.lzma`
-/// file, which the decoder expects, starts with those settings and the unpacked size.
+/// Decodes an LZMA member by giving it the header of an `.lzma` file, which the decoder expects:
+/// five bytes of settings, and the unpacked size. The member itself starts with a version, a length
+/// and those settings (5.8.8).
 #[cfg(feature = "xz")]
 fn lzma<'a>(mut packed: impl Read + 'a, size: u64) -> io::Result<Box<dyn Read + 'a>> {
     let mut header = [0; 9];

@@ -1,7 +1,7 @@
 //! HTML, of which only the text that a reader sees is kept.
 //!
-//! `html5gum` cuts the page into tags and text as a browser does. No tree is built, so time is
-//! linear however the tags nest.
+//! `html5gum` cuts the page into tags and text as the WHATWG HTML Standard says. No tree is built,
+//! so time is linear however the tags nest.
 
 use std::path::Path;
 
@@ -11,10 +11,9 @@ use html5gum::{Span, State, Tokenizer};
 
 use super::html_hidden::Hidden;
 use super::record::Record;
-use super::{Options, Origin, Sink, Source};
+use super::{Options, Sink, Source};
 use crate::corpus::account::Reason;
 use crate::corpus::charset::{self, HEAD_BYTES, Start, declared_in};
-use crate::corpus::sink::BINARY;
 use crate::{Error, Result};
 
 const MARKUP: Reason = Reason::by_rule(
@@ -45,10 +44,7 @@ pub(super) fn read(
     let path = sink.path;
     if let Start::Binary(why) = charset::inspect(source.peeked(), options.encoding, options.origin)
     {
-        return match options.origin {
-            Origin::Named => Err(Error::input(path, why)),
-            Origin::Folder => sink.ledger.note(BINARY, 1, [path]),
-        };
+        return sink.reject_binary(options.origin, why);
     }
     let bytes = source.peek_all(path).map_err(Error::io(Path::new(path)))?;
     let mut record = Record::new(options.fields);
@@ -56,16 +52,19 @@ pub(super) fn read(
     record.emit(None, sink)
 }
 
+/// The visible text of a page. WARC records and mail use this too.
 #[derive(Default)]
 pub(super) struct Page {
     pub title: String,
     /// Paragraphs, with a blank line between them.
     pub text: String,
+    /// Whether anything was left out that the user might have expected to find.
     has_unseen_words: bool,
 }
 
 impl Page {
-    /// Reads the page that starts on `line`. `declared` is the encoding that its carrier names.
+    /// Reads the page that starts on `line`. `declared` is the encoding named by the HTTP response
+    /// or the message that holds it, which outranks the page's own.
     pub fn decode(
         bytes: &[u8],
         declared: Option<&'static Encoding>,
@@ -93,6 +92,8 @@ impl Page {
         let emitter =
             CallbackEmitter::new(|event: CallbackEvent<'_>, _: Span<()>| parser.take(event));
         let mut tokenizer = Tokenizer::new_with_emitter(html, emitter);
+        // The callback yields only when a tag such as `<script>` changes how the text after it is
+        // cut. In a browser, the tree builder would tell the tokenizer that.
         while let Some(Ok(state)) = tokenizer.next() {
             tokenizer.set_state(state);
         }
@@ -128,7 +129,7 @@ struct Parser {
 }
 
 impl Parser {
-    /// Returns the state that the tokenizer must go on in, if a tag changes it.
+    /// Handles one event, and returns the state that the tokenizer must switch to, if any.
     fn take(&mut self, event: CallbackEvent<'_>) -> Option<State> {
         match event {
             CallbackEvent::OpenStartTag { name } => {
@@ -142,6 +143,7 @@ impl Parser {
             }
             CallbackEvent::AttributeValue { value } if self.in_style_attribute => {
                 let style = String::from_utf8_lossy(value).to_ascii_lowercase().replace(' ', "");
+                // In CSS the last declaration wins.
                 let display = style.rsplit(';').find_map(|rule| rule.strip_prefix("display:"));
                 self.tag_hides |= display.is_some_and(|value| value.starts_with("none"));
             }
@@ -198,6 +200,7 @@ impl Parser {
         separate(name, &mut self.page.text);
     }
 
+    /// Takes back the text that was gathered since the hidden element opened.
     fn end_hidden(&mut self) {
         if let Some(hidden) = self.hidden.take() {
             self.page.has_unseen_words = true;
@@ -213,11 +216,12 @@ impl Parser {
                 page.has_unseen_words = true;
                 return;
             }
-            // Later titles belong to drawings.
+            // Only the first title is the page's. Later ones belong to SVG drawings.
             "title" if self.in_raw_text && page.title.is_empty() => &mut page.title,
             _ if self.preformatted > 0 => return page.text.push_str(text),
             _ => &mut page.text,
         };
+        // Each run of white space becomes one space, as it does on the screen.
         for (index, word) in text.split(|c: char| c.is_ascii_whitespace()).enumerate() {
             if index > 0 {
                 push_space(out);

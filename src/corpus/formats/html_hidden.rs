@@ -1,4 +1,8 @@
-//! Finding the end of an element that a page hides. HTML lets some end tags be left out.
+//! Finds the end of an element that a page hides, for `html.rs`, which builds no tree.
+//!
+//! Counting tags is not enough, because HTML lets some end tags be left out: an `<li>` also ends at
+//! the next `<li>`, or with its list. The tables here follow the standard's rules on optional tags,
+//! for the common cases.
 
 use std::collections::HashMap;
 
@@ -37,7 +41,8 @@ const BLOCKS: [&str; 31] = [
     "ul",
 ];
 
-/// The elements that hold items of their own, which end no item outside them.
+/// The elements that have items of their own. An `<li>` in a nested list does not end the outer
+/// one.
 const CONTAINERS: [&str; 6] = ["dl", "menu", "ol", "select", "table", "ul"];
 
 /// The elements whose start ends an open `element`. There are none if it needs its end tag.
@@ -58,7 +63,7 @@ pub(super) struct Hidden {
     name: String,
     /// How many elements of each name are open inside it.
     inside: HashMap<String, usize>,
-    /// Where its text starts. That text counts after all if the element is never closed.
+    /// Where its text starts in the output. The text is kept if the element is never closed.
     pub start: usize,
 }
 

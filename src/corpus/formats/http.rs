@@ -14,6 +14,9 @@ use crate::{Error, Result};
 /// The most that a compressed page unpacks to. Crawls do meet pages that are made to be endless.
 const MAX_PAGE_BYTES: u64 = 64 << 20;
 
+/// The most compressions that are undone for one body. Each could multiply its size.
+const MAX_CODINGS: usize = 2;
+
 /// Lines of `Name: value`.
 #[derive(Clone, Copy, Default)]
 pub(super) struct Headers<'a>(pub &'a [u8]);
@@ -28,7 +31,7 @@ impl<'a> Headers<'a> {
         Some(line[name.len() + 1..].trim_ascii())
     }
 
-    /// That value in lower case, or nothing.
+    /// The value of the header `name` in lower case, or an empty string if there is none.
     pub fn lower(self, name: &str) -> String {
         String::from_utf8_lossy(self.get(name).unwrap_or_default()).to_ascii_lowercase()
     }
@@ -37,7 +40,7 @@ impl<'a> Headers<'a> {
 /// The headers and the body of a response. Anything else is all body.
 pub(super) fn split(mut response: &[u8]) -> (Headers<'_>, &[u8]) {
     let mut headers = Headers::default();
-    // An interim response, such as `100 Continue`, has the real one for its body.
+    // An interim response, such as `100 Continue`, is followed by the real one.
     let is_interim = |headers: Headers| {
         headers.0.split(|&b| b == b' ').nth(1).is_none_or(|code| code.starts_with(b"1"))
     };
@@ -67,14 +70,15 @@ pub(super) fn decode<'a>(
     let (mut body, mut is_whole) =
         joined.map_or((body.into(), true), |(body, whole)| (Cow::from(body), whole));
     let codings = headers.lower("content-encoding") + "," + &transfer;
-    // No server applies more than two, and each could multiply the size.
     let is_compression = |coding: &&str| !matches!(*coding, "" | "chunked" | "identity");
-    for coding in codings.rsplit(',').map(str::trim).filter(is_compression).take(2) {
+    // Codings are listed in the order that they were applied, so they are undone from the last.
+    for coding in codings.rsplit(',').map(str::trim).filter(is_compression).take(MAX_CODINGS) {
         let Some(decoder) = decoder(coding, &body) else { continue };
         let mut unpacked = Vec::new();
         let outcome = decoder.take(MAX_PAGE_BYTES).read_to_end(&mut unpacked);
         meter.add_unpacked(unpacked.len() as u64)?;
-        // Text was decoded by the crawler already, whatever a decoder made of its first bytes.
+        // If decoding failed, the crawler may have decoded the body already. So a partial result is
+        // used only if the body has a compression's signature, or is not text.
         if outcome.is_ok()
             || Compression::of(&body).is_some()
             || str::from_utf8(&body).is_err() && !unpacked.is_empty()
@@ -94,7 +98,8 @@ fn decoder<'a>(coding: &str, body: &'a [u8]) -> Option<Box<dyn Read + 'a>> {
         _ if Compression::of(body).is_some() => {
             Compression::of(body)?.decoder(io::Cursor::new(body)).ok()?
         }
-        // The standard means zlib's wrapping by `deflate`, and many servers leave it off.
+        // By `deflate` the standard means data with a zlib header, but many servers leave that off.
+        // The header names method 8 and is a multiple of 31 (RFC 1950).
         ("deflate", &[method, check, ..])
             if method & 0xf == 8 && u16::from_be_bytes([method, check]).is_multiple_of(31) =>
         {

@@ -1,7 +1,11 @@
-//! JSON objects: one a line, pretty-printed one after another, or in arrays.
+//! JSON (RFC 8259) objects: one a line, pretty-printed one after another, or in arrays.
 //!
 //! Only the brackets and commas between records are read here, so that an array of any size
 //! streams. `serde_json` parses each record.
+//!
+//! The work is shared out: `json_record.rs` takes the ID and the text from an object,
+//! `json_wrapper.rs` finds records that are wrapped in other objects, `json_mend.rs` repairs
+//! near-JSON, and `json_value.rs` has the lazily parsed values that they all use.
 
 use super::json_mend::mend;
 use super::json_record::Record;
@@ -24,17 +28,19 @@ const SEVERAL_IDS: Reason =
 const DELETION: Reason = Reason::warning("deletions in a bulk file, not carried out");
 const HALF_PAIR: Reason = Reason::by_rule("records with half a surrogate pair, read as U+FFFD");
 
-/// How much may go by without a text field before the file is refused. A rehearsal gets that far.
-const PATIENCE_BYTES: usize = REHEARSAL_BYTES / 4;
+/// A file is refused if this many bytes of records go by before any has a text field. It is less
+/// than a rehearsal reads, so that a file in a folder can still fall back to plain text.
+const MAX_TEXTLESS_BYTES: usize = REHEARSAL_BYTES / 4;
 
+/// Whether `head` starts with an object, or an array of them. It may end before the object does.
 fn recognises(head: &str, _: &Options<'_>) -> bool {
     let first = head.strip_prefix('[').unwrap_or(head).trim_start();
     first.strip_prefix('{').is_some_and(|members| members.trim_start().starts_with('"'))
         && first_object(first, &mut String::new()).map_or_else(|error| error.is_eof(), |_| true)
 }
 
-/// The object that starts `text`, and the text that it was parsed from. That is in `spare` if it
-/// had to be [mended](mend).
+/// The object that starts `text`, and the text that it was parsed from. If that had to be
+/// [mended](mend), the repaired copy is kept in `spare`.
 fn first_object<'a>(
     text: &'a str,
     spare: &'a mut String,
@@ -58,9 +64,9 @@ fn read(window: &mut Window<'_>, options: &Options<'_>, sink: &mut Sink<'_>) -> 
     let mut records = Records { options, record, text: Text::NoRecords, array, action: None };
     let (mut in_array, mut spare) = (false, String::new());
     // Whether the last record was on one line, so that a bad line spoils nothing after it.
-    let mut by_line = false;
+    let mut is_one_per_line = false;
     while let Some(next) = window.skip(|c| is_space(c) || c == ',')? {
-        if !by_line && next == if in_array { ']' } else { '[' } {
+        if !is_one_per_line && next == if in_array { ']' } else { '[' } {
             in_array = !in_array;
             window.consume(1);
             continue;
@@ -71,19 +77,21 @@ fn read(window: &mut Window<'_>, options: &Options<'_>, sink: &mut Sink<'_>) -> 
                 records.take(&object, json, line, sink)?;
                 let length = json.len();
                 window.consume(length);
-                by_line = !in_array && window.line() == line;
+                is_one_per_line = !in_array && window.line() == line;
                 continue;
             }
             Err(error) => error,
         };
-        // The parser calls a number or a `NaN` that the view cuts short invalid, not unfinished.
+        // The view may end inside a number, `NaN` or `Infinity`. The parser calls that invalid, not
+        // unfinished, so a last character that could belong to one also asks for more text.
         let may_be_cut = view.ends_with(|c| "-+.eENaInfit".contains(c));
         if (error.is_eof() || may_be_cut) && window.double()? {
             continue;
         }
-        if !by_line {
+        if !is_one_per_line {
             return Err(sink.error(line, explain(&error, line)));
         }
+        // There is a record on each line, so the rest is read by lines and bad ones are skipped.
         window.for_each_line(|line, text| records.take_line(text, line, sink))?;
         break;
     }
@@ -94,7 +102,8 @@ fn read(window: &mut Window<'_>, options: &Options<'_>, sink: &mut Sink<'_>) -> 
     }
 }
 
-/// The parser counts lines from the record's start; this gives the line in the file.
+/// Words a parse error. The parser counts lines from the record's start, so its line number is
+/// replaced by the one in the file.
 fn explain(error: &serde_json::Error, first_line: u64) -> String {
     let message = error.to_string();
     let problem = message.rsplit_once(" at line ").map_or(&*message, |(problem, _)| problem);
@@ -110,14 +119,14 @@ struct Records<'a> {
     text: Text,
     /// The path of the array of records in each object, if the objects only wrap those.
     array: Option<String>,
-    /// The line before this one, in the bulk format.
+    /// In Elasticsearch's bulk format, the action that precedes the next record.
     action: Option<Action>,
 }
 
 /// Whether any record so far had a text field.
 enum Text {
     NoRecords,
-    /// Not in this many bytes of records.
+    /// None had, in this many bytes of records. `complaint` is the error to give if none ever does.
     Unseen {
         bytes: usize,
         complaint: Error,
@@ -151,7 +160,10 @@ impl Records<'_> {
         mut line: u64,
         sink: &mut Sink<'_>,
     ) -> Result<()> {
-        if self.array.is_none() && matches!(self.text, Text::NoRecords) && !self.options.wary {
+        if self.array.is_none()
+            && matches!(self.text, Text::NoRecords)
+            && !self.options.needs_firm_evidence
+        {
             self.array = self.wrapped_array(object);
         }
         let Some(path) = &self.array else {
@@ -167,6 +179,8 @@ impl Records<'_> {
         })?;
         let mut counted = 0;
         for item in items {
+            // The item is a slice of `json`, so its address gives its offset, and from that its
+            // line.
             let start = item.get().as_ptr().addr() - json.as_ptr().addr();
             line += count_lines(&json[std::mem::replace(&mut counted, start)..start]);
             match as_object(item) {
@@ -245,7 +259,7 @@ impl Records<'_> {
         )
     }
 
-    /// Refuses a file in which too much has gone by without text.
+    /// Tracks whether any record has had text, and refuses the file after too many without.
     fn expect_text(
         &mut self,
         object: &Object<'_>,
@@ -254,7 +268,7 @@ impl Records<'_> {
         sink: &Sink<'_>,
     ) -> Result<()> {
         let record = &self.record;
-        let is_document = record.has_body || record.has_text && !self.options.wary;
+        let is_document = record.has_body || record.has_text && !self.options.needs_firm_evidence;
         let (bytes, complaint) = match std::mem::replace(&mut self.text, Text::Seen) {
             Text::NoRecords if !is_document => {
                 let problem = self.options.fields.no_text(object.0.iter().map(|(name, _)| &name.0));
@@ -267,7 +281,7 @@ impl Records<'_> {
             Text::Unseen { bytes, complaint } if !is_document => (bytes + length, complaint),
             _ => return Ok(()),
         };
-        if bytes > PATIENCE_BYTES {
+        if bytes > MAX_TEXTLESS_BYTES {
             return Err(complaint);
         }
         self.text = Text::Unseen { bytes, complaint };

@@ -12,6 +12,9 @@ use super::json_value::Lenient;
 /// Log collectors put a program's JSON line inside a string of their own, seldom more than twice.
 const MAX_NESTING: usize = 3;
 
+/// A depth of braces that no line can close, so that all of the line is read as JSON.
+const NEVER_CLOSES: usize = usize::MAX / 2;
+
 /// False if `text` has no key of an object. This is far quicker than [`decode`].
 #[inline]
 pub(super) fn may_hold_json(text: &str) -> bool {
@@ -29,15 +32,18 @@ pub(super) fn decode(text: &str) -> Cow<'_, str> {
     decoded.into()
 }
 
-/// JSON goes from the start of an object to its end, or to the end of its line. A line that starts
-/// with a key is part of an object that is spread over lines, and so is all of such a file.
+/// Copies `text` to `out`, decoding the strings in the stretches that are JSON.
+///
+/// Such a stretch runs from the start of an object to its end, or to the end of the line. A line
+/// that starts with a key is JSON throughout, and so is every line of a pretty-printed value.
+/// `nesting` is how many more levels of JSON inside strings are decoded.
 fn push_text(text: &str, nesting: usize, out: &mut String) {
     let is_one_value =
         opens_object(text.trim_start_matches(|c: char| c == '[' || c.is_whitespace()));
     let is_pretty = is_one_value && text.lines().next().is_some_and(|first| !first.contains('"'));
     for mut line in text.split_inclusive('\n') {
         if is_pretty || starts_with_key(line) {
-            line = push_json(line, usize::MAX / 2, nesting, out);
+            line = push_json(line, NEVER_CLOSES, nesting, out);
         }
         while let Some((at, _)) = line.match_indices('{').find(|&(at, _)| opens_object(&line[at..]))
         {
@@ -65,12 +71,13 @@ fn string_length(text: &str) -> usize {
         if text.as_bytes()[at + found] == b'"' {
             return at + found + 1;
         }
+        // Skip the backslash and the character that it escapes.
         at += found + 2;
     }
     text.trim_end().len()
 }
 
-/// Copies `json` until so many braces have closed, and returns the rest.
+/// Copies `json`, decoding its strings, until `depth` open braces have closed. Returns the rest.
 fn push_json<'t>(mut json: &'t str, mut depth: usize, nesting: usize, out: &mut String) -> &'t str {
     while depth > 0
         && let Some(at) = json.find(['"', '{', '}'])
@@ -85,7 +92,8 @@ fn push_json<'t>(mut json: &'t str, mut depth: usize, nesting: usize, out: &mut 
     json
 }
 
-/// A string that is not valid JSON, such as `"\Users\new"`, is kept as it is.
+/// Copies a brace, or decodes a string. One that is not valid JSON, such as `"\Users\new"`, is kept
+/// as it is.
 fn push_token(token: &str, nesting: usize, out: &mut String) {
     if !token.contains('\\') || is_unescaped(token) {
         return out.push_str(token);
@@ -106,8 +114,9 @@ fn push_token(token: &str, nesting: usize, out: &mut String) {
     }
 }
 
-/// Whether a string was written by hand, with backslashes that only look like escapes. The signs are
-/// a drive, as in `C:\temp`, and the form feeds and backspaces of `\frac` and `\beta`.
+/// Whether a string was written by hand, with backslashes that only look like escapes. The signs
+/// are a drive, as in `C:\temp`, and `\f` or `\b`, which are more likely TeX's `\frac` and `\beta`
+/// than a form feed and a backspace.
 fn is_unescaped(string: &str) -> bool {
     let has_drive = string
         .as_bytes()

@@ -1,12 +1,15 @@
-//! Making JSON of what Python and naive programs write in its name.
+//! Repairs text that is nearly JSON, such as Python's `json.dumps` writes for `NaN`.
+//!
+//! This runs only after a parse has failed. Each repair has the same length as what it replaces, so
+//! the length of the repaired record also says how much of the file to consume.
 
 /// Python's spellings of numbers that JSON lacks, each with a stand-in of the same length.
 const NUMBERS: [(&str, &str); 3] =
     [("NaN", "\" \""), ("-Infinity", "null     "), ("Infinity", "null    ")];
 
-/// A copy of the first object or array in `text`, or of all the text if that never closes, in which
-/// such numbers are blank. A comma before a closing bracket, and a raw control character in a
-/// string, become spaces. Every offset stays.
+/// A repaired copy of the first object or array in `text`, or of all the text if that never closes.
+/// The [`NUMBERS`] become blank values. A comma before a closing bracket, and a raw control
+/// character in a string, become spaces.
 ///
 /// `None` if there is nothing to mend.
 pub(super) fn mend(text: &str) -> Option<String> {
@@ -33,6 +36,7 @@ pub(super) fn mend(text: &str) -> Option<String> {
             _ => {}
         }
         if let Some(replacement) = replacement {
+            // `mended` is a copy of the text up to the last repair, so its length is an offset too.
             mended.extend([&text[mended.len()..at], replacement]);
         }
         at = mended.len().max(at + 1);

@@ -1,4 +1,7 @@
-//! Taking the ID and the text out of one JSON object.
+//! Takes the ID, the text and the filter values out of one JSON object.
+//!
+//! Nested fields are named by dotted paths, such as `meta.id`. An inner object is parsed only if it
+//! is wanted or a path that the user named leads into it.
 
 use serde_json::value::RawValue;
 
@@ -8,7 +11,7 @@ use crate::corpus::fields::{Fields, Pieces, Role};
 /// How deep arrays and objects may nest inside an indexed field. Each level is parsed again.
 pub(super) const MAX_DEPTH: usize = 16;
 
-/// Is told each field that is not indexed, and its size.
+/// A function that is told the name and the size in bytes of each field that is not indexed.
 pub(super) type LeftOut<'a> = dyn FnMut(&str, usize) + 'a;
 
 /// The field that a value belongs to.
@@ -102,6 +105,7 @@ impl Record {
         }
         let Some(id) = id_text(value)? else {
             self.has_several_ids |= children(value)?.len() > 1;
+            // A null ID counts as taken, so that it is not reported as a field left out.
             return Ok(value.get() == "null");
         };
         if self.id_rank.replace(rank).is_some() {

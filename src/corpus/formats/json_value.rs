@@ -7,7 +7,8 @@ use std::fmt;
 use serde::de::{Deserialize, Deserializer, MapAccess, Visitor};
 use serde_json::value::RawValue;
 
-/// A string's text, or a number or a boolean as it is written.
+/// A string's text, or a number or a boolean as it is written. `None` for null, an array or an
+/// object.
 pub(super) fn scalar(value: &RawValue) -> serde_json::Result<Option<Cow<'_, str>>> {
     let json = value.get();
     Ok(match json.as_bytes() {
@@ -21,6 +22,9 @@ pub(super) fn scalar(value: &RawValue) -> serde_json::Result<Option<Cow<'_, str>
 }
 
 /// Whether `value`, which is a scalar that reads as `text`, has half a surrogate pair.
+///
+/// JSON escapes a character beyond U+FFFF as two `\uXXXX` units, and cutting a string can part
+/// them. The strict parse that tells this from a real U+FFFD runs only if the text has one.
 pub(super) fn has_half_pair(value: &RawValue, text: &str) -> bool {
     memchr::memmem::find(text.as_bytes(), "\u{FFFD}".as_bytes()).is_some()
         && serde_json::from_str::<String>(value.get()).is_err()

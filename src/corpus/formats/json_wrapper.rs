@@ -55,7 +55,8 @@ fn search(object: &Object<'_>, outer: &str, depth: usize, fields: &Fields, found
     }
 }
 
-/// The items of the array at the dotted `path`, if there is one. All else is left out.
+/// The items of the array at the dotted `path`, if there is one. Every other field on the way is
+/// reported to `left_out`.
 pub(super) fn items<'a>(
     object: &Object<'a>,
     path: &str,
@@ -89,6 +90,8 @@ pub(super) struct Action {
 }
 
 impl Action {
+    /// The action that `object` is, as in `{"index": {"_id": "7"}}`. Its inner keys must all be
+    /// settings, so that a record whose only field is called `index` is not taken for one.
     pub fn of(object: &Object<'_>) -> Option<Self> {
         const SETTINGS: [&str; 5] =
             ["routing", "pipeline", "version", "version_type", "retry_on_conflict"];

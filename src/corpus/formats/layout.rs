@@ -1,4 +1,8 @@
-//! Learning from the start of a table what its delimiter is, and which row is its header.
+//! Learns from the start of a table what its delimiter is, and which row is its header.
+//!
+//! CSV and TSV declare neither. A row that has a usual field name, such as `id` or `text`, is the
+//! header. Failing that, a row is one if its cells look like names and either are common column
+//! words or stand above IDs or numbers. `table.rs` reports such guesses to the user.
 
 use std::collections::HashSet;
 
@@ -77,6 +81,7 @@ fn has_time(cell: &str) -> bool {
     cell.as_bytes().windows(5).any(|at| at[2] == b':' && digits(&at[..2]) && digits(&at[3..]))
 }
 
+/// Whether a cell is one word with a digit in it, such as `17` or `doc-4`.
 pub(super) fn looks_like_id(cell: &str) -> bool {
     cell.contains(|c: char| c.is_ascii_digit()) && !cell.trim().contains(' ')
 }
@@ -93,14 +98,15 @@ pub(super) fn known_names(row: &Row<'_>, fields: &Fields) -> (bool, bool) {
 /// What is at the top of a table.
 pub(super) struct Top<'a> {
     pub header: Option<Row<'a>>,
-    /// The lines above the header, or else above the first document.
+    /// The number of lines above the header, or else above the first document.
     pub title_lines: u64,
     /// The first document could as well be a header.
     pub is_doubtful: bool,
 }
 
 impl<'a> Top<'a> {
-    /// `head` starts on `line`. `None` if the user named a line on which no row starts.
+    /// Finds the header in `head`, which starts on `line` of the file. `None` if the user named a
+    /// line on which no row starts.
     pub fn find(head: &'a str, line: u64, delimiter: u8, fields: &Fields) -> Option<Self> {
         let with = |(title_lines, row)| Self { header: Some(row), title_lines, is_doubtful: false };
         Some(match fields.header {
@@ -113,7 +119,7 @@ impl<'a> Top<'a> {
         })
     }
 
-    /// Goes by the look of the rows, where none has a field's name.
+    /// Judges by the look of the rows, for a table in which no row has a known field name.
     fn guess(head: &'a str, delimiter: u8) -> Self {
         let mut rows: Vec<_> = sample(head, delimiter).collect();
         let is_title = |row: &Row| row.filled_cells() == 1 && !looks_like_id(&row.cells[0]);
@@ -160,6 +166,7 @@ fn could_be_names(row: &Row<'_>) -> bool {
     row.filled_cells() > 1 && names.all(|name| name.is_empty() || is_name(name))
 }
 
+/// Whether every cell ends in one of the [`COLUMN_WORDS`], or its plural.
 fn has_column_words(row: &Row<'_>) -> bool {
     row.cells.iter().all(|cell| {
         let name = cell.trim_matches(is_space).to_ascii_lowercase();
@@ -173,7 +180,8 @@ fn has_column_words(row: &Row<'_>) -> bool {
 fn named_header<'a>(head: &'a str, delimiter: u8, fields: &Fields) -> Option<(u64, Row<'a>)> {
     let full = sample(head, delimiter).find(|(_, row)| known_names(row, fields) == (true, true));
     full.or_else(|| {
-        // One known name is weak evidence, as `7<TAB>text` shows. Only titles may be above it.
+        // One known name is weak evidence: `7<TAB>text` is a document. So only the first row with
+        // several cells is considered.
         let wide = sample(head, delimiter).find(|(_, row)| row.filled_cells() > 1);
         let (above, row) = wide.or_else(|| sample(head, delimiter).next())?;
         let is_filter = |cell: &str| fields.filter(cell.trim_matches(is_space)).is_some();
@@ -196,5 +204,6 @@ pub(super) fn choose_delimiter(head: &str, delimiters: &[u8], fields: &Fields) -
             .filter(|(_, row)| row.cells.len() > 1 && looks_like_id(&row.cells[0]));
         (header, widths.iter().map(|&width| alike(width)).max(), ids.count())
     };
+    // `max_by_key` takes the last of equals, hence the reversal.
     delimiters.iter().copied().rev().max_by_key(merit).unwrap_or(b',')
 }

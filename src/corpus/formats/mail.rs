@@ -1,4 +1,7 @@
 //! Mail: a mailbox of many messages (RFC 4155), or a file of one.
+//!
+//! In a mailbox, a line that starts with `From ` separates the messages. This file finds them, and
+//! `mime.rs` takes the text out of each.
 
 use std::io::{self, Read};
 use std::path::Path;
@@ -6,9 +9,8 @@ use std::path::Path;
 use super::mime::Message;
 use super::record::Record;
 use super::signatures::{cr_to_lf, has_only_cr, starts_a_message};
-use super::{Options, Origin, Sink, Source};
-use crate::corpus::charset::{self, HEAD_BYTES, Start};
-use crate::corpus::sink::BINARY;
+use super::{Options, Sink, Source};
+use crate::corpus::charset::{self, HEAD_BYTES, Start, without_utf8_bom};
 use crate::{Error, Result};
 
 /// Enough for the line above a message, which RFC 5322 holds to 998 bytes, and a header's name.
@@ -58,13 +60,10 @@ fn message(source: &mut Source<'_>, options: &Options<'_>, sink: &mut Sink<'_>) 
     // A message can have a binary part, so only a file that starts with no header is suspect.
     let first_line = source.peeked().split(|&byte| byte == b'\n').next().unwrap_or_default();
     if let Start::Binary(why) = charset::inspect(first_line, None, options.origin) {
-        return match options.origin {
-            Origin::Named => Err(Error::input(path, why)),
-            Origin::Folder => sink.ledger.note(BINARY, 1, [path]),
-        };
+        return sink.reject_binary(options.origin, why);
     }
     let bytes = source.peek_all(path).map_err(Error::io(Path::new(path)))?;
-    let bytes = bytes.strip_prefix(b"\xef\xbb\xbf").unwrap_or(bytes);
+    let bytes = without_utf8_bom(bytes);
     let mut record = Record::new(options.fields);
     Message { record: &mut record, line: 1, options, sink }.read(bytes)?;
     record.emit(Some(1), sink)
@@ -72,8 +71,9 @@ fn message(source: &mut Source<'_>, options: &Options<'_>, sink: &mut Sink<'_>) 
 
 fn mailbox(source: &mut Source<'_>, options: &Options<'_>, sink: &mut Sink<'_>) -> Result<()> {
     let head = source.peeked();
-    let first = head.strip_prefix(b"\xef\xbb\xbf").unwrap_or(head).trim_ascii_start();
+    let first = without_utf8_bom(head).trim_ascii_start();
     if !first.starts_with(b"From ") && !head.is_empty() {
+        // With no separator at its start, the file is a single message.
         return message(source, options, sink);
     }
     let blank = head.len() - first.len();
@@ -93,7 +93,8 @@ fn mailbox(source: &mut Source<'_>, options: &Options<'_>, sink: &mut Sink<'_>) 
     Ok(())
 }
 
-/// Puts the next message in `out`, without the line above it, and returns how many lines it took.
+/// Puts the next message in `out`, without its separator, and returns how many lines it took. Zero
+/// means the end of the file.
 fn next_message(source: &mut Source<'_>, path: &str, out: &mut Vec<u8>) -> io::Result<u64> {
     out.clear();
     let mut start = source.line_end(0, path)?;
@@ -107,7 +108,7 @@ fn next_message(source: &mut Source<'_>, path: &str, out: &mut Vec<u8>) -> io::R
         let end = source.line_end(start, path)?;
         Source::check_size(end, path)?;
         let text = &source.peeked()[start..end];
-        // A mailbox puts a `>` before a line that would otherwise start a message.
+        // A mailbox puts a `>` before a line that would otherwise start a message. One is removed.
         let quotes = text.iter().take_while(|&&byte| byte == b'>').count();
         out.extend(&text[usize::from(quotes > 0 && text[quotes..].starts_with(b"From "))..]);
         (start, lines) = (end, lines + 1);

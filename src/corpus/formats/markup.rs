@@ -1,4 +1,7 @@
 //! Cuts loose SGML or HTML into tags and text, in linear time and without ever failing.
+//!
+//! TREC collections are not well-formed XML, and their text has bare `<` and `&`. So anything that
+//! does not look like a tag is text. Unlike `html.rs`, this needs no optional crate.
 
 use memchr::{memchr_iter, memchr2, memmem};
 
@@ -126,7 +129,9 @@ fn is_name(name: &str) -> bool {
 /// Whether what follows an element's name is attributes, and not the prose between a less-than
 /// sign and a greater-than sign.
 fn are_attributes(element: &str, mut attributes: &str) -> bool {
-    // Pages leave values of several words unquoted. But `a`, `b` and `i` are variables too.
+    // Pages leave values of several words unquoted, so stray words may follow an attribute of a
+    // known element. But `a`, `b` and `i` are also variables in formulas, so a one-letter element
+    // earns that leniency only with an attribute whose name is too long for a variable.
     let mut is_lenient = false;
     loop {
         attributes = attributes.trim_start();
@@ -155,7 +160,8 @@ fn split_value(text: &str) -> Option<(&str, &str)> {
 
 pub(super) struct Tokens<'a> {
     rest: &'a str,
-    // Once a search for a terminator has failed, it is not made again.
+    // Whether `-->` and `]]>` may still lie ahead. Repeating a failed search for every opening mark
+    // would take quadratic time.
     comments_end: bool,
     sections_end: bool,
 }
@@ -212,6 +218,8 @@ impl<'a> Iterator for Tokens<'a> {
     }
 }
 
+/// The text between `open`, which must start `text`, and `close`. Clears `ends` if `close` is
+/// nowhere ahead.
 fn enclosed<'a>(text: &'a str, open: &str, close: &str, ends: &mut bool) -> Option<&'a str> {
     let inside = text.strip_prefix(open).filter(|_| *ends)?;
     let end = memmem::find(inside.as_bytes(), close.as_bytes());

@@ -1,4 +1,7 @@
 //! MediaWiki's XML dumps, as Wikipedia publishes them. A document is a page in its latest revision.
+//!
+//! A dump is a `<mediawiki>` element of `<page>`s, each with one or more `<revision>`s. It is
+//! streamed, and only two revisions are held at a time. `wikitext.rs` removes the markup.
 
 use std::io::{self, BufRead, Read};
 
@@ -10,12 +13,13 @@ use crate::corpus::account::Reason;
 use crate::{Error, Result};
 
 const MARKUP: Reason = Reason::by_rule(
-    "pages with link targets, templates' names and other markup left out (--format text reads them)",
+    "pages with link targets, templates' names and other markup left out \
+     (--format text reads them)",
 );
 const UNCLOSED: Reason = Reason::warning("<page> elements that are never closed");
 
-/// The elements whose text is kept. `title`, `ns` and `id` belong to the page, and the others to
-/// a revision.
+/// The elements whose text is kept. The first [`PAGE_ELEMENTS`] belong to the page, and the others
+/// to a revision.
 const KEPT: [&str; 8] = ["title", "ns", "id", "timestamp", "username", "comment", "model", "text"];
 const PAGE_ELEMENTS: usize = 3;
 
@@ -100,6 +104,7 @@ pub(super) fn read(
     }
 }
 
+/// The words that name the current page in an error message.
 fn inside(page: Option<&Page>) -> String {
     page.map_or(String::new(), |page| format!(" in the page {:?}", page.current[0]))
 }
@@ -110,6 +115,7 @@ fn fault(cause: quick_xml::Error, page: Option<&Page>, line: u64, sink: &Sink<'_
             .error(line, format!("the XML is cut short or damaged{} ({cause})", inside(page)));
     };
     let cause = std::sync::Arc::try_unwrap(cause).unwrap_or_else(io::Error::other);
+    // The window's errors travel through the parser as I/O errors, and are unwrapped here.
     match cause.downcast() {
         Ok(Error::Io { cause, .. }) | Err(cause) => {
             sink.read_error(format_args!("line {line}{}", inside(page)), cause)
@@ -130,7 +136,8 @@ impl Page {
         (self.in_revision == (at >= PAGE_ELEMENTS)).then_some(at)
     }
 
-    /// Exports can list revisions in either order. Their time stamps sort as text.
+    /// Ends the open revision, and keeps it if it is the latest so far. Exports can list revisions
+    /// in either order, so their time stamps are compared, which sort as text.
     fn close_revision(&mut self) {
         const TIMESTAMP: usize = PAGE_ELEMENTS;
         if std::mem::take(&mut self.in_revision) {

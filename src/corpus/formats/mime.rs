@@ -24,7 +24,7 @@ const UNCLOSED: Reason = Reason::warning("messages whose last part is never clos
 /// How deep parts and forwarded messages may nest. Each level searches its bytes again.
 const MAX_DEPTH: u64 = 100;
 
-/// The headers that are indexed, in the order in which they are.
+/// The headers that are indexed by default, in the order that their text is given.
 const TEXT_HEADERS: [&str; 4] = ["subject", "from", "to", "cc"];
 
 /// A message that is being read into `record`.
@@ -57,6 +57,7 @@ impl Message<'_, '_, '_> {
         Ok(())
     }
 
+    /// Appends the text of a message or of one of its parts, each of which is headers and a body.
     fn read_part(
         &mut self,
         bytes: &[u8],
@@ -69,7 +70,7 @@ impl Message<'_, '_, '_> {
                 format!("{}:{}: the depth of this message's parts", self.sink.path, self.line);
             return Err(Error::limit(what, MAX_DEPTH));
         }
-        let (head, body) = split(bytes);
+        let (head, body) = split_headers(bytes);
         // Old mail has raw bytes in its headers, in whatever encoding its sender used.
         let head =
             self.sink.decoded(decode_record(head, self.options.encoding, None), self.line)?
@@ -99,6 +100,7 @@ impl Message<'_, '_, '_> {
         let file_name = headers.and_then(MimeHeaders::attachment_name);
         out.extend(file_name.map(|name| ("attachment", name.to_owned())));
         let field = if file_name.is_some() { "attachment" } else { "body" };
+        // A label of ASCII says nothing about any other bytes, so it counts as no label.
         let declared =
             attribute("charset").filter(|label| !label.to_lowercase().ends_with("ascii"));
         let declared = declared.and_then(|label| for_label(label).ok());
@@ -120,7 +122,8 @@ impl Message<'_, '_, '_> {
                 let text = self
                     .sink
                     .decoded(decode_record(&body, self.options.encoding, declared), self.line)?;
-                // With `delsp`, a space before a line break was added only to mark the break (RFC 3676).
+                // With `delsp`, a space before a line break only marks the break as soft, and both
+                // are removed (RFC 3676).
                 let is_flowed = attribute("delsp").is_some_and(|it| it.eq_ignore_ascii_case("yes"));
                 let text = text.replace("\r\n", "\n");
                 out.push((field, if is_flowed { text.replace(" \n", "") } else { text }));
@@ -138,6 +141,8 @@ impl Message<'_, '_, '_> {
         for name in TEXT_HEADERS {
             for text in values(headers, name) {
                 self.record.text(name, text, self.sink);
+                // Each address is a filter value too, so that it can match without its owner's
+                // name.
                 let words = text.split([' ', '\t', ',', ';', '<', '>', '"']);
                 let addresses = words.filter(|word| name != "subject" && word.contains('@'));
                 addresses.for_each(|address| self.record.value(name, address));
@@ -158,6 +163,7 @@ impl Message<'_, '_, '_> {
         }
     }
 
+    /// Reads a multipart body. If its boundary never occurs, the whole body is taken for text.
     fn read_parts(
         &mut self,
         body: &[u8],
@@ -166,7 +172,7 @@ impl Message<'_, '_, '_> {
         depth: u64,
         out: &mut Vec<Text>,
     ) -> Result<()> {
-        let (parts, outside, is_closed) = cut(body, boundary.unwrap_or_default());
+        let (parts, outside, is_closed) = split_at_boundaries(body, boundary.unwrap_or_default());
         if parts.is_empty() {
             let text =
                 self.sink.decoded(decode_record(body, self.options.encoding, None), self.line)?;
@@ -200,8 +206,10 @@ fn values<'a>(
     named.filter_map(|header| header.value().as_text())
 }
 
-/// Alternatives should say the same, and indexing each would count every word twice. But some plain
-/// parts only say "see the HTML". So a paragraph stays if it has a word that earlier ones lacked.
+/// Drops the paragraphs of one alternative that add no word to those `known` from earlier ones.
+///
+/// The parts of `multipart/alternative` should all say the same, and indexing each would count
+/// every word twice. Taking only one is unsafe, since some plain parts only say "see the HTML".
 fn keep_what_is_new(texts: &mut [Text], known: &mut HashSet<String>) {
     let words = |text: &str| -> Vec<_> {
         text.split(|c: char| !c.is_alphanumeric())
@@ -220,7 +228,7 @@ fn keep_what_is_new(texts: &mut [Text], known: &mut HashSet<String>) {
 }
 
 /// The headers and the body. The headers end at a blank line, or at one that cannot be a header.
-fn split(part: &[u8]) -> (&[u8], &[u8]) {
+fn split_headers(part: &[u8]) -> (&[u8], &[u8]) {
     let mut length = 0;
     for line in part.split_inclusive(|&byte| byte == b'\n') {
         let goes_on = length > 0 && matches!(line, [b' ' | b'\t', ..]);
@@ -235,9 +243,9 @@ fn split(part: &[u8]) -> (&[u8], &[u8]) {
     part.split_at(length)
 }
 
-/// The parts between the lines of `--boundary`, the bytes of text outside them, and whether the line
-/// that closes the last part was there.
-fn cut<'a>(body: &'a [u8], boundary: &str) -> (Vec<&'a [u8]>, usize, bool) {
+/// Returns the parts between the lines of `--boundary`, the number of bytes of text outside them,
+/// and whether the line that closes the last part was there.
+fn split_at_boundaries<'a>(body: &'a [u8], boundary: &str) -> (Vec<&'a [u8]>, usize, bool) {
     let (mut parts, mut outside, mut open, mut at) = (Vec::new(), 0, None, 0);
     for line in body.split_inclusive(|&byte| byte == b'\n') {
         let rest = line.strip_prefix(b"--").and_then(|rest| rest.strip_prefix(boundary.as_bytes()));
@@ -279,6 +287,8 @@ fn undo_transfer<'a>(body: &'a [u8], encoding: Option<&str>) -> Cow<'a, [u8]> {
             }
         }
         Some("quoted-printable") => {
+            // `=` and two hexadecimal digits is a byte, and `=` at the end of a line joins it to
+            // the next.
             let mut pieces = body.split(|&byte| byte == b'=');
             let mut decoded = pieces.next().unwrap_or_default().to_vec();
             for piece in pieces {

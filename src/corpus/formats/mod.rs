@@ -104,18 +104,24 @@ const FORMATS: [(Format, &str, Reader); 12] = [
     (Format::Csv, "csv", Reader::Text(table::CSV)),
     (Format::Trec, "trec", Reader::Text(trec::TREC)),
     (Format::PisaText, "pisa-text", Reader::Text(pisa::PISA_TEXT)),
-    (Format::Parquet, "parquet", Reader::Bytes(signatures::parquet, needs!("parquet", parquet::read))),
+    (Format::Parquet, "parquet",
+        Reader::Bytes(signatures::parquet, needs!("parquet", parquet::read))),
     (Format::Warc, "warc", Reader::Bytes(signatures::warc, needs!("warc", warc::read))),
-    (Format::Mediawiki, "mediawiki", Reader::Text(Definition { extensions: &[], recognises: signatures::mediawiki, read: needs!("mediawiki", mediawiki::read) })),
+    (Format::Mediawiki, "mediawiki", Reader::Text(Definition {
+        extensions: &[],
+        recognises: signatures::mediawiki,
+        read: needs!("mediawiki", mediawiki::read),
+    })),
     (Format::Mbox, "mbox", Reader::Bytes(signatures::mbox, needs!("mail", mail::read_mailbox))),
     (Format::Eml, "eml", Reader::Bytes(signatures::eml, needs!("mail", mail::read_message))),
     (Format::Html, "html", Reader::Bytes(|_, _, _| false, needs!("html", html::read))),
 ];
 
+/// How a format is recognised and read.
 enum Reader {
     Text(Definition),
-    /// The test takes the file's path and its first bytes.
-    Bytes(fn(&str, &[u8], &Options<'_>) -> bool, Optional<ReadBytes>),
+    /// A function that recognises the format by a file's path and first bytes, and its reader.
+    Bytes(fn(&str, &[u8], &Options<'_>) -> bool, FeatureGated<ReadBytes>),
 }
 
 /// A format that reads decoded text.
@@ -123,22 +129,24 @@ struct Definition {
     extensions: &'static [&'static str],
     /// Whether a file that starts with this text is in the format, whatever its name.
     recognises: fn(&str, &Options<'_>) -> bool,
-    read: Optional<ReadText>,
+    read: FeatureGated<ReadText>,
 }
 
-/// The error is the name of a feature that is off.
-type Optional<T> = Result<T, &'static str>;
+/// A reader, or else the name of the Cargo feature that it needs and that is off.
+type FeatureGated<T> = Result<T, &'static str>;
 type ReadText = fn(&mut Window<'_>, &Options<'_>, &mut Sink<'_>) -> Result<()>;
 type ReadBytes = fn(&mut Source<'_>, &Options<'_>, &mut Sink<'_>) -> Result<()>;
 
+/// What a format needs to know to read one file.
 pub(super) struct Options<'a> {
     pub split: Split,
     pub fields: &'a Fields,
     /// The encoding that the user gave.
     pub encoding: Option<&'static Encoding>,
     pub origin: Origin,
-    /// The file was met in a folder and its format is a guess, so it takes firmer evidence.
-    pub wary: bool,
+    /// The file was found in a folder and its format is a guess. A folder has many files that only
+    /// resemble records, such as a `package.json`, so weak signs do not count.
+    pub needs_firm_evidence: bool,
     /// JSON in plain text is not decoded.
     pub verbatim: bool,
     /// The folder for temporary files.
@@ -176,7 +184,7 @@ impl Format {
         FORMATS[self as usize].1
     }
 
-    /// The format that reads bytes, if any, of a file that starts with `head`.
+    /// Recognises the formats that read bytes. It runs before any text is decoded.
     pub(super) fn detect_in_bytes(path: &str, head: &[u8], options: &Options<'_>) -> Option<Self> {
         FORMATS.iter().find_map(|(format, _, reader)| match reader {
             Reader::Bytes(recognises, _) => recognises(path, head, options).then_some(*format),
@@ -184,10 +192,11 @@ impl Format {
         })
     }
 
-    /// Guesses from the file's extension, or failing that from `head`, the start of its text.
+    /// Guesses the format from the file's extension. If that is not enough, it goes by `head`, the
+    /// start of the text.
     pub(super) fn detect_in_text(path: &str, head: &str, options: &Options<'_>) -> Self {
         let head = head.trim_start_matches(is_space);
-        // Whoever names a field expects records, even in a log.
+        // A user who names a field expects records, so `.log` then does not mean plain text.
         let Fields { id, text, records, .. } = options.fields;
         let has_fields = id.is_some()
             || !text.is_empty()
@@ -206,7 +215,7 @@ impl Format {
     }
 
     /// How to read the format, if it reads bytes.
-    pub(super) fn byte_reader(self) -> Option<Optional<ReadBytes>> {
+    pub(super) fn byte_reader(self) -> Option<FeatureGated<ReadBytes>> {
         match FORMATS[self as usize].2 {
             Reader::Bytes(_, read) => Some(read),
             Reader::Text(_) => None,

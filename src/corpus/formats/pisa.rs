@@ -1,8 +1,10 @@
 //! PISA's plain text: each line is a name, a space and the document's words.
+//!
+//! PISA is a research search engine. Its binary collections are read by `exchange/pisa/` instead.
 
 use super::{Definition, Options, Sink, Window};
 use crate::Result;
-use crate::corpus::labels::NONE;
+use crate::corpus::labels::NO_LABELS;
 
 /// Any prose fits this format, so its content is no evidence.
 pub(super) const PISA_TEXT: Definition =
@@ -12,6 +14,6 @@ fn read(window: &mut Window<'_>, _: &Options<'_>, sink: &mut Sink<'_>) -> Result
     window.for_each_line(|line, record| {
         let record = record.trim_ascii_start();
         let (name, text) = record.split_once(char::is_whitespace).unwrap_or((record, ""));
-        sink.record(line, name, &[text], &NONE)
+        sink.record(line, name, &[text], &NO_LABELS)
     })
 }

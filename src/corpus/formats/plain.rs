@@ -1,4 +1,7 @@
 //! Plain text, where a document is a line, a paragraph or the file.
+//!
+//! This is the format of any text that no other claims. Logs often have JSON in their lines, whose
+//! escapes `json_log.rs` decodes.
 
 use std::fmt;
 use std::str::FromStr;
@@ -74,8 +77,9 @@ fn emit(has_json: bool, line: Option<u64>, text: &str, sink: &mut Sink<'_>) -> R
 }
 
 fn read_paragraphs(window: &mut Window<'_>, sink: &mut Sink<'_>) -> Result<()> {
-    // The view starts with the open paragraph: `lines` whole lines, then the one at `line_start`,
-    // which has no newline before `searched`.
+    // The view starts with the unfinished paragraph, which has `lines` whole lines so far. Its next
+    // line starts at `line_start`. Everything before `searched` has been scanned for newlines, so
+    // extending the view never scans a long paragraph again.
     let (mut line_start, mut searched, mut lines, mut has_json) = (0, 0, 0, false);
     loop {
         let view = window.view();
@@ -93,6 +97,7 @@ fn read_paragraphs(window: &mut Window<'_>, sink: &mut Sink<'_>) -> Result<()> {
             }
             line_start = end + 1;
         }
+        // The finished paragraphs are consumed, so the offsets shift down.
         (line_start, searched) = (line_start - start, view.len() - start);
         window.consume_lines(start, first_line - window.line());
         if !window.extend()? {
@@ -100,6 +105,7 @@ fn read_paragraphs(window: &mut Window<'_>, sink: &mut Sink<'_>) -> Result<()> {
         }
     }
     let view = window.view();
+    // The last paragraph needs no blank line after it.
     let end = if is_blank(&view[line_start..]) { line_start.saturating_sub(1) } else { view.len() };
     if end == 0 { Ok(()) } else { emit(has_json, Some(window.line()), &view[..end], sink) }
 }

@@ -1,4 +1,7 @@
 //! Gathers a document from named parts, for the formats whose fields are known beforehand.
+//!
+//! Those are HTML, mail, WARC and MediaWiki. The format offers every part that it has, and
+//! [`Record`] applies the user's choice of ID, text and filter fields.
 
 use super::Sink;
 use crate::Result;
@@ -46,7 +49,9 @@ impl<'a> Record<'a> {
         let filter = self.fields.filter(name);
         filter.inspect(|&filter| self.pieces.labels.add_value(filter, text));
         let is_usual = is_usual && filter.is_none();
-        if if self.fields.text.is_empty() { is_usual } else { self.fields.role(name).is_some() } {
+        let is_text =
+            if self.fields.text.is_empty() { is_usual } else { self.fields.role(name).is_some() };
+        if is_text {
             self.pieces.text.push_str(text);
             self.pieces.end_piece(name);
         } else if filter.is_none() && text != self.id && !text.trim_start().is_empty() {
@@ -56,6 +61,7 @@ impl<'a> Record<'a> {
 
     /// Hands over the record, which starts on `line` or is the whole file, and starts the next.
     pub fn emit(&mut self, line: Option<u64>, sink: &mut Sink<'_>) -> Result<()> {
+        // A whole file that has an ID is a record on line 1, so that the ID names it.
         match line.or((!self.id.is_empty()).then_some(1)) {
             Some(line) => {
                 sink.record(line, &self.id, &self.pieces.to_vec(), &self.pieces.labels)?

@@ -1,4 +1,4 @@
-//! Cuts one row of a table into cells.
+//! Cuts one row of a table into cells, with the quoting of RFC 4180.
 //!
 //! A cell counts as quoted only if its closing quote ends it. General CSV parsers let a quote that
 //! is never closed swallow the rows after it, and TSV corpora are full of such quotes.
@@ -17,7 +17,7 @@ pub(super) struct Dialect {
 
 pub(super) struct Row<'a> {
     pub cells: Vec<Cow<'a, str>>,
-    /// The row's bytes, with its newline.
+    /// The row's length in bytes, with its newline.
     pub length: usize,
     /// A cell opens a quote and does not close it, and was taken as it stands.
     pub has_stray_quote: bool,
@@ -69,12 +69,14 @@ impl Dialect {
             let found =
                 if self.multiline { memchr(b'"', rest) } else { memchr2(b'"', b'\n', rest) };
             match found.map(|found| (end + found, &rest[found..])) {
+                // A doubled quote stands for one quote, and does not close the cell.
                 Some((at, [b'"', b'"', ..])) => end = at + 2,
                 Some((at, [b'"', ..])) => {
                     let after = inside[at + 1..].trim_start_matches(' ');
                     if after.bytes().next().is_some_and(|c| c != self.delimiter && c != b'\n') {
                         break;
                     }
+                    // `end` has moved only if there was a doubled quote to undo.
                     let cell = &inside[..at];
                     let cell =
                         if end == 0 { cell.into() } else { cell.replace("\"\"", "\"").into() };

@@ -6,23 +6,26 @@
 use std::borrow::Cow;
 
 use super::{Options, has_extension};
+use crate::corpus::charset::without_utf8_bom;
 
 /// Files that are known to hold something else, even if they start as mail does.
 const NOT_MAIL: [&str; 6] = ["diff", "patch", "log", "csv", "tsv", "tab"];
 
-/// The date that `git format-patch` always writes. Its files are mailboxes, but are kept as patches.
+/// The fixed date that `git format-patch` writes. Its files have the form of a mailbox, but are not
+/// read as mail.
 const PATCH_DATE: &[u8] = b"Mon Sep 17 00:00:00 2001";
 
 pub(super) fn parquet(path: &str, head: &[u8], options: &Options<'_>) -> bool {
-    // `PARE` starts a file whose footer is encrypted. Either could start a line of text too.
+    // `PAR1` starts a Parquet file, and `PARE` one whose footer is encrypted. Either could start a
+    // line of text too, so binary data must follow. 0x15 is how Thrift starts a page's header.
     let is_binary = || head.iter().take(64).any(|&byte| byte < b'\t' || byte == 0x15);
     (head.starts_with(b"PAR1") || head.starts_with(b"PARE"))
         && (is_binary() || head[3] == b'E' && str::from_utf8(head).is_err())
-        || !options.wary && has_extension(path, &["parquet"])
+        || !options.needs_firm_evidence && has_extension(path, &["parquet"])
 }
 
 pub(super) fn warc(_: &str, head: &[u8], _: &Options<'_>) -> bool {
-    starts_a_warc_record(head.strip_prefix(b"\xef\xbb\xbf").unwrap_or(head).trim_ascii_start())
+    starts_a_warc_record(without_utf8_bom(head).trim_ascii_start())
 }
 
 /// Whether `bytes` start with a line such as `WARC/1.0`, and then a header.
@@ -59,7 +62,7 @@ fn with_lf(head: &[u8]) -> Cow<'_, [u8]> {
 
 pub(super) fn mbox(path: &str, head: &[u8], _: &Options<'_>) -> bool {
     let head = &*with_lf(head);
-    let head = head.strip_prefix(b"\xef\xbb\xbf").unwrap_or(head).trim_ascii_start();
+    let head = without_utf8_bom(head).trim_ascii_start();
     let first_line = head.split(|&byte| byte == b'\n').next().unwrap_or_default();
     let is_patch = first_line.trim_ascii_end().ends_with(PATCH_DATE);
     starts_a_message(head)
@@ -84,7 +87,7 @@ pub(super) fn starts_a_message(bytes: &[u8]) -> bool {
 
 pub(super) fn eml(path: &str, head: &[u8], _: &Options<'_>) -> bool {
     let head = &*with_lf(head);
-    let head = head.strip_prefix(b"\xef\xbb\xbf").unwrap_or(head);
+    let head = without_utf8_bom(head);
     if header_name(head).is_none() || has_extension(path, &NOT_MAIL) {
         return false;
     }
@@ -92,7 +95,7 @@ pub(super) fn eml(path: &str, head: &[u8], _: &Options<'_>) -> bool {
     let names: Vec<_> = lines.filter_map(header_name).collect();
     let has = |wanted: &str| names.iter().any(|name| name.eq_ignore_ascii_case(wanted.as_bytes()));
     let is_in_maildir = matches!(path.rsplit(['/', '\\']).nth(1), Some("cur" | "new"));
-    // Delivered mail can have more than a head's worth of the first two before any other.
+    // `Received` and `Return-Path` count because in delivered mail they can fill all of `head`.
     let usual = ["received", "return-path", "from", "message-id", "subject"];
     has_extension(path, &["eml", "mbox", "mbx"])
         || is_in_maildir && usual.into_iter().any(has)

@@ -1,4 +1,8 @@
 //! TSV and CSV: decides what each column is for, and makes a document of each row.
+//!
+//! `layout.rs` finds the delimiter and the header, and `row.rs` cuts the cells. The hard part here
+//! is a quote that spans lines. It may be one cell with line breaks, or two stray quotes in
+//! different rows, so the lines between are tested for looking like rows.
 
 use super::layout::{self, Top, declared_delimiter, has_full_header, has_id_column, looks_like_id};
 use super::row::{Dialect, Row};
@@ -6,13 +10,14 @@ use super::{Definition, Options, Sink, Window};
 use crate::Result;
 use crate::corpus::account::{Reason, listed};
 use crate::corpus::fields::{Fields, HeaderLine, Role};
-use crate::corpus::labels::{Labels, NONE};
+use crate::corpus::labels::{Labels, NO_LABELS};
 use crate::corpus::window::is_space;
 
 pub(super) const TSV: Definition = Definition {
     extensions: &["tsv", "tab"],
     recognises: |head, options| {
-        !options.wary && (has_full_header(head, b"\t", options.fields) || has_id_column(head, '\t'))
+        !options.needs_firm_evidence
+            && (has_full_header(head, b"\t", options.fields) || has_id_column(head, '\t'))
     },
     read: Ok(|window, options, sink| {
         // A spreadsheet saves as CSV under whatever name it is given.
@@ -27,7 +32,7 @@ pub(super) const TSV: Definition = Definition {
 pub(super) const CSV: Definition = Definition {
     extensions: &["csv"],
     recognises: |head, options| {
-        !options.wary
+        !options.needs_firm_evidence
             && (has_full_header(head, b",;", options.fields) || declared_delimiter(head).is_some())
     },
     read: Ok(|window, options, sink| read(b",;\t|", window, options, sink)),
@@ -49,23 +54,25 @@ const JOINED_QUOTE: Reason =
 const LONG_ROW: Reason = Reason::warning("rows longer than their header, indexed whole");
 
 /// How far a closing quote is looked for in TSV with no header, where most quotes have none.
-const LONGEST_BARE_CELL: usize = 64 << 10;
+const MAX_HEADERLESS_CELL_BYTES: usize = 64 << 10;
 
 /// What each column is for.
 #[derive(Default)]
 struct Columns {
     id: Option<usize>,
-    /// The cells in the header, or zero if there is none.
+    /// The number of cells in the header, or zero if there is none.
     width: usize,
     /// The columns that are not indexed, each with its name and the bytes that it has held.
     left_out: Vec<Option<(String, usize)>>,
-    /// The header's names, and for each its filter field, and whether it is that alone.
+    /// Each column's name. One that the header does not name is `column1`, `column2` and so on.
     names: Vec<String>,
+    /// For each column that is a filter field: which one, and whether it is only that and not text.
     filters: Vec<Option<(usize, bool)>>,
     labels: Labels,
 }
 
 impl Columns {
+    /// Chooses the columns by the names in the header. The error is a message for the user.
     fn from_header(header: &Row<'_>, options: &Options<'_>) -> Result<Self, String> {
         let fields = options.fields;
         let names: Vec<_> = header.cells.iter().map(|cell| cell.trim_matches(is_space)).collect();
@@ -74,7 +81,10 @@ impl Columns {
         let id = ranks.min().map(|(_, at)| at);
         let has = |role| names.iter().any(|name| fields.role(name) == Some(role));
         let has_body = has(Role::Body);
-        if !has_body && !has(Role::FullText) && (options.wary || !fields.text.is_empty()) {
+        if !has_body
+            && !has(Role::FullText)
+            && (options.needs_firm_evidence || !fields.text.is_empty())
+        {
             return Err(fields.no_text(names));
         }
         if let (Some(wanted), None) = (&fields.id, id) {
@@ -110,7 +120,7 @@ impl Columns {
         };
         let has_ids = mostly(looks_like_id);
         if let Some(first) = rows.first()
-            && (!fields.text.is_empty() || options.wary && !(is_tsv && has_ids))
+            && (!fields.text.is_empty() || options.needs_firm_evidence && !(is_tsv && has_ids))
         {
             return Err(fields.no_text(&first.cells));
         }
@@ -144,7 +154,7 @@ impl Columns {
 
     /// Whether two rows' IDs seem to be of one series: they differ only in digits, or are as long
     /// as each other, as hashes are. IDs with no digits tell nothing.
-    fn have_kindred_ids(&self, lines: [&str; 2], delimiter: char) -> bool {
+    fn have_similar_ids(&self, lines: [&str; 2], delimiter: char) -> bool {
         let [a, b] =
             lines.map(|line| self.id.and_then(|at| line.split(delimiter).nth(at)).unwrap_or(""));
         let letters = |id: &str| id.replace(|c: char| c.is_ascii_digit(), "");
@@ -157,12 +167,14 @@ impl Columns {
     /// the end of a cell some rows later. TSV is mostly written so, and CSV seldom.
     fn row<'t>(&self, delimiter: u8, text: &'t str) -> (Row<'t>, Option<Reason<'static>>) {
         if delimiter == b'\t' && self.width == 0 {
-            return (self.bare_row(text), None);
+            return (self.headerless_row(text), None);
         }
         let dialect = Dialect { delimiter, multiline: true };
         let (row, delimiter) = (dialect.row(text), char::from(dialect.delimiter));
         let (written, is_tsv) = (text[..row.length].trim_end_matches('\n'), delimiter == '\t');
         let Some((first, rest)) = written.split_once('\n') else {
+            // If honouring quotes leaves too few cells and ignoring them leaves just enough, they
+            // were plain characters.
             let is_short = row.cells.len() < self.width;
             if is_tsv && is_short && written.split(delimiter).count() == self.width {
                 let cells = written.split(delimiter).map(Into::into).collect();
@@ -172,7 +184,7 @@ impl Columns {
         };
         let mut later = rest.split('\n').filter(|line| !line.trim().is_empty());
         let is_row = |line| self.is_like_a_row(line, first, delimiter);
-        let is_next_row = |line| is_row(line) && self.have_kindred_ids([first, line], delimiter);
+        let is_next_row = |line| is_row(line) && self.have_similar_ids([first, line], delimiter);
         if is_tsv && is_row(first) && later.clone().all(is_next_row) {
             let one_line = Dialect { multiline: false, ..dialect }.row(text);
             return (Row { is_open: row.is_open, ..one_line }, Some(SPLIT_QUOTE));
@@ -182,14 +194,15 @@ impl Columns {
         (row, is_doubtful.then_some(JOINED_QUOTE))
     }
 
-    /// The row that starts `text`, in TSV with no header. That comes from programs that quote
-    /// nothing, so a line is a row, unless a quote closes soon and no line until then looks like one.
-    fn bare_row<'t>(&self, text: &'t str) -> Row<'t> {
+    /// The row that starts `text`, in TSV with no header. Such files come from programs that quote
+    /// nothing, so a line is a row, unless its quote closes soon and no line until then looks like
+    /// a row.
+    fn headerless_row<'t>(&self, text: &'t str) -> Row<'t> {
         let line = Dialect { delimiter: b'\t', multiline: false }.row(text);
         if !line.has_stray_quote || line.is_open {
             return line;
         }
-        let near = &text[..text.floor_char_boundary(LONGEST_BARE_CELL)];
+        let near = &text[..text.floor_char_boundary(MAX_HEADERLESS_CELL_BYTES)];
         let joined = Dialect { delimiter: b'\t', multiline: true }.row(near);
         let (first, rest) = near[..joined.length].split_at(line.length.min(joined.length));
         let is_cut = joined.is_open && near.len() < text.len();
@@ -207,7 +220,7 @@ impl Columns {
             && self.width != 1
             && !looks_like_id(only)
         {
-            return sink.record(line, "", &[only], &NONE);
+            return sink.record(line, "", &[only], &NO_LABELS);
         }
         // A delimiter in the text has moved the later cells, so any of them may be text.
         let is_long = self.width > 0
@@ -226,7 +239,9 @@ impl Columns {
                     *bytes += cell.len();
                     continue;
                 }
-                _ if self.id == Some(at) || filter.is_some_and(|(_, is_alone)| is_alone) => {
+                _ if self.id == Some(at)
+                    || filter.is_some_and(|(_, is_only_filter)| is_only_filter) =>
+                {
                     continue;
                 }
                 _ => {}
@@ -299,6 +314,7 @@ fn read(
 
     while !window.view().is_empty() || window.extend()? {
         let (mut row, mut doubt) = columns.row(delimiter, window.view());
+        // The row may go on past the view, so it is parsed again with more text.
         if row.is_open {
             if window.double()? {
                 continue;

@@ -1,4 +1,8 @@
 //! TREC and TRECWEB: `<DOC>` elements, each named by its `<DOCNO>`, in either letter case.
+//!
+//! These are the SGML formats of the Text REtrieval Conference's test collections. TRECWEB wraps a
+//! crawled page, with its HTTP headers in `<DOCHDR>`. A document is first cut out by a plain search
+//! for its tags, so broken markup inside it cannot affect the next one.
 
 use std::collections::HashSet;
 
@@ -35,13 +39,13 @@ fn recognises(head: &str, _: &Options<'_>) -> bool {
     let mut in_doc = false;
     for token in Tokens::new(head) {
         match token {
-            Token::Open { name, attributes } if is(name, "doc") => {
+            Token::Open { name, attributes } if same_name(name, "doc") => {
                 if attribute(attributes, "id").is_some() {
                     return true;
                 }
                 in_doc = true;
             }
-            Token::Open { name, .. } if in_doc && is(name, "docno") => return true,
+            Token::Open { name, .. } if in_doc && same_name(name, "docno") => return true,
             Token::Text(text) if !in_doc && !text.trim_start().is_empty() => break,
             _ => {}
         }
@@ -56,7 +60,7 @@ fn read(window: &mut Window<'_>, options: &Options<'_>, sink: &mut Sink<'_>) -> 
         let outside = &window.view()[..next.map_or(window.view().len(), |(at, _)| at)];
         let is_words = |token| matches!(token, Token::Text(text) if !text.trim_start().is_empty());
         if Tokens::new(outside).any(is_words) {
-            if options.wary && next.is_none() && sink.documents == 0 {
+            if options.needs_firm_evidence && next.is_none() && sink.documents == 0 {
                 return Err(sink.error(window.line(), "there is no <DOC> element"));
             }
             let blank = &outside[..outside.len() - outside.trim_start().len()];
@@ -128,22 +132,25 @@ struct Record {
 }
 
 impl Record {
+    /// Replaces the contents of this record with those of `doc`, which is one `<DOC>` element.
     fn parse(&mut self, doc: &str, fields: &Fields, sink: &mut Sink<'_>) {
         self.id.clear();
         self.pieces.clear();
         self.has_markup = false;
         let (id_name, closed) = (fields.id.as_deref().unwrap_or("docno"), closed_elements(doc));
-        let is_chosen = |name: &str| fields.text.iter().any(|wanted| is(name, wanted));
-        let is_named =
-            |name: &str| is(name, id_name) || is_chosen(name) || fields.filter(name).is_some();
+        let is_chosen = |name: &str| fields.text.iter().any(|wanted| same_name(name, wanted));
+        let is_named = |name: &str| {
+            same_name(name, id_name) || is_chosen(name) || fields.filter(name).is_some()
+        };
         let is_element = |name: &str| {
             is_known_element(name) || is_named(name) || closed.contains(&name.to_ascii_lowercase())
         };
         let (mut id_attribute, mut in_id, mut last_opened) = (None, false, "DOC");
         let mut opened = HashSet::new();
-        // The open element that the user chose, and the open one that is hidden together with the
-        // text held back from it. That text counts after all if the element is never closed.
+        // The open element that the user chose with `--text-field`.
         let mut chosen = None;
+        // The open element that is hidden or is a filter field, and where its text starts. That
+        // text is taken back at the end tag, so it stays if the element is never closed.
         let mut hidden: Option<(&str, usize)> = None;
         // The outermost open element that names a field.
         let (mut outer, mut in_page) = (None, false);
@@ -152,6 +159,8 @@ impl Record {
             let is_wanted = in_id || in_filter || fields.text.is_empty() || chosen.is_some();
             let field = chosen.or(outer).unwrap_or("text");
             let out = if in_id { &mut self.id } else { &mut self.pieces.text };
+            // Text is appended and ends the turn. Markup goes on, with its name if it opens or
+            // closes an element.
             let name = match token {
                 Token::Text(text) | Token::Verbatim(text) if !is_wanted => {
                     if !text.trim_start().is_empty() {
@@ -191,17 +200,18 @@ impl Record {
                     None
                 }
                 Token::Open { name, attributes } => {
-                    (in_id, last_opened) = (is(name, id_name) && self.id.is_empty(), name);
+                    (in_id, last_opened) = (same_name(name, id_name) && self.id.is_empty(), name);
                     opened.extend((!is_known_element(name)).then(|| name.to_ascii_lowercase()));
-                    if is(name, "doc") {
+                    if same_name(name, "doc") {
                         id_attribute = attribute(attributes, fields.id.as_deref().unwrap_or("id"));
                     }
-                    let is_only_id = is(name, "doc")
+                    let is_only_id = same_name(name, "doc")
                         && id_attribute.is_some()
                         && attributes.matches('=').count() == 1;
                     self.has_markup |= !attributes.is_empty() && !is_only_id;
                     chosen = chosen.or(is_chosen(name).then_some(name));
-                    // The elements of a web page only shape it, but for its title.
+                    // Inside a web page, elements are layout and do not name fields, except the
+                    // title.
                     in_page |= is_one_of(name, &["dochdr", "html"]);
                     let is_own = !in_page
                         && closed.contains(&name.to_ascii_lowercase())
@@ -217,9 +227,9 @@ impl Record {
                 }
                 Token::Close(name) => {
                     in_id = false;
-                    chosen.take_if(|open| is(name, open));
-                    outer.take_if(|open| is(name, open));
-                    if let Some((_, start)) = hidden.take_if(|(open, _)| is(name, open)) {
+                    chosen.take_if(|open| same_name(name, open));
+                    outer.take_if(|open| same_name(name, open));
+                    if let Some((_, start)) = hidden.take_if(|(open, _)| same_name(name, open)) {
                         let Pieces { text, labels, .. } = &mut self.pieces;
                         if let Some(filter) = fields.filter(name) {
                             labels.add_value(filter, &text[start..]);
@@ -231,6 +241,8 @@ impl Record {
                     Some(name)
                 }
             };
+            // A block element ends the piece, so that no phrase runs across it. Other markup only
+            // separates words.
             if hidden.is_none() && name.is_some_and(|name| !is_one_of(name, &INLINE)) {
                 self.pieces.end_piece(field);
             } else {
@@ -254,10 +266,10 @@ fn closed_elements(doc: &str) -> HashSet<String> {
     memmem::find_iter(doc.as_bytes(), b"</").filter_map(name).collect()
 }
 
-fn is(name: &str, other: &str) -> bool {
+fn same_name(name: &str, other: &str) -> bool {
     name.eq_ignore_ascii_case(other)
 }
 
 fn is_one_of(name: &str, names: &[&str]) -> bool {
-    names.iter().any(|other| is(name, other))
+    names.iter().any(|other| same_name(name, other))
 }

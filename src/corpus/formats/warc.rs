@@ -15,7 +15,7 @@ use super::signatures::{header_name, starts_a_warc_record, starts_like_html};
 use super::{Options, Origin, Sink, Source};
 use crate::Result;
 use crate::corpus::account::Reason;
-use crate::corpus::charset::{self, HEAD_BYTES, Start, declared_in};
+use crate::corpus::charset::{self, HEAD_BYTES, Start, UTF8_BOM, declared_in};
 use crate::corpus::walk::escaped_text;
 
 const WRONG_LENGTH: Reason =
@@ -31,8 +31,8 @@ const MARK: &[u8] = b"WARC/";
 /// Enough bytes to tell whether a record starts somewhere.
 const SIGNATURE_BYTES: usize = 128;
 
-/// A block of this size is passed over without being held, unless it is text. Nor is a length that
-/// is larger checked by reading that far ahead.
+/// A block over this size is skipped without being held in memory, unless it may be text. It is
+/// also the furthest that a doubtful length is checked by reading ahead.
 const LARGE_BLOCK_BYTES: usize = 16 << 20;
 
 pub(super) fn read(
@@ -40,8 +40,8 @@ pub(super) fn read(
     options: &Options<'_>,
     sink: &mut Sink<'_>,
 ) -> Result<()> {
-    if source.peeked().starts_with(b"\xef\xbb\xbf") {
-        source.consume(3);
+    if source.peeked().starts_with(UTF8_BOM) {
+        source.consume(UTF8_BOM.len());
     }
     let mut records =
         Records { source, path: sink.path, line: 1, headers: Vec::new(), has_wrong_lengths: false };
@@ -71,7 +71,8 @@ fn is_page(headers: Headers<'_>) -> bool {
     matches!(&*headers.lower("warc-type"), "response" | "conversion")
 }
 
-/// Feeds keep their articles in CDATA sections, which HTML would take for comments.
+/// Removes the marks around CDATA sections. Feeds keep their articles in those, and an HTML parser
+/// would take them for comments.
 fn without_cdata_marks(mut xml: &[u8]) -> Vec<u8> {
     let (mut out, mut marks) = (Vec::new(), [&b"<![CDATA["[..], b"]]>"]);
     while let Some(at) = memchr::memmem::find(xml, marks[0]) {
@@ -100,7 +101,8 @@ fn read_page(
     }
     let (body, is_whole) = http::decode(headers, body, source.meter)?;
     let declared = declared_in(media_type.as_bytes(), b"charset");
-    // A type that is missing is no promise of text.
+    // A body that claims to be text gets the lenient test of a named file, and any other the strict
+    // test of a file in a folder.
     let trust = if media_type.starts_with("text/") { Origin::Named } else { Origin::Folder };
     if body.starts_with(b"%PDF-")
         || matches!(charset::inspect(&body, None, trust), Start::Binary(_))
@@ -152,7 +154,7 @@ fn may_be_text(media_type: &str) -> bool {
 struct Block {
     /// The line that the record starts on.
     line: u64,
-    /// `None` if the block was too large to hold for nothing, and has been passed over.
+    /// `None` if the block was large and not text, and has already been skipped.
     length: Option<usize>,
     is_length_wrong: bool,
 }
@@ -162,7 +164,7 @@ struct Records<'s, 'a> {
     source: &'s mut Source<'a>,
     path: &'s str,
     line: u64,
-    /// The current record's.
+    /// The headers of the current record.
     headers: Vec<u8>,
     /// Whether this file has shown that its lengths cannot be trusted.
     has_wrong_lengths: bool,
@@ -182,7 +184,7 @@ impl Records<'_, '_> {
         match self.source.peek(SIGNATURE_BYTES)? {
             [] => return Ok(None),
             bytes if starts_a_warc_record(bytes) => self.read_headers()?,
-            bytes if is_a_cut_start(bytes) => return Err(cut_short(line)),
+            bytes if is_truncated_record_start(bytes) => return Err(cut_short(line)),
             _ => return Err(io::Error::other(format!("no WARC record starts on line {line}"))),
         }
         let headers = Headers(&self.headers);
@@ -230,8 +232,12 @@ impl Records<'_, '_> {
         let bytes = &self.source.peeked()[..next];
         let content = bytes.trim_ascii_end().len();
         match stated {
+            // The usual case: only white space lies between the stated end and the next record.
             Some(length) if (content..=next).contains(&length) => Ok((length, false)),
-            Some(length) if is_last && bytes.get(length..).is_some_and(is_a_cut_start) => {
+            // The length is right, and the file is cut short just after the next record starts.
+            Some(length)
+                if is_last && bytes.get(length..).is_some_and(is_truncated_record_start) =>
+            {
                 Ok((length, false))
             }
             // A page about this format can hold what looks like the start of a record.
@@ -240,6 +246,7 @@ impl Records<'_, '_> {
                     !is_clueweb && length <= LARGE_BLOCK_BYTES && self.ends_at(length)?;
                 Ok(if is_right { (length, false) } else { (next, true) })
             }
+            // The length runs past the end of the file, so it is wrong or the file is cut short.
             // The last record of a whole file ends in a blank line after some content.
             Some(length) if length > next && !is_clueweb && !self.has_wrong_lengths => {
                 let has_end = bytes.ends_with(b"\r\n\r\n") && http::split(bytes).1.len() > 4;
@@ -263,6 +270,7 @@ impl Records<'_, '_> {
                 continue;
             }
             let length = bytes.len();
+            // The mark may straddle the end of what has been read.
             from = from.max(length.saturating_sub(MARK.len()));
             if !self.source.peek_more(self.path)? {
                 return Ok((length, true));
@@ -280,7 +288,7 @@ impl Records<'_, '_> {
 }
 
 /// Whether a file's last bytes are the first few of a record.
-fn is_a_cut_start(end: &[u8]) -> bool {
+fn is_truncated_record_start(end: &[u8]) -> bool {
     let start = end.trim_ascii_start();
     start.len() < SIGNATURE_BYTES && start.iter().zip(MARK).all(|(a, b)| a == b)
 }

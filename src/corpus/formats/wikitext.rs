@@ -1,11 +1,13 @@
 //! Drops the words of MediaWiki's markup that a reader never sees, in one pass.
 //!
-//! Templates cannot be expanded without the wiki, so their arguments stand in for their output. Where
-//! the markup is broken, this keeps too much and not too little.
+//! Templates cannot be expanded without the wiki, so their arguments stand in for their output.
+//! Text is copied out as it is met, and taken back once a later `|` or `=` shows that it was
+//! markup. So where the markup is broken, this keeps too much and not too little.
 //!
 //! | Markup | Leaves |
 //! |---|---|
-//! | `[[Fox (animal)\|foxes]]`, `[[File:A.jpg\|thumb\|A fox]]`, `[https://a.example fox]` | The label |
+//! | `[[Fox (animal)\|foxes]]`, `[[File:A.jpg\|thumb\|A fox]]` | The last part |
+//! | `[https://a.example fox]` | The label |
 //! | `{{cite book\|title=Foxes\|1990}}` | The values |
 //! | `<ref name=a>`, `<!-- -->`, `{\| class=x`, `\| align=left \|`, `__TOC__`, `''` | Nothing |
 
@@ -68,11 +70,14 @@ struct Frame {
 #[derive(Default)]
 struct Stripper {
     out: String,
+    /// The links and templates that are open, innermost last.
     frames: Vec<Frame>,
+    /// How many tables are open.
     tables: usize,
     /// Where the current cell of a table starts, while what is there may be its attributes.
     cell: Option<usize>,
-    /// Once a search for the end of a comment or a verbatim tag has failed, it is not made again.
+    /// The end marks that were searched for and not found. Searching again would take quadratic
+    /// time.
     never_closed: Vec<String>,
     has_markup: bool,
 }
@@ -100,7 +105,7 @@ pub(super) fn visible(wikitext: &str) -> (String, bool) {
 }
 
 /// The start of `text`, as far as markup can reach.
-fn near(text: &str) -> &str {
+fn within_reach(text: &str) -> &str {
     &text[..text.floor_char_boundary(LONGEST_MARKUP)]
 }
 
@@ -120,19 +125,22 @@ impl Stripper {
                 self.end_part();
                 Some(&text[1..])
             }
+            // In a template, the text before an argument's first `=` is its key, which is not
+            // shown.
             ([b'=', ..], Some(false)) => {
                 let frame = self.frames.last_mut()?;
                 let start = std::mem::take(&mut frame.may_have_key).then_some(frame.start)?;
-                let key = near(self.out.get(start..)?);
+                let key = within_reach(self.out.get(start..)?);
                 let is_key = key
                     .chars()
                     .all(|c| c.is_alphanumeric() || c.is_whitespace() || "_-".contains(c));
                 (is_key && self.drop_from(start)).then(|| &text[1..])
             }
             ([b'|', b'|', ..], None) if self.tables > 0 => Some(self.open_cell(&text[2..])),
+            // In a table, a single bar ends the cell's attributes, as in `| align=left | fox`.
             ([b'|', ..], None) => {
                 let start = self.cell.take()?;
-                (near(self.out.get(start..)?).contains('=') && self.drop_from(start))
+                (within_reach(self.out.get(start..)?).contains('=') && self.drop_from(start))
                     .then(|| &text[1..])
             }
             ([b'\n', ..], _) => {
@@ -158,7 +166,7 @@ impl Stripper {
             self.out.push(' ');
         } else if let Some(name) = rest.strip_prefix("Category:") {
             // What follows a category's bar is a key to sort by, and no label.
-            let end = near(name).find(['|', ']']).unwrap_or(0);
+            let end = within_reach(name).find(['|', ']']).unwrap_or(0);
             self.out.extend([" ", &name[..end], " "]);
             (rest, self.has_markup) = (&name[end..], true);
         }
@@ -210,7 +218,7 @@ impl Stripper {
             _ => false,
         };
         self.has_markup |= is_attributes;
-        if is_attributes { &line[near(line).find('\n').unwrap_or(2)..] } else { line }
+        if is_attributes { &line[within_reach(line).find('\n').unwrap_or(2)..] } else { line }
     }
 
     fn open_cell<'t>(&mut self, rest: &'t str) -> &'t str {
@@ -221,7 +229,8 @@ impl Stripper {
 
     fn external_link<'t>(&mut self, link: &'t str) -> Option<&'t str> {
         ["http://", "https://", "//"].iter().find(|start| link.starts_with(**start))?;
-        let end = near(link).find([']', '\n']).filter(|&end| link[end..].starts_with(']'))?;
+        let end =
+            within_reach(link).find([']', '\n']).filter(|&end| link[end..].starts_with(']'))?;
         self.out.extend([" ", link[..end].split_once(' ').map_or("", |(_, label)| label), " "]);
         self.has_markup = true;
         Some(&link[end + 1..])
@@ -232,8 +241,9 @@ impl Stripper {
             self.has_markup = true;
             return self.until(comment, "-->").map(|(_, rest)| rest);
         }
-        let end =
-            near(&text[1..]).find(['<', '>']).filter(|&end| text[1 + end..].starts_with('>'))?;
+        let end = within_reach(&text[1..])
+            .find(['<', '>'])
+            .filter(|&end| text[1 + end..].starts_with('>'))?;
         let (tag, rest) = (&text[1..1 + end], &text[end + 2..]);
         let name = tag.trim_start_matches('/').split([' ', '\n', '/']).next()?.to_ascii_lowercase();
         if !INLINE_TAGS.contains(&&*name) {

@@ -1,8 +1,9 @@
 //! Reads one column of a row group, a batch of rows at a time.
 //!
-//! Nesting is recorded as two levels beside each slot (Melnik et al., "Dremel", 2010). The
-//! repetition level says which list gains an item there, and is 0 where a row starts. The definition
-//! level is at its highest unless the value, or something around it, is null or empty.
+//! A column is flat, so nesting is recorded as two levels beside each slot (Melnik et al.,
+//! "Dremel", 2010). The repetition level says which list gains an item there, and is 0 where a row
+//! starts. The definition level is at its highest unless the value, or something around it, is null
+//! or empty.
 
 use ::parquet::column::reader::{ColumnReader, ColumnReaderImpl};
 use ::parquet::data_type::DataType;
@@ -95,6 +96,8 @@ impl Column {
                 self.value += 1;
             }
             self.slot += 1;
+            // Level 0 starts the next row. Level n adds an item to the nth list from the outside,
+            // and restarts the lists inside that one.
             let Some(&level @ 1..) = self.repetitions.get(self.slot) else { return };
             if let Some([item, inner @ ..]) = self.items.get_mut(level as usize - 1..) {
                 *item = item.saturating_add(1);

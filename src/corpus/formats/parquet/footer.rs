@@ -30,7 +30,7 @@ const BINARY: u8 = 8;
 const LIST: u8 = 9;
 const STRUCT: u8 = 12;
 
-/// Returns the size of the file.
+/// Checks the signature and the depth of the schema, and returns the size of the file.
 pub(super) fn check(mut file: &File, path: &str) -> Result<u64> {
     let io = Error::io(Path::new(path));
     let damaged =
@@ -59,6 +59,7 @@ pub(super) fn check(mut file: &File, path: &str) -> Result<u64> {
     }
 }
 
+/// The depth of the schema in a footer, or `None` if the footer cannot be read.
 fn schema_depth(bytes: &mut &[u8]) -> Option<usize> {
     let mut id = 0;
     loop {
@@ -89,13 +90,16 @@ fn schema_depth(bytes: &mut &[u8]) -> Option<usize> {
     Some(deepest)
 }
 
+/// Reads a zigzag varint, in which 0, 1, 2, 3, ... stand for 0, -1, 1, -2, ...
 fn signed(bytes: &mut &[u8]) -> Option<i64> {
     varint::take(bytes).map(|folded| (folded >> 1).cast_signed() ^ -(folded & 1).cast_signed())
 }
 
-/// The type of a struct's next field, which is 0 at its end. `id` becomes the field's.
+/// Reads the header of a struct's next field, updates `id`, and returns the field's type. The type
+/// is 0 at the end of the struct.
 fn next_field(bytes: &mut &[u8], id: &mut i64) -> Option<u8> {
     let header = *bytes.split_off_first()?;
+    // The high four bits are the step from the last ID. If they are 0, the ID follows in full.
     *id = match header >> 4 {
         0 if header == 0 => *id,
         0 => signed(bytes)?,
@@ -107,6 +111,7 @@ fn next_field(bytes: &mut &[u8], id: &mut i64) -> Option<u8> {
 /// The number of a list's items, and their type.
 fn list_header(bytes: &mut &[u8]) -> Option<(u64, u8)> {
     let header = *bytes.split_off_first()?;
+    // The high four bits are the count, unless it is 15 or more and follows in full.
     let count = if header >> 4 == 0xf { varint::take(bytes)? } else { (header >> 4).into() };
     Some((count, header & 0xf))
 }
@@ -114,6 +119,7 @@ fn list_header(bytes: &mut &[u8]) -> Option<(u64, u8)> {
 /// Passes over a value of one of the types that a schema has.
 fn skip(bytes: &mut &[u8], kind: u8, depth: usize) -> Option<()> {
     match kind {
+        // A boolean field's value is its type, so nothing follows.
         TRUE | FALSE => {}
         BYTE => *bytes = bytes.get(1..)?,
         I16..=I64 => _ = varint::take(bytes)?,

@@ -1,7 +1,8 @@
 //! Apache Parquet. A document is a row, and its fields are chosen as a JSON record's are.
 //!
-//! Only the columns that are needed are read, each a page at a time, so memory does not follow the
-//! size of a row group.
+//! A file is cut into row groups. Within a group each column is stored by itself, as a series of
+//! compressed pages, and a footer holds the schema and says where everything is. Only the columns
+//! that are needed are read, each a page at a time, so memory does not follow the size of a group.
 
 mod column;
 mod footer;
@@ -26,7 +27,8 @@ const NO_TEXT: Reason = Reason::warning("Parquet files with no text field, skipp
 const BAD_VALUE: Reason =
     Reason::warning("values that are not UTF-8, with their bad bytes replaced");
 
-/// The rows that are decoded at once. Their values keep the pages that they lie in alive.
+/// How many rows are decoded at once. A batch is small because its values keep their whole pages in
+/// memory.
 const BATCH_ROWS: usize = 64;
 
 pub(super) fn read(
@@ -37,11 +39,11 @@ pub(super) fn read(
     let path = sink.path;
     let seekable = source.seekable(options.scratch).map_err(Error::io(Path::new(path)))?;
     let size = footer::check(&seekable.file, path)?;
-    let file = guarded(|| SerializedFileReader::new(seekable.file))
+    let file = catching_panics(|| SerializedFileReader::new(seekable.file))
         .map_err(|problem| Error::input(path, problem))?;
     let plan = match Plan::new(file.metadata().file_metadata().schema_descr(), options.fields) {
         Ok(plan) => plan,
-        Err(problem) if options.wary => {
+        Err(problem) if options.needs_firm_evidence => {
             return sink.ledger.note(NO_TEXT, 1, [format!("{path}: {problem}")]);
         }
         Err(problem) => return Err(Error::input(path, problem)),
@@ -55,14 +57,15 @@ pub(super) fn read(
         order: Order::default(),
     };
     for index in 0..file.num_row_groups() {
-        let group = guarded(|| file.get_row_group(index))
+        let group = catching_panics(|| file.get_row_group(index))
             .map_err(|problem| sink.error(rows.number, problem))?;
         let chunks = group.metadata().columns();
         for (name, chunk) in plan.left_out.iter().zip(chunks) {
             let Some(name) = name else { continue };
             sink.note_unindexed(name, chunk.uncompressed_size().clamp(0, u32::MAX.into()) as usize);
         }
-        // A forged size must not raise the limit on expansion, so the file's own is the bound.
+        // Each group counts as an equal share of the file. The sizes in the footer are not used,
+        // since a forged one would raise the limit on expansion.
         let share = size / file.num_row_groups() as u64;
         seekable.unread.inspect(|meter| meter.add_packed(share));
         rows.read_group(&*group, sink)?;
@@ -71,7 +74,7 @@ pub(super) fn read(
 }
 
 /// Runs a step of the `parquet` crate, which panics on some damaged files.
-fn guarded<T>(step: impl FnOnce() -> Result<T, ParquetError>) -> Result<T, String> {
+fn catching_panics<T>(step: impl FnOnce() -> Result<T, ParquetError>) -> Result<T, String> {
     let cause = match catch_unwind(AssertUnwindSafe(step)) {
         Ok(Ok(value)) => return Ok(value),
         Ok(Err(cause)) => cause.to_string(),
@@ -84,7 +87,7 @@ fn guarded<T>(step: impl FnOnce() -> Result<T, ParquetError>) -> Result<T, Strin
 struct Rows<'a> {
     plan: &'a Plan,
     meter: &'a Meter<'a>,
-    /// The next row's, from 1. It stands where other formats have a line.
+    /// The number of the next row, from 1. It stands where other formats have a line.
     number: u64,
     id: String,
     pieces: Pieces,
@@ -103,12 +106,12 @@ struct Order {
 impl Rows<'_> {
     fn read_group(&mut self, group: &dyn RowGroupReader, sink: &mut Sink<'_>) -> Result<()> {
         let open = |leaf: &Leaf| Column::open(group, leaf.index);
-        let mut columns: Vec<_> = guarded(|| self.plan.leaves.iter().map(open).collect())
+        let mut columns: Vec<_> = catching_panics(|| self.plan.leaves.iter().map(open).collect())
             .map_err(|problem| sink.error(self.number, problem))?;
         let mut left = usize::try_from(group.metadata().num_rows()).unwrap_or(0);
         while left > 0 {
             let rows = left.min(BATCH_ROWS);
-            guarded(|| columns.iter_mut().try_for_each(|column| column.read(rows)))
+            catching_panics(|| columns.iter_mut().try_for_each(|column| column.read(rows)))
                 .map_err(|problem| sink.error(self.number, problem))?;
             (0..rows).try_for_each(|_| self.read_row(&mut columns, sink))?;
             left -= rows;
@@ -120,6 +123,7 @@ impl Rows<'_> {
         let Order { values, steps } = &mut self.order;
         values.clear();
         steps.clear();
+        // Gather the row's values from all the columns, and sort them by their places in its tree.
         for (at, (column, leaf)) in columns.iter_mut().zip(&self.plan.leaves).enumerate() {
             column.next_row(|value, items| {
                 let start = steps.len();

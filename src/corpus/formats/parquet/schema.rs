@@ -1,7 +1,7 @@
 //! Decides what each column of a Parquet file is for.
 //!
-//! A schema is a tree, and each leaf is stored as a column. A leaf is named by its path, as in JSON,
-//! without the levels that only spell out a list or a map.
+//! A schema is a tree, and each leaf is stored as a column. A leaf is named by its dotted path, as
+//! in JSON, without the levels that only spell out a list or a map.
 
 use ::parquet::basic::{ConvertedType, Repetition};
 use ::parquet::schema::types::{SchemaDescriptor, Type};
@@ -39,6 +39,7 @@ impl Leaf {
     }
 }
 
+/// Which columns of a file are read, and what for.
 #[derive(Default)]
 pub(super) struct Plan {
     pub leaves: Vec<Leaf>,
@@ -47,7 +48,7 @@ pub(super) struct Plan {
 }
 
 impl Plan {
-    /// The error is a complaint that no column is text.
+    /// Fails, with a message for the user, if no column is text.
     pub fn new(schema: &SchemaDescriptor, fields: &Fields) -> Result<Self, String> {
         let mut plan = Self::default();
         plan.add_group(schema.root_schema(), &Path::default(), false, fields);

@@ -1,4 +1,7 @@
 //! Parquet's values as text, spelt as they would be in JSON. Dates and times follow ISO 8601.
+//!
+//! A column has one of a few physical types, and an annotation says what it means: a 32-bit integer
+//! may be a date, and bytes may be a decimal.
 
 use ::parquet::basic::{ConvertedType, LogicalType, TimeUnit};
 use ::parquet::data_type::{ByteArray, FixedLenByteArray, Int96};
@@ -12,6 +15,7 @@ pub(super) trait Value {
     fn write(&self, column: &ColumnDescriptor, out: &mut String) -> bool;
 }
 
+/// Appends `text`. It returns true, so that it can be the result of [`Value::write`].
 fn push(text: impl ToString, out: &mut String) -> bool {
     out.push_str(&text.to_string());
     true
