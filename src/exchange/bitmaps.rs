@@ -1,4 +1,7 @@
 //! Portable Roaring bitmaps, one to a file that is named for its term.
+//!
+//! Roaring is a compressed set of 32-bit integers, and "portable" is the serialization that its
+//! libraries share (RoaringFormatSpec). The `roaring` crate reads and writes it.
 
 use std::fs::{self, File};
 use std::io::{self, BufRead, ErrorKind, Write};
@@ -9,7 +12,7 @@ use roaring::RoaringBitmap;
 
 use super::inputs::Input;
 use super::intake::Intake;
-use super::warning::quoted;
+use super::warning::unwritable_term;
 use crate::atomic::{ScratchFolder, folder_of};
 use crate::corpus;
 use crate::error::{Error, Result};
@@ -18,7 +21,7 @@ use crate::index::Index;
 const EXTENSION: &str = ".roaring";
 /// The longest name that common file systems allow.
 const MAX_NAME: usize = 255;
-/// How many files are listed before they are moved.
+/// How many files are listed before they are moved, which bounds the memory for their names.
 const MOVED_AT_ONCE: usize = 1 << 16;
 
 pub(super) fn read(input: &Input, intake: &mut Intake) -> Result<()> {
@@ -42,7 +45,7 @@ pub(super) fn read(input: &Input, intake: &mut Intake) -> Result<()> {
 /// Writes a bitmap for each term into a new or empty folder, and returns their total size. None is
 /// in place until all are written.
 pub(super) fn write(index: &Index, folder: &Path) -> Result<u64> {
-    // A folder that is there is filled, not replaced, so it keeps its owner, its mode and any links.
+    // An existing folder is filled, not replaced, so it keeps its owner, its mode and any links.
     let exists = folder.exists();
     if exists {
         ScratchFolder::sweep(folder);
@@ -61,6 +64,7 @@ pub(super) fn write(index: &Index, folder: &Path) -> Result<u64> {
     for entry in index.terms("")? {
         let (term, list) = entry?;
         let mut bitmap = list.cursor()?.collect::<Result<RoaringBitmap>>()?;
+        // This switches to runs wherever those are smaller.
         bitmap.optimize();
         let (name, mut bytes) = (file_name(&term)?, Vec::new());
         // A file system that folds case must not let one term's file replace another's.
@@ -102,6 +106,7 @@ fn file_name(term: &[u8]) -> Result<String> {
     let mut name = String::new();
     for chunk in term.utf8_chunks() {
         for c in chunk.valid().chars() {
+            // A leading dot would hide the file, and a leading dash would look like an option.
             if c.is_alphanumeric() || c == '_' || (matches!(c, '.' | '-') && !name.is_empty()) {
                 name.push(c);
             } else {
@@ -116,7 +121,7 @@ fn file_name(term: &[u8]) -> Result<String> {
     name.push_str(EXTENSION);
     if name.len() > MAX_NAME {
         let why = "it is too long to name a file; --to lists can hold it";
-        return Err(Error::Invalid(format!("cannot write the term {}: {why}", quoted(term))));
+        return Err(unwritable_term(term, why));
     }
     Ok(name)
 }

@@ -1,11 +1,14 @@
-//! Frequencies and lengths, which CIFF and PISA require. An index without them is taken for what
-//! it records: each document is the set of its terms.
+//! The frequencies and document lengths that CIFF and PISA require.
+//!
+//! An index built with `Detail::Docs` has neither. Each document is then treated as the set of its
+//! terms: every frequency is 1, and a length is the number of lists that have the document.
 
 use crate::error::Result;
 use crate::index::{Detail, Index, Term};
 
-/// The documents whose terms are counted in one pass over the lists, at four bytes each.
-const WINDOW: u32 = 1 << 25;
+/// How many documents' lengths are counted in one pass over the lists. At four bytes each this is
+/// 128 MiB; less memory would mean more passes.
+const DOCUMENTS_PER_PASS: u32 = 1 << 25;
 
 /// Passes the ID and the frequency of each posting to `visit`.
 pub(super) fn for_each_posting(
@@ -28,8 +31,9 @@ pub(super) fn for_each_length(
     if index.detail() > Detail::Docs {
         return index.for_each_length(visit);
     }
-    for start in (0..index.document_count()).step_by(WINDOW as usize) {
-        let mut lengths = vec![0u32; WINDOW.min(index.document_count() - start) as usize];
+    for start in (0..index.document_count()).step_by(DOCUMENTS_PER_PASS as usize) {
+        let mut lengths =
+            vec![0u32; DOCUMENTS_PER_PASS.min(index.document_count() - start) as usize];
         for entry in index.terms("")? {
             let mut cursor = entry?.1.cursor()?;
             let mut next = cursor.seek(start)?;

@@ -14,8 +14,8 @@ const NO_FREQUENCIES: &str = "the index has no frequencies, so each is written a
     document's length as its number of distinct terms; build with --detail freqs for real ones";
 const NO_POSITIONS: &str = "positions are left out: the format has no place for them";
 const ONLY_IDS: &str = "only IDs are written: the format has no place for frequencies";
-const NO_FIELDS: &str = "the format has no place for fields, so these are the lists of all the text, \
-    without the filter values; --field exports one field";
+const NO_FIELDS: &str = "the format has no place for fields, so these are the lists of all the \
+    text, without the filter values; --field exports one field";
 const NEW_IDS: &str = "the index is reordered, so these are its new IDs; --to names lists the name \
     of each";
 
@@ -112,7 +112,8 @@ impl Export {
     }
 }
 
-/// Goes by content, so it protects the index being read under any of its names.
+/// Fails if `path` is an index. Testing the content protects the index that is being exported,
+/// under whatever name or link it is reached.
 fn refuse_index(path: &Path) -> Result<()> {
     let mut start = [0; 8];
     if path.is_file()

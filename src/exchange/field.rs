@@ -8,6 +8,7 @@ use crate::scratch::{Scratch, Sorter};
 /// The memory for sorting the lists and writing them. Beyond it, they go to temporary files.
 const MEMORY: usize = 256 << 20;
 
+/// Builds a temporary index that has the same documents as `index`, and only the lists of `field`.
 pub(super) fn index_of(index: &Index, field: &str) -> Result<Index> {
     let scratch = Scratch::new(std::env::temp_dir(), MEMORY, index.threads());
     let settings = Settings { tokenizer: index.tokenizer(), ..Settings::default() };
@@ -17,7 +18,8 @@ pub(super) fn index_of(index: &Index, field: &str) -> Result<Index> {
     let mut names = index.names()?;
     (0..index.document_count()).try_for_each(|id| writer.add_place(names.place(id)?))?;
 
-    // Numbers come in numeric order, and an index needs that of their bytes.
+    // A filter's numeric values arrive in numeric order, but the writer needs terms in byte order,
+    // where `10` comes before `9`.
     let (mut sorter, mut payload) = (Sorter::new(&scratch), Vec::new());
     index.for_each_list_in(field, &[], |term, _, find| {
         let ids = find()?;

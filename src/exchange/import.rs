@@ -28,7 +28,7 @@ named_enum! {
 /// Files for [`BuildOptions::import`], and how to read them.
 ///
 /// CIFF and PISA collections are joined end to end, as by [`BuildOptions::merge`]. Lists and
-/// bitmaps all speak of the same documents.
+/// bitmaps are not: an ID means the same document in every file.
 #[derive(Clone, Debug)]
 #[must_use]
 pub struct Import {
@@ -49,19 +49,21 @@ pub struct Imported {
 }
 
 impl Import {
-    /// An import of files, folders and `-` (standard input). Compression is removed.
+    /// An import of files, folders and `-` (standard input). Compressed input is detected by its
+    /// content and decompressed.
     pub fn new(format: ImportFormat, inputs: impl IntoIterator<Item = impl AsRef<Path>>) -> Self {
         let inputs = inputs.into_iter().map(|path| path.as_ref().to_owned()).collect();
         Self { format, inputs, frequencies: true, split: None }
     }
 
-    /// Whether to keep the frequencies and lengths of inputs that have them. The default is to.
+    /// Whether to keep the frequencies and lengths of inputs that have them. By default they are
+    /// kept.
     pub fn frequencies(self, frequencies: bool) -> Self {
         Self { frequencies, ..self }
     }
 
-    /// Says whether one of [`ImportFormat::Lists`] is a [line](Split::Line) or a
-    /// [file](Split::File). Otherwise it is a line, unless every line holds one number.
+    /// For [`ImportFormat::Lists`], says whether a list is a [line](Split::Line) or a
+    /// [file](Split::File). By default it is a line, unless every line holds one number.
     pub fn split(self, split: Split) -> Self {
         Self { split: Some(split), ..self }
     }

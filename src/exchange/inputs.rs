@@ -5,10 +5,10 @@ use std::path::{Path, PathBuf};
 
 use percent_encoding::percent_decode;
 
-use crate::corpus::Corpus;
+use crate::corpus::{Corpus, is_stdin};
 use crate::error::{Error, Result};
 
-/// The extensions of the compression that is removed on reading.
+/// The extensions of compressed files, which are ignored when a name is interpreted.
 pub(super) const COMPRESSED: [&str; 2] = ["gz", "zst"];
 
 pub(super) struct Input {
@@ -22,16 +22,13 @@ impl Input {
         Self { name: path.file_name().unwrap_or_default().into(), path }
     }
 
-    /// The term of a list that has this file to itself. Standard input has none.
+    /// The term for a file that holds one list: its name without extensions, with `%NN` decoded.
+    /// This undoes the naming of `bitmaps.rs`. Standard input has no term.
     pub fn term(&self) -> Option<Vec<u8>> {
         let stem = uncompressed(&self.name).with_extension("");
         let parts: Vec<_> = stem.iter().map(OsStr::as_encoded_bytes).collect();
         (!is_stdin(&self.path)).then(|| percent_decode(&parts.join(&b'/')).collect())
     }
-}
-
-pub(super) fn is_stdin(path: &Path) -> bool {
-    path.as_os_str() == "-"
 }
 
 /// `path` without `.gz` or `.zst`.
@@ -57,7 +54,8 @@ pub(super) fn find(paths: &[PathBuf], output: &Path) -> Result<Vec<Input>> {
     Ok(inputs)
 }
 
-/// A folder's files, but for hidden ones. Ignore files do not count: they often rule out data.
+/// A folder's files, except hidden ones. Ignore files such as `.gitignore` are not obeyed, because
+/// they often rule out exactly the data.
 pub(super) fn in_folder(folder: &Path, output: &Path) -> Result<Vec<Input>> {
     let files = Corpus::new([folder]).all_files(true).exclude(output).files()?;
     let visible = files.into_iter().filter_map(|path| {

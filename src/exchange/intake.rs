@@ -1,5 +1,9 @@
 //! Takes lists and documents from a format's reader, and lets through only what is sound. The
 //! index writer trusts its input, so every rule about postings is enforced here.
+//!
+//! A reader calls `begin_list`, `add_posting` for each ID, and `end_list`. A format that has
+//! documents of its own first calls `begin_collection`, and its IDs are then shifted to follow
+//! those of the collections before it.
 
 use std::fmt::Display;
 use std::ops::Range;
@@ -16,8 +20,8 @@ use crate::scratch::Scratch;
 const UNFIT_TERM: &str = "skipped the list of a term that is empty or over 1,024 bytes";
 const UNFIT_NAME: &str = "replaced bytes that are not UTF-8 in a document's name";
 
-/// The postings that are held before they go to the sorter.
-const PIECE: usize = 8 << 10;
+/// How many postings are gathered before they go to the sorter, so that no list is held whole.
+const PIECE_POSTINGS: usize = 8 << 10;
 
 pub(super) struct Intake<'a> {
     pub warnings: Warnings,
@@ -45,7 +49,7 @@ struct OpenList {
 }
 
 impl OpenList {
-    fn fits(&self) -> bool {
+    fn has_valid_term(&self) -> bool {
         (1..=MAX_TERM).contains(&self.term.len())
     }
 }
@@ -78,7 +82,8 @@ impl<'a> Intake<'a> {
         self.files.push(path.to_owned());
     }
 
-    /// Starts a collection, whose IDs count from 0. The reader must go on to add its `documents`.
+    /// Starts a collection, whose IDs count from 0. The reader must go on to name all its
+    /// `documents`.
     pub fn begin_collection(&mut self, documents: u32) -> Result<()> {
         let start = self.writer.documents();
         let limit = || Error::limit("the number of documents", u64::from(MAX_ID) + 1);
@@ -120,6 +125,8 @@ impl<'a> Intake<'a> {
             }
         }
         let file = self.files.len() - 1;
+        // Each CIFF or PISA file is a collection. All bare lists count as one, so a term may not
+        // repeat among them.
         let collection = if self.collection.is_some() { file } else { 0 };
         list.origin = Origin { collection, file, line: 0, continues: false };
         (list.postings, list.last) = (0, None);
@@ -130,38 +137,39 @@ impl<'a> Intake<'a> {
         self.list.origin.line = line;
     }
 
-    /// Adds a posting, with its numbers as wide as a file may give them.
+    /// Adds a posting. The numbers are wide and signed so that a reader can pass on whatever the
+    /// file says, and leave the checks to this.
     #[inline]
     pub fn add_posting(&mut self, id: i64, frequency: i64) -> Result<()> {
         let Range { start, end } = self.collection.clone().unwrap_or(0..MAX_ID + 1);
         if id <= self.list.last.unwrap_or(-1) || id >= i64::from(end - start) {
-            return Err(self.misplaced(id));
+            return Err(self.bad_id_error(id));
         }
         if self.keeps_frequencies {
             let Ok(frequency @ 1..) = u32::try_from(frequency) else {
                 let remedy = "--detail docs leaves frequencies out";
-                return Err(self.fault(format!("the frequency is {frequency}; {remedy}")));
+                return Err(self.posting_error(format!("the frequency is {frequency}; {remedy}")));
             };
             self.list.frequencies.push(frequency);
         }
         self.list.ids.push(start + id as u32);
         self.list.last = Some(id);
         self.list.postings += 1;
-        if self.list.ids.len() == PIECE { self.pass_on() } else { Ok(()) }
+        if self.list.ids.len() == PIECE_POSTINGS { self.flush_piece() } else { Ok(()) }
     }
 
     /// Adds a posting whose ID is written out as text.
-    pub fn add_written(&mut self, number: &str) -> Result<()> {
+    pub fn add_id_text(&mut self, number: &str) -> Result<()> {
         let Ok(id) = number.parse() else {
             let form = "a list is whole numbers, as in `3, 8, 20` or `fox: 3, 8, 20`";
-            return Err(self.fault(format!("{} is not an ID; {form}", quoted(number))));
+            return Err(self.posting_error(format!("{} is not an ID; {form}", quoted(number))));
         };
         self.add_posting(id, 1)
     }
 
     #[cold]
-    fn misplaced(&self, id: i64) -> Error {
-        self.fault(match (self.list.last, &self.collection) {
+    fn bad_id_error(&self, id: i64) -> Error {
+        self.posting_error(match (self.list.last, &self.collection) {
             (Some(last), _) if id <= last => {
                 format!("{id} follows {last}, but a list must be sorted and have no repeats")
             }
@@ -173,30 +181,31 @@ impl<'a> Intake<'a> {
 
     /// An error about the posting that comes next.
     #[cold]
-    pub fn fault(&self, problem: impl Display) -> Error {
+    pub fn posting_error(&self, problem: impl Display) -> Error {
         let OpenList { term, origin, postings, .. } = &self.list;
         let problem = format!("term {}, posting {}: {problem}", quoted(term), postings + 1);
         Error::input(place(&self.files, origin), problem)
     }
 
     /// An error about the current line, outside any list.
-    pub fn problem(&self, problem: impl Display) -> Error {
+    pub fn line_error(&self, problem: impl Display) -> Error {
         let origin = Origin { file: self.files.len() - 1, ..self.list.origin };
         Error::input(place(&self.files, &origin), problem)
     }
 
     /// Ends the list, and returns how many postings it has.
     pub fn end_list(&mut self) -> Result<u64> {
-        if !self.list.fits() {
+        if !self.list.has_valid_term() {
             let place = place(&self.files, &self.list.origin);
             self.warnings.count(UNFIT_TERM, format!("{} in {place}", quoted(&self.list.term)));
         }
-        self.pass_on().map(|()| self.list.postings)
+        self.flush_piece().map(|()| self.list.postings)
     }
 
-    fn pass_on(&mut self) -> Result<()> {
+    /// Gives the sorter the postings that have been gathered.
+    fn flush_piece(&mut self) -> Result<()> {
         let list = &mut self.list;
-        if list.fits() {
+        if list.has_valid_term() {
             self.sorter.add(&list.term, list.origin, &list.ids, &list.frequencies)?;
         }
         self.end = self.end.max(list.ids.last().map_or(0, |id| id + 1));
@@ -208,6 +217,7 @@ impl<'a> Intake<'a> {
 
     /// Gives the writer all the lists.
     pub fn finish(mut self) -> Result<Warnings> {
+        // Bare lists declare no documents, so there is one for every ID up to the largest.
         if self.collection.is_none() {
             self.add_unnamed(self.end)?;
         }

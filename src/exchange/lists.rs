@@ -1,4 +1,8 @@
 //! Lists of integers as text: a list a line, perhaps after `TERM:`, or a list a file.
+//!
+//! The file does not say which, so the reader holds lines back for two decisions. The first few
+//! lines show whether the lists are in nested brackets, which `nested.rs` reads. If they are not,
+//! lines are held until they show the [`Layout`]. After each decision, the held lines are replayed.
 
 use std::fmt::Write;
 use std::path::Path;
@@ -8,12 +12,12 @@ use super::intake::Intake;
 use super::nested::{self, Nested};
 use super::order::for_each_list;
 use super::output::Output;
-use super::warning::quoted;
+use super::warning::unwritable_term;
 use crate::corpus::{Corpus, Name, Split};
 use crate::error::{Error, Result};
 use crate::index::Index;
 
-/// This many lines of one number each show that a file is a column.
+/// After this many lines of one number each, the file is taken for one list written as a column.
 const COLUMN_LINES: usize = 1000;
 
 /// This many lines, or bytes, show whether a file's lists are inside other brackets.
@@ -22,9 +26,11 @@ const OPENING_BYTES: usize = 4096;
 
 #[derive(Clone, Copy, PartialEq)]
 enum Layout {
+    /// Each line is a list.
     Lines,
+    /// The whole file is one list.
     File,
-    /// As `File`, but guessed, so that the guess must keep holding.
+    /// Like `File`, but only guessed, so a later line with several numbers is an error.
     Column,
 }
 
@@ -35,7 +41,7 @@ struct Reader<'a, 'b> {
     opening: Option<Vec<(u64, String)>>,
     nested: Option<Nested>,
     layout: Option<Layout>,
-    /// The same for the layout of lists that are not.
+    /// The lines that are held until they show the `layout`.
     head: Vec<(u64, String)>,
     in_list: bool,
 }
@@ -46,6 +52,7 @@ pub(super) fn read(input: &Input, split: Option<Split>, intake: &mut Intake) -> 
     let mut reader =
         Reader { input, intake, opening, nested: None, layout, head: Vec::new(), in_list: false };
     let mut is_blank = true;
+    // Reading through a corpus gives decompression and every encoding for free.
     let read = Corpus::new([&input.path]).split(Split::Line).verbatim().read(|document| {
         is_blank = false;
         let line = if let Name::Line { line, .. } = document.name() { line } else { 0 };
@@ -59,6 +66,7 @@ pub(super) fn read(input: &Input, split: Option<Split>, intake: &mut Intake) -> 
 }
 
 impl Reader<'_, '_> {
+    /// Takes the next line, and holds or reads it according to what has been decided so far.
     fn offer(&mut self, line: u64, text: &str) -> Result<()> {
         if let Some(opening) = &mut self.opening {
             opening.push((line, text.to_owned()));
@@ -84,6 +92,7 @@ impl Reader<'_, '_> {
         }
     }
 
+    /// Decides whether the lists are nested, and replays the lines that were held for that.
     fn close_opening(&mut self) -> Result<()> {
         let Some(opening) = self.opening.take() else { return Ok(()) };
         let lines: Vec<_> = opening.iter().map(|(_, text)| text.as_str()).collect();
@@ -91,6 +100,7 @@ impl Reader<'_, '_> {
         opening.iter().try_for_each(|(line, text)| self.offer(*line, text))
     }
 
+    /// Fixes the layout, and replays the lines that were held for that.
     fn settle(&mut self, layout: Layout) -> Result<()> {
         self.layout = Some(layout);
         let head = std::mem::take(&mut self.head);
@@ -98,6 +108,7 @@ impl Reader<'_, '_> {
     }
 
     fn read_line(&mut self, layout: Layout, line: u64, text: &str) -> Result<()> {
+        // The split is at the last colon, since a term may have colons and a number cannot.
         let (term, list) = text.rsplit_once(':').unzip();
         let term = term.map(|term| term.trim().as_bytes());
         if layout == Layout::Lines {
@@ -106,10 +117,12 @@ impl Reader<'_, '_> {
             self.intake.begin_list(term.or(self.input.term().as_deref()));
         } else if term.is_some() || (layout == Layout::Column && !is_one_number(text)) {
             self.intake.set_line(line);
-            return Err(self.intake.fault("another list begins; --split line reads a list a line"));
+            return Err(self
+                .intake
+                .posting_error("another list begins; --split line reads a list a line"));
         }
         self.intake.set_line(line);
-        numbers(list.unwrap_or(text)).try_for_each(|number| self.intake.add_written(number))?;
+        numbers(list.unwrap_or(text)).try_for_each(|number| self.intake.add_id_text(number))?;
         if layout == Layout::Lines { self.intake.end_list().map(drop) } else { Ok(()) }
     }
 
@@ -149,7 +162,7 @@ pub(super) fn write(index: &Index, path: &Path) -> Result<u64> {
         let fits = |term: &str| term.trim() == term && !term.contains(['\n', '\r', '\0']);
         if !str::from_utf8(&term).is_ok_and(fits) {
             let why = "it is not one line of UTF-8 with no space around it";
-            return Err(Error::Invalid(format!("cannot write the term {}: {why}", quoted(term))));
+            return Err(unwritable_term(&term, why));
         }
         out.write(&term)?;
         out.write(b":")?;

@@ -1,6 +1,15 @@
 //! Other tools' files, in and out: CIFF, PISA's binary collections, lists of integers and Roaring
 //! bitmaps. `docs/exchange.md` has the rules.
 //!
+//! These files hold posting lists, and not text: for each term, the rising IDs of the documents
+//! that have it. So nothing is tokenized, and an import has only to check and sort the lists:
+//!
+//! ```text
+//! files ─▶ a format's reader ─▶ intake (checks) ─▶ sorter (by term) ─▶ index writer
+//! ```
+//!
+//! An export walks the index's terms and streams each list to a format's writer.
+//!
 //! ```
 //! use gapdex::exchange::{Export, ExportFormat, Import, ImportFormat};
 //! use gapdex::{BuildOptions, Index};

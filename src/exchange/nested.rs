@@ -33,6 +33,7 @@ impl<'a> Iterator for Tokens<'a> {
         let length = match text.chars().next()? {
             '[' | ']' | '{' | '}' | ':' => 1,
             quote @ ('"' | '\'') => {
+                // Starting as if escaped keeps the opening quote from closing the string.
                 let mut is_escaped = true;
                 let closes = |c: char| {
                     let closes = c == quote && !is_escaped;
@@ -53,14 +54,15 @@ fn unquoted(token: &str) -> String {
     serde_json::from_str(token).unwrap_or_else(|_| token.trim_matches(['"', '\'']).to_owned())
 }
 
-/// What the last bracket was.
+/// Where the reader is, relative to the innermost list.
 #[derive(Clone, Copy, Default, PartialEq)]
 enum State {
-    /// One that closes, or a brace.
+    /// After a closing bracket or an opening brace, where a key or a bracket may come.
     #[default]
     Outside,
-    /// One that opens, and nothing has followed it.
+    /// Just after `[`. What comes next shows whether it opens a list or a group of lists.
     Opened,
+    /// Among a list's numbers.
     InList,
 }
 
@@ -100,13 +102,14 @@ impl Nested {
                 (_, State::Outside) => return Err(misplaced(token, intake)),
                 _ => {
                     self.begin(line, intake);
-                    intake.add_written(token.trim_matches(['"', '\'']))?;
+                    intake.add_id_text(token.trim_matches(['"', '\'']))?;
                 }
             }
         }
         Ok(())
     }
 
+    /// Starts the list, unless it has been started.
     fn begin(&mut self, line: u64, intake: &mut Intake) {
         if std::mem::replace(&mut self.state, State::InList) == State::Opened {
             intake.begin_list(self.key.take().as_deref().map(str::as_bytes));
@@ -115,11 +118,11 @@ impl Nested {
     }
 
     pub fn finish(self, intake: &Intake) -> Result<()> {
-        if self.depth == 0 { Ok(()) } else { Err(intake.problem("a bracket is never closed")) }
+        if self.depth == 0 { Ok(()) } else { Err(intake.line_error("a bracket is never closed")) }
     }
 }
 
 fn misplaced(token: &str, intake: &Intake) -> Error {
     let form = r#"lists in brackets look like {"fox": [3, 8]} or [[3, 8], [5]]"#;
-    intake.problem(format!("{} is out of place; {form}", quoted(token)))
+    intake.line_error(format!("{} is out of place; {form}", quoted(token)))
 }

@@ -3,10 +3,11 @@
 use crate::error::{Damage, Result};
 use crate::index::{Index, Term};
 
-/// Passes each term and its list to `visit`, in byte order unless the terms are the numbers from 0.
+/// Passes each term and its list to `visit`. The order is that of the terms' bytes, unless the
+/// terms are exactly the numbers from 0, which go in numeric order.
 ///
-/// Lists that were imported with no terms are named by their places. Other tools know a list only
-/// by its place, so it must get the same one back, and `10` must not come before `2`.
+/// Lists that were imported with no terms are named by their positions. Other tools know such a
+/// list only by its position, so it must get the same one back, and `10` must not come before `2`.
 pub(super) fn for_each_list(
     index: &Index,
     mut visit: impl FnMut(Vec<u8>, Term<'_>) -> Result<()>,
@@ -23,7 +24,8 @@ pub(super) fn for_each_list(
     })
 }
 
-/// Terms are distinct, so if each is a number below their count, they are all those numbers.
+/// Whether the terms are exactly `0`, `1`, `2` and so on. They are distinct, so it is enough that
+/// each is a number below their count.
 fn is_numbered(index: &Index) -> Result<bool> {
     for entry in index.terms("")? {
         let (term, _) = entry?;

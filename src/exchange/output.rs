@@ -14,20 +14,20 @@ const BUFFER_BYTES: usize = 64 << 10;
 
 pub(super) struct Output {
     path: PathBuf,
-    out: BufWriter<Encoder>,
+    out: BufWriter<Compressor>,
 }
 
 impl Output {
     pub fn create(path: &Path) -> Result<Self> {
-        let place = match is_stream(path) {
-            true => Place::Stream(open_stream(path).map_err(Error::io(path))?),
-            false => Place::File(AtomicFile::create(path)?),
+        let destination = match is_stream(path) {
+            true => Destination::Stream(open_stream(path).map_err(Error::io(path))?),
+            false => Destination::File(AtomicFile::create(path)?),
         };
-        let target = Target { place, bytes: 0 };
+        let target = Target { destination, bytes: 0 };
         let encoder = match path.extension().and_then(|extension| extension.to_str()) {
-            Some("gz") => Encoder::Gzip(Box::new(GzEncoder::new(target, Default::default()))),
-            Some("zst") => Encoder::zstd(target).map_err(Error::io(path))?,
-            _ => Encoder::Plain(target),
+            Some("gz") => Compressor::Gzip(Box::new(GzEncoder::new(target, Default::default()))),
+            Some("zst") => Compressor::zstd(target).map_err(Error::io(path))?,
+            _ => Compressor::Plain(target),
         };
         Ok(Self { path: path.to_owned(), out: BufWriter::with_capacity(BUFFER_BYTES, encoder) })
     }
@@ -44,21 +44,21 @@ impl Output {
     }
 }
 
-enum Place {
+enum Destination {
     File(AtomicFile),
     Stream(File),
 }
 
 /// Where the bytes go, and how many have gone.
 pub(super) struct Target {
-    place: Place,
+    destination: Destination,
     bytes: u64,
 }
 
 impl Target {
     /// Puts the file in place, and returns its size.
     pub fn commit(self) -> Result<u64> {
-        if let Place::File(file) = self.place {
+        if let Destination::File(file) = self.destination {
             file.commit()?;
         }
         Ok(self.bytes)
@@ -67,27 +67,28 @@ impl Target {
 
 impl Write for Target {
     fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
-        let written = match &mut self.place {
-            Place::File(file) => file.write(bytes),
-            Place::Stream(stream) => stream.write(bytes),
+        let written = match &mut self.destination {
+            Destination::File(file) => file.write(bytes),
+            Destination::Stream(stream) => stream.write(bytes),
         }?;
         self.bytes += written as u64;
         Ok(written)
     }
 
-    /// Neither kind of place holds bytes back.
+    /// Neither kind of destination holds bytes back.
     fn flush(&mut self) -> io::Result<()> {
         Ok(())
     }
 }
 
-enum Encoder {
+/// The compression that the file's extension asks for.
+enum Compressor {
     Plain(Target),
     Gzip(Box<GzEncoder<Target>>),
     Zstd(zstd::Encoder<'static, Target>),
 }
 
-impl Encoder {
+impl Compressor {
     fn zstd(target: Target) -> io::Result<Self> {
         let mut encoder = zstd::Encoder::new(target, zstd::DEFAULT_COMPRESSION_LEVEL)?;
         encoder.include_checksum(true)?;
@@ -111,7 +112,7 @@ impl Encoder {
     }
 }
 
-impl Write for Encoder {
+impl Write for Compressor {
     fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
         self.writer().write(bytes)
     }

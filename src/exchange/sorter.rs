@@ -2,6 +2,9 @@
 //!
 //! Each piece of a list says where it came from, which tells the rest of a long list from a second
 //! list of the same term.
+//!
+//! The index writer needs terms in byte order, and other tools' files may have any. Pieces of one
+//! term keep the order in which they were added, so its IDs still rise.
 
 use crate::bits::varint;
 use crate::error::{Error, Result};
@@ -54,10 +57,13 @@ impl Sorter {
         ids: &[u32],
         frequencies: &[u32],
     ) -> Result<()> {
+        debug_assert!(ids.is_sorted_by(|a, b| a < b));
+        debug_assert!(frequencies.is_empty() || frequencies.len() == ids.len());
         let payload = &mut self.payload;
         payload.clear();
         origin.write(payload);
         varint::put(payload, ids.len() as u64);
+        // The IDs are stored as gaps, of which the first is the ID plus 1.
         let mut next = 0;
         for id in ids {
             varint::put(payload, (id + 1 - next).into());
@@ -68,7 +74,7 @@ impl Sorter {
         self.pieces.add(term, payload)
     }
 
-    /// Gives every term to `writer`. `repeated` words the error for a term with two lists.
+    /// Gives every term to `writer`. `repeated` makes the error for a term that has two lists.
     pub fn write(
         self,
         writer: &mut IndexWriter,
@@ -88,6 +94,8 @@ impl Sorter {
             before = origin;
 
             read_values(reader, &mut values)?;
+            // A piece's first gap was counted from the start, and must follow on from the piece
+            // before.
             if let Some(first) = values.first_mut() {
                 *first -= writer.next_document();
             }

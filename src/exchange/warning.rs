@@ -2,6 +2,8 @@
 
 use std::fmt;
 
+use crate::error::Error;
+
 /// One kind of change or omission, with how often it happened and where it first did.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Warning {
@@ -24,18 +26,23 @@ impl fmt::Display for Warning {
 pub(super) struct Warnings(pub Vec<Warning>);
 
 impl Warnings {
-    /// Notes something about the whole of the work.
+    /// Adds a warning about the import or export as a whole, which has no place.
     pub fn note(&mut self, what: &'static str) {
         self.0.push(Warning { what, count: 1, first: None });
     }
 
-    /// Counts one more case of `what`.
+    /// Counts one more case of `what`. Only the first case's `place` is kept.
     pub fn count(&mut self, what: &'static str, place: impl fmt::Display) {
         match self.0.iter_mut().find(|warning| warning.what == what) {
             Some(warning) => warning.count += 1,
             None => self.0.push(Warning { what, count: 1, first: Some(place.to_string()) }),
         }
     }
+}
+
+/// The error for a term that the format being written cannot hold.
+pub(super) fn unwritable_term(term: &[u8], why: &str) -> Error {
+    Error::Invalid(format!("cannot write the term {}: {why}", quoted(term)))
 }
 
 /// A term or a name as a message shows it: in quotes, and cut if it is long.

@@ -1,8 +1,12 @@
-//! The Common Index File Format: a header, the lists and then the documents, each a protobuf
-//! message after its length. The messages are those of version 1 of the published schema.
+//! The Common Index File Format (Lin et al., "Supporting Interoperability Between Open-Source
+//! Search Engines with the Common Index File Format", 2020).
 //!
-//! The fields of a message may be coded a few at a time and joined. Both directions rely on that,
-//! so that neither holds a long list whole.
+//! A file is a header, the lists and then the documents. Each is a protobuf message that follows
+//! its length as a varint. The messages and their fields' names are those of version 1 of the
+//! published schema.
+//!
+//! In protobuf, two encodings of a message that are joined read as one merged message. Both the
+//! reader and the writer rely on that to handle a long list a piece at a time.
 
 mod read;
 mod write;
@@ -11,7 +15,7 @@ pub(super) use read::read;
 pub(super) use write::write;
 
 const VERSION: i32 = 1;
-/// The most that protobuf allows.
+/// The largest message that protobuf allows.
 const MAX_MESSAGE_BYTES: u64 = i32::MAX as u64;
 
 #[derive(prost::Message)]
@@ -40,6 +44,7 @@ struct Posting {
     /// The gap from the ID before; the first is the ID itself.
     #[prost(int32, tag = "1")]
     docid: i32,
+    /// Term frequency: how many times the term occurs in this document.
     #[prost(int32, tag = "2")]
     tf: i32,
 }
@@ -49,8 +54,10 @@ struct PostingsList {
     /// The schema's strings are bytes here, so that one that is not UTF-8 does not stop an import.
     #[prost(bytes = "vec", tag = "1")]
     term: Vec<u8>,
+    /// Document frequency: how many documents have the term.
     #[prost(int64, tag = "2")]
     df: i64,
+    /// Collection frequency: how many times the term occurs in all of them.
     #[prost(int64, tag = "3")]
     cf: i64,
     #[prost(message, repeated, tag = "4")]
@@ -61,6 +68,7 @@ struct PostingsList {
 struct DocRecord {
     #[prost(int32, tag = "1")]
     docid: i32,
+    /// The document's name.
     #[prost(bytes = "vec", tag = "2")]
     collection_docid: Vec<u8>,
     #[prost(int32, tag = "3")]

@@ -1,4 +1,4 @@
-//! Reading CIFF.
+//! Reading CIFF, a chunk at a time, so that memory does not follow the length of a list.
 
 use std::fmt::{self, Display};
 use std::io::{BufRead, Read};
@@ -18,10 +18,16 @@ const WRONG_DF: &str = "ignored a df that is not the number of the term's postin
 /// How much of a message is read at a time.
 const CHUNK_BYTES: u64 = 64 << 10;
 
+// Protobuf's wire types, which are the low three bits of a field's key.
+const VARINT: u64 = 0;
+const FIXED_64: u64 = 1;
+const LENGTH_PREFIXED: u64 = 2;
+const FIXED_32: u64 = 5;
+
 pub(in crate::exchange) fn read(path: &Path, intake: &mut Intake) -> Result<()> {
     let source = corpus::open(path, None)?;
     let mut file = Messages { path, source, part: Part::Header, unread: 0, buffer: Vec::new() };
-    let Header { version, num_postings_lists, num_docs, .. } = file.whole()?;
+    let Header { version, num_postings_lists, num_docs, .. } = file.read_whole()?;
     // A writer that does not set the version leaves 0.
     if !(0..=VERSION).contains(&version) {
         return Err(file.fault(format!("the version is {version}, and only {VERSION} is known")));
@@ -54,6 +60,7 @@ fn read_list(file: &mut Messages, intake: &mut Intake) -> Result<()> {
     let mut id = 0;
     loop {
         for posting in list.postings.drain(..) {
+            // CIFF stores gaps. `add_posting` refuses an ID that does not rise or is out of range.
             id += i64::from(posting.docid);
             intake.add_posting(id, posting.tf.into())?;
         }
@@ -68,7 +75,7 @@ fn read_list(file: &mut Messages, intake: &mut Intake) -> Result<()> {
 }
 
 fn read_document(file: &mut Messages, id: u32, intake: &mut Intake) -> Result<()> {
-    let DocRecord { docid, collection_docid, doclength } = file.whole()?;
+    let DocRecord { docid, collection_docid, doclength } = file.read_whole()?;
     if u32::try_from(docid) != Ok(id) {
         return Err(file.fault(format!("its docid is {docid}, where {id} must come next")));
     }
@@ -94,12 +101,14 @@ impl Display for Part {
     }
 }
 
+/// Reads a file's messages one after another.
 struct Messages<'a> {
     path: &'a Path,
     source: Box<dyn BufRead>,
     part: Part,
-    /// The bytes of this message that are still in `source`, and those that await decoding.
+    /// How many bytes of this message are still in `source`.
     unread: u64,
+    /// The bytes that have been read and not decoded: the start of a field that a chunk cut.
     buffer: Vec<u8>,
 }
 
@@ -119,6 +128,7 @@ impl Messages<'_> {
     /// Reads the length of the next message.
     fn begin(&mut self) -> Result<()> {
         self.unread = 0;
+        // A varint has seven bits in each byte, so a 32-bit length takes at most five.
         for shift in (0..35).step_by(7) {
             let byte = self.byte()?.ok_or_else(|| self.cut_short())?;
             self.unread |= u64::from(byte & 0x7F) << shift;
@@ -137,13 +147,14 @@ impl Messages<'_> {
             return Err(self.cut_short());
         }
         self.unread -= wanted;
-        let ready = if self.unread == 0 { self.buffer.len() } else { whole_fields(&self.buffer) };
+        let ready =
+            if self.unread == 0 { self.buffer.len() } else { complete_fields_length(&self.buffer) };
         message.merge(&self.buffer[..ready]).map_err(|cause| self.fault(cause))?;
         self.buffer.drain(..ready);
         Ok(wanted > 0)
     }
 
-    fn whole<M: Message + Default>(&mut self) -> Result<M> {
+    fn read_whole<M: Message + Default>(&mut self) -> Result<M> {
         let mut message = M::default();
         self.begin()?;
         while self.merge_more(&mut message)? {}
@@ -151,14 +162,14 @@ impl Messages<'_> {
     }
 }
 
-/// The length of the fields at the start of `bytes` that are all there.
-fn whole_fields(bytes: &[u8]) -> usize {
+/// How many bytes at the start of `bytes` are complete fields, which can be decoded by themselves.
+fn complete_fields_length(bytes: &[u8]) -> usize {
     let skip_field = |mut rest| {
         match varint::take(&mut rest)? & 7 {
-            0 => varint::take(&mut rest).map(drop),
-            1 => rest.split_off(..8).map(drop),
-            2 => varint::take_bytes(&mut rest).map(drop),
-            5 => rest.split_off(..4).map(drop),
+            VARINT => varint::take(&mut rest).map(drop),
+            FIXED_64 => rest.split_off(..8).map(drop),
+            LENGTH_PREFIXED => varint::take_bytes(&mut rest).map(drop),
+            FIXED_32 => rest.split_off(..4).map(drop),
             _ => None,
         }?;
         Some(rest)

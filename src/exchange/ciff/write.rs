@@ -1,4 +1,4 @@
-//! Writing CIFF.
+//! Writing CIFF. Its numbers are signed and 32 bits wide, so each is checked to fit.
 
 use std::path::Path;
 
@@ -10,11 +10,11 @@ use crate::error::{Error, Result};
 use crate::exchange::counts;
 use crate::exchange::order::for_each_list;
 use crate::exchange::output::Output;
-use crate::exchange::warning::quoted;
+use crate::exchange::warning::{quoted, unwritable_term};
 use crate::index::{Index, Term};
 
-/// The postings that are encoded at a time.
-const PIECE: usize = 4 << 10;
+/// How many postings are encoded at a time, so that a long list is never held whole.
+const PIECE_POSTINGS: usize = 4 << 10;
 
 /// Returns the size of the file.
 pub(in crate::exchange) fn write(index: &Index, path: &Path) -> Result<u64> {
@@ -57,11 +57,12 @@ fn header(index: &Index) -> Result<Header> {
     })
 }
 
-/// Decodes the list twice, since its size and its sum of frequencies come before it.
+/// Writes one list. It is decoded twice, because the message's size and the sum of its frequencies
+/// must be written before the postings.
 fn write_list(index: &Index, term: Vec<u8>, list: Term, out: &mut Output) -> Result<()> {
     if str::from_utf8(&term).is_err() {
         let why = "CIFF's terms are UTF-8; --to pisa can hold it";
-        return Err(Error::Invalid(format!("cannot write the term {}: {why}", quoted(term))));
+        return Err(unwritable_term(&term, why));
     }
     let mut head = PostingsList { term, df: list.documents().into(), cf: 0, postings: Vec::new() };
     let mut size = 0;
@@ -90,9 +91,10 @@ fn for_each_piece(
 ) -> Result<()> {
     let (mut piece, mut last) = (PostingsList::default(), 0);
     counts::for_each_posting(index, list, |id, frequency| {
+        // The gap fits, since `header` has checked the number of documents.
         let docid = (id - std::mem::replace(&mut last, id)) as i32;
         piece.postings.push(Posting { docid, tf: int32(frequency, "a frequency")? });
-        if piece.postings.len() == PIECE {
+        if piece.postings.len() == PIECE_POSTINGS {
             visit(&piece)?;
             piece.postings.clear();
         }

@@ -1,5 +1,6 @@
-//! PISA's binary collection. A sequence is its length and then its values, all little-endian
-//! 32-bit numbers.
+//! The binary collection of PISA, a research search engine: an uncompressed index in five files
+//! that share a base name. The first three are made of sequences. A sequence is its length and then
+//! its values, all little-endian 32-bit numbers.
 //!
 //! | File | Holds |
 //! |---|---|
@@ -16,8 +17,9 @@ use std::path::{Path, PathBuf};
 pub(super) use read::read;
 pub(super) use write::write;
 
-use super::inputs::{self, COMPRESSED, Input, is_stdin, uncompressed};
+use super::inputs::{self, COMPRESSED, Input, uncompressed};
 use super::warning::Warnings;
+use crate::corpus::is_stdin;
 use crate::error::{Error, Result};
 
 const PARTIAL_COUNTS: &str = "frequencies are left out, since .freqs or .sizes is missing beside";
@@ -27,7 +29,7 @@ pub(super) fn files(base: &Path) -> [PathBuf; 5] {
     ["docs", "freqs", "sizes", "terms", "documents"].map(|part| base.with_added_extension(part))
 }
 
-/// The `.docs` file of each collection that `paths` give by base name, by that file or by folder.
+/// The `.docs` file of each collection. A path may be a base name, that file, or a folder.
 pub(super) fn find(paths: &[PathBuf], output: &Path) -> Result<Vec<Input>> {
     let mut found = Vec::new();
     for path in paths {

@@ -11,11 +11,12 @@ use crate::exchange::inputs::uncompressed;
 use crate::exchange::intake::Intake;
 use crate::exchange::warning::quoted;
 
+/// The longest term or name. It keeps a file with no newlines from filling memory.
 const MAX_LINE_BYTES: u64 = 1 << 20;
 
 pub(in crate::exchange) fn read(path: &Path, intake: &mut Intake) -> Result<()> {
-    let open = |part, first| beside(path, part).map(|path| Part::open(path, first)).transpose();
-    let mut docs = Part::open(path.to_owned(), Some(1))?;
+    let open = |part, first| beside(path, part).map(|path| PartFile::open(path, first)).transpose();
+    let mut docs = PartFile::open(path.to_owned(), Some(1))?;
     let (Some(1), Some(documents)) = (docs.number()?, docs.number()?) else {
         return Err(docs.fault("not a PISA .docs file: it does not start with the document count"));
     };
@@ -24,6 +25,7 @@ pub(in crate::exchange) fn read(path: &Path, intake: &mut Intake) -> Result<()> 
         Some(names) => read_names(names, documents, intake)?,
         None => intake.add_unnamed(documents)?,
     }
+    // `.freqs` starts with the same number as the first list here: that list's length.
     let first_length = docs.peek()?;
     let mut freqs = None;
     if intake.keeps_frequencies() {
@@ -36,7 +38,7 @@ pub(in crate::exchange) fn read(path: &Path, intake: &mut Intake) -> Result<()> 
     read_lists(docs, freqs, open("terms", None)?, intake)
 }
 
-fn read_names(mut names: Part, documents: u32, intake: &mut Intake) -> Result<()> {
+fn read_names(mut names: PartFile, documents: u32, intake: &mut Intake) -> Result<()> {
     for id in 0..documents {
         let Some(name) = names.line()? else {
             return Err(names.fault(format!("it names {id} documents of {documents}")));
@@ -46,7 +48,7 @@ fn read_names(mut names: Part, documents: u32, intake: &mut Intake) -> Result<()
     names.expect_end()
 }
 
-fn read_lengths(mut sizes: Part, documents: u32, intake: &mut Intake) -> Result<()> {
+fn read_lengths(mut sizes: PartFile, documents: u32, intake: &mut Intake) -> Result<()> {
     if sizes.number()? != Some(documents) {
         return Err(sizes.fault(format!("it is not the lengths of {documents} documents")));
     }
@@ -57,9 +59,9 @@ fn read_lengths(mut sizes: Part, documents: u32, intake: &mut Intake) -> Result<
 }
 
 fn read_lists(
-    mut docs: Part,
-    mut freqs: Option<Part>,
-    mut terms: Option<Part>,
+    mut docs: PartFile,
+    mut freqs: Option<PartFile>,
+    mut terms: Option<PartFile>,
     intake: &mut Intake,
 ) -> Result<()> {
     let mut number = 0u64;
@@ -70,7 +72,7 @@ fn read_lists(
             })?,
             None => number.to_string().into_bytes(),
         };
-        let next = |part: &mut Part| {
+        let next = |part: &mut PartFile| {
             part.number()?.ok_or_else(|| {
                 part.fault(format!("it is cut short in the list of the term {}", quoted(&term)))
             })
@@ -91,19 +93,21 @@ fn read_lists(
         intake.end_list()?;
         number += 1;
     }
-    freqs.into_iter().chain(terms).try_for_each(Part::expect_end)
+    freqs.into_iter().chain(terms).try_for_each(PartFile::expect_end)
 }
 
 /// One file of a collection.
-struct Part {
+struct PartFile {
     path: PathBuf,
     source: Box<dyn BufRead>,
     /// A number that was peeked at, and so has left the source.
     ahead: Option<u32>,
 }
 
-impl Part {
-    /// A file that starts with the number `first` is not compressed, unless its name says so.
+impl PartFile {
+    /// Opens a file whose first number is expected to be `first`. A number can look like the
+    /// signature of a compression, so a file that starts with it is read as it is, unless its name
+    /// says that it is compressed.
     fn open(path: PathBuf, first: Option<u32>) -> Result<Self> {
         let first = first.filter(|_| uncompressed(&path) == path).map(u32::to_le_bytes);
         Ok(Self { source: corpus::open(&path, first)?, path, ahead: None })

@@ -1,4 +1,4 @@
-//! Writing a binary collection.
+//! Writing a binary collection. The lists' three files are written in step, in one pass.
 
 use std::path::Path;
 
@@ -7,7 +7,7 @@ use crate::exchange::counts;
 use crate::exchange::names::write_names;
 use crate::exchange::order::for_each_list;
 use crate::exchange::output::{Output, Target};
-use crate::exchange::warning::{Warnings, quoted};
+use crate::exchange::warning::{Warnings, unwritable_term};
 use crate::index::Index;
 
 /// Returns the size of all the files. None is put in place until all are written.
@@ -41,13 +41,14 @@ fn write_lists(
     freqs: &mut Output,
     terms: &mut Output,
 ) -> Result<()> {
+    // The file starts with a sequence of length 1, which holds the document count.
     put(docs, 1)?;
     put(docs, index.document_count())?;
     for_each_list(index, |term, list| {
         // Changing a term could change its place in the order, or make it another term.
         if term.contains(&b'\n') || term.ends_with(b"\r") {
             let why = "PISA has a term on each line; --to ciff can hold it";
-            return Err(Error::Invalid(format!("cannot write the term {}: {why}", quoted(term))));
+            return Err(unwritable_term(&term, why));
         }
         terms.write(&term)?;
         terms.write(b"\n")?;
