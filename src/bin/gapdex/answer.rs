@@ -1,4 +1,7 @@
 //! Running one query, and printing its matches in the form that the user chose.
+//!
+//! A single query, `--batch` and `--topics` all go through an [`Answerer`], so that the flags mean
+//! the same in each.
 
 use std::io::Write;
 
@@ -11,6 +14,7 @@ use crate::terminal::{escape, json_string, stdout_has_colour};
 
 const SNIPPET_WIDTH: usize = 120;
 
+/// What is printed of the matches. `Names` is the default, and each of the others has a flag.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Form {
     Names,
@@ -28,6 +32,7 @@ pub struct Top {
     pub explains: bool,
 }
 
+/// A query's result: a set of documents in the order of their IDs, or the best ones first.
 pub enum Matches {
     InOrder(RoaringBitmap),
     Ranked(Vec<Hit>),
@@ -57,13 +62,16 @@ impl Matches {
     }
 }
 
+/// An index, and the user's choices on how to search it and print the results.
 pub struct Answerer<'a> {
     pub index: &'a Shards,
     pub syntax: Syntax,
     pub form: Form,
     pub limit: Option<u64>,
+    /// The only documents that may match, from `--within`.
     pub within: Option<&'a RoaringBitmap>,
     pub top: Option<Top>,
+    /// Whether one query may use several threads.
     pub parallel: bool,
     /// Whether an answer must be one line, as in a batch.
     pub is_one_line: bool,
@@ -97,6 +105,7 @@ impl<'a> Answerer<'a> {
 
     /// Prints the answer without a line end, and returns the number of matches.
     pub fn answer(&self, text: &str, query: &Query, out: &mut impl Write) -> Result<u64> {
+        // A plain count can be had without listing the matches.
         if self.form == Form::Count && self.limit.is_none() && self.top.is_none() {
             let count = self.search(query)?.count()?;
             write!(out, "{count}")?;
@@ -155,6 +164,7 @@ impl<'a> Answerer<'a> {
             shown = Some((self.index.texts()?, self.index.highlighter(query)));
         }
         let colour = shown.is_some() && stdout_has_colour();
+        // These are grep's colours: magenta for a name, and bold red for a match.
         let [name, word, end] =
             ["\x1B[35m", "\x1B[1;31m", "\x1B[0m"].map(|code| if colour { code } else { "" });
         let separators = separators(if self.is_one_line { "\t" } else { "\n" });
@@ -181,7 +191,7 @@ impl<'a> Answerer<'a> {
     }
 }
 
-/// What comes before each item of a list.
+/// What to print before each item of a list: nothing for the first, and then `between`.
 fn separators(between: &str) -> impl Iterator<Item = &str> {
     [""].into_iter().chain(std::iter::repeat(between))
 }

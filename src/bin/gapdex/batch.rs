@@ -1,4 +1,8 @@
 //! `gapdex query --batch`: a query a line in, an answer a line out.
+//!
+//! Queries are read in groups, answered in parallel, and printed in their own order. A query that
+//! fails gets an `error:` line, so that line `n` of the output always answers line `n` of the
+//! input.
 
 use std::cell::LazyCell;
 use std::io::{self, Write};
@@ -15,9 +19,10 @@ use crate::hints::Hints;
 use crate::lines::Lines;
 use crate::terminal::escape;
 
-/// How many queries are answered together. Their answers are all held at once, and a list of
-/// matches can be long.
+/// How many queries are answered together if each answer is only a count.
 const COUNTS_PER_GROUP: usize = 4096;
+/// The same for each thread if the answers are lists of matches. It is small because all the
+/// answers of a group are held at once, and a list can be long.
 pub const LISTS_PER_THREAD: usize = 16;
 
 /// More threads than this would only take memory.
@@ -39,7 +44,8 @@ pub struct Batch<'a> {
 }
 
 impl Batch<'_> {
-    /// `None` if this thread is to answer everything, as it must where no other can be started.
+    /// The threads for the batch. `None` means that the calling thread does all the work, because
+    /// the user asked for one thread or no other can be started.
     pub fn pool(&self) -> Option<ThreadPool> {
         let builder = ThreadPoolBuilder::new().num_threads(self.threads.min(MAX_THREADS));
         (self.threads != 1).then(|| builder.build().ok()).flatten()
@@ -49,13 +55,13 @@ impl Batch<'_> {
         let name = || self.path.display().to_string();
         let mut input = Lines::open(self.path, self.encoding).with_context(name)?;
         let pool = LazyCell::new(|| self.pool());
-        let most = match answerer.form {
+        let group_size = match answerer.form {
             Form::Count => COUNTS_PER_GROUP,
             _ => LISTS_PER_THREAD * pool.as_ref().map_or(1, |pool| pool.current_num_threads()),
         };
         let (mut out, mut numbers, mut failed) =
             (io::BufWriter::new(io::stdout().lock()), 1.., false);
-        while let lines @ [_, ..] = &input.next_group(most).with_context(name)?[..] {
+        while let lines @ [_, ..] = &input.next_group(group_size).with_context(name)?[..] {
             // Editors leave blank lines at the end of a file, and those are no queries.
             let is_blank = |line: &&Option<String>| {
                 line.as_ref().is_some_and(|line| line.trim_ascii().is_empty())

@@ -1,4 +1,4 @@
-//! `gapdex build`
+//! `gapdex build`: reads a corpus and writes its index.
 
 use std::path::PathBuf;
 use std::process::ExitCode;
@@ -59,6 +59,7 @@ pub fn run(args: Args) -> Result<ExitCode> {
     let options = args.writing.options(&bar).tokenizer(args.words.tokenizer());
     let options =
         args.filter_field.iter().fold(options.fields(args.fields), BuildOptions::filter_field);
+    // The closure catches any error, so that the spinner is cleared before anything is printed.
     let built = (|| {
         let mut builder = options.detail(args.detail).store(args.store).create(output)?;
         let corpus = args.reading.corpus(&args.inputs, &bar)?;

@@ -55,6 +55,7 @@ fn print_stdin(printer: &Printer, out: &mut impl Write) -> Result<()> {
         out.flush()?;
         let piece = stdin.fill_buf().context("stdin")?;
         let len = piece.len();
+        // At the end of the input, a made-up space ends the last word.
         for &byte in if len == 0 { b" " } else { piece } {
             if !byte.is_ascii_whitespace() {
                 word.push(byte);
@@ -137,10 +138,12 @@ fn out_of_range(number: impl std::fmt::Display) -> anyhow::Error {
     anyhow!("{number} is out of range: the number to code must fit in 64 bits")
 }
 
+/// Adds to a code's error the flag or the other code that would avoid it.
 fn with_remedy(error: CodeError) -> anyhow::Error {
     let remedy = match error {
         CodeError::Domain { value: 0, .. } => {
-            "it starts at 1, so use --zero add-one, --zero flag or --signed, or a code that starts at 0 such as phi1"
+            "it starts at 1, so use --zero add-one, --zero flag or --signed, or a code that \
+             starts at 0 such as phi1"
         }
         CodeError::Domain { .. } => "use --signed",
         CodeError::TooLong { .. } => "use a code that grows more slowly, such as gamma",

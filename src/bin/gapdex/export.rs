@@ -1,4 +1,4 @@
-//! `gapdex export`
+//! `gapdex export`: writes an index in another tool's format, through `gapdex::exchange`.
 
 use std::io::{self, IsTerminal};
 use std::path::{Path, PathBuf};
@@ -8,9 +8,9 @@ use anyhow::{Result, bail};
 use gapdex::exchange::{Export, ExportFormat};
 use indicatif::HumanBytes;
 
-use crate::flags::{choice, open_index, spare_index};
+use crate::flags::{choice, open_index, refuse_to_replace_index};
 use crate::interrupt::tidy_up_on_signal;
-use crate::terminal::{counted, escape, note, spinner};
+use crate::terminal::{counted, escape, note, spinner, warn};
 
 #[derive(clap::Args)]
 #[command(after_help = "\
@@ -21,7 +21,8 @@ pub struct Args {
     /// The index to export
     index: PathBuf,
     /// The format to write
-    #[arg(long, value_name = "FORMAT", value_parser = choice(ExportFormat::ALL, ExportFormat::name))]
+    #[arg(long, value_name = "FORMAT")]
+    #[arg(value_parser = choice(ExportFormat::ALL, ExportFormat::name))]
     to: ExportFormat,
     /// Export one text field or filter field
     #[arg(long, value_name = "NAME")]
@@ -48,7 +49,8 @@ impl Args {
 
 pub fn run(args: Args) -> Result<ExitCode> {
     let index = open_index(&args.index)?;
-    spare_index(&args.output)?;
+    refuse_to_replace_index(&args.output)?;
+    // Bitmaps are drafted in a temporary folder, which Ctrl-C would leave behind.
     if args.to == ExportFormat::Roaring {
         tidy_up_on_signal();
     }
@@ -56,9 +58,7 @@ pub fn run(args: Args) -> Result<ExitCode> {
     let export = args.field.iter().fold(Export::new(args.to), Export::field);
     let exported = export.write(&index, args.target()?)?;
     drop(bar);
-    for warning in &exported.warnings {
-        note(format_args!("warning: {}", escape(&warning.to_string())));
-    }
+    exported.warnings.iter().for_each(warn);
     let content = match &args.field {
         _ if args.to == ExportFormat::Names => counted(index.document_count(), "name"),
         Some(field) => format!("the field {}", escape(field)),

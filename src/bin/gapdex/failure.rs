@@ -1,4 +1,6 @@
 //! Telling the user what went wrong.
+//!
+//! As with grep, every error exits with 2, which leaves 1 to mean that nothing was found.
 
 use std::io::{self, ErrorKind};
 use std::ops::Range;
@@ -11,8 +13,8 @@ use crate::terminal::{escape, note};
 /// The characters of a query that are shown on either side of a fault.
 const CONTEXT: usize = 36;
 
-/// The library catches the panics of these crates. A word is then indexed whole, and a damaged
-/// Parquet file gets an error of its own, so there is nothing to report.
+/// Silences the panics of the stemming and Parquet crates, which the library catches. A word is
+/// then indexed whole, and a damaged file gets an error of its own, so there is nothing to report.
 pub fn hide_caught_panics() {
     let usual = std::panic::take_hook();
     std::panic::set_hook(Box::new(move |panic| {
@@ -24,8 +26,10 @@ pub fn hide_caught_panics() {
     }));
 }
 
+/// Prints `error`, and returns the exit code for it.
 pub fn report(error: &anyhow::Error) -> ExitCode {
     crate::interrupt::wait_if_ending();
+    // The reader of our output has all that it wants, as in `gapdex terms x.gdx | head`.
     if error.chain().any(is_broken_pipe) {
         return ExitCode::SUCCESS;
     }
@@ -42,6 +46,7 @@ pub fn report(error: &anyhow::Error) -> ExitCode {
 
 /// Prints help, the version, or a mistake in the arguments, which may quote any of them.
 pub fn report_usage(error: &clap::Error) -> ExitCode {
+    // clap does not escape the arguments that it quotes, so an unsafe one is printed by us.
     let is_plain = |argument: &str| escape(argument) == argument;
     if error.use_stderr() && !std::env::args_os().all(|arg| is_plain(&arg.to_string_lossy())) {
         error.to_string().lines().for_each(|line| note(escape(line)));
@@ -59,7 +64,7 @@ fn is_broken_pipe(error: &(dyn std::error::Error + 'static)) -> bool {
     cause.is_some_and(|cause| cause.kind() == ErrorKind::BrokenPipe)
 }
 
-/// The query, or the part of it around `span`, with carets under that.
+/// Two lines: the query, shortened around `span` if it is long, and carets under that span.
 fn point_at(query: &str, span: &Range<usize>) -> String {
     let head = |text: &str| match text.char_indices().nth(CONTEXT) {
         Some((end, _)) => format!("{}…", escape(&text[..end])),

@@ -1,4 +1,7 @@
 //! Arguments that several commands share.
+//!
+//! The doc comments on fields here, and in each command's `Args`, are the text of `--help`, the
+//! manual pages and the completions. Changing one changes the output.
 
 use std::path::{Path, PathBuf};
 use std::str::FromStr;
@@ -30,6 +33,7 @@ pub fn open_index(path: &Path) -> Result<Index> {
     let is_folder = "is a folder; name one index file, or merge the folder into one";
     ensure!(!path.is_dir(), "{}: {is_folder}", path.display());
     match Index::open(path) {
+        // An I/O error names the file already.
         Err(error @ gapdex::Error::Io { .. }) => Err(error.into()),
         other => other.with_context(|| path.display().to_string()),
     }
@@ -41,7 +45,7 @@ pub fn open_shards(path: &Path) -> Result<Shards> {
 }
 
 /// Refuses to let another kind of output take the place of an index.
-pub fn spare_index(output: &Path) -> Result<()> {
+pub fn refuse_to_replace_index(output: &Path) -> Result<()> {
     let is_index = output.is_file() && Index::open(output).is_ok();
     ensure!(!is_index, "{}: this would replace an index; name another file", output.display());
     Ok(())
@@ -94,6 +98,7 @@ impl Reading {
     pub fn corpus(&self, inputs: &[PathBuf], bar: &ProgressBar) -> Result<Corpus> {
         let mut corpus =
             Corpus::new(inputs).strict(self.strict).all_files(self.all_files).follow(self.follow);
+        // Folding over an `Option` or a `Vec` calls the setter once for each value that was given.
         corpus = self.format.into_iter().fold(corpus, Corpus::format);
         corpus = self.split.into_iter().fold(corpus, Corpus::split);
         corpus = self.id_field.iter().fold(corpus, Corpus::id_field);

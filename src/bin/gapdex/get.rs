@@ -1,4 +1,4 @@
-//! `gapdex get`
+//! `gapdex get`: prints the stored text of documents, found by their names.
 
 use std::io::{self, BufWriter, IsTerminal, Write};
 use std::path::PathBuf;
@@ -9,7 +9,7 @@ use anyhow::Result;
 use crate::flags::open_shards;
 use crate::terminal::{escape, json_string, note};
 
-/// The name of text that has none of its own, as it is in an index that keeps names.
+/// The field name shown for text that has none. An index built with `--fields` calls it the same.
 const UNNAMED: &str = "text";
 
 #[derive(clap::Args)]
@@ -52,7 +52,8 @@ pub fn run(args: Args) -> Result<ExitCode> {
     Ok(if found.iter().any(Vec::is_empty) { ExitCode::FAILURE } else { ExitCode::SUCCESS })
 }
 
-/// Prints a field and ends its last line. A terminal gets no control character but tabs and line ends.
+/// Prints a field and ends its last line. For a terminal, control characters other than tabs and
+/// line ends are escaped.
 fn print_text(text: &str, is_terminal: bool, out: &mut impl Write) -> io::Result<()> {
     if !is_terminal {
         return writeln!(out, "{}", text.strip_suffix('\n').unwrap_or(text));
@@ -62,7 +63,7 @@ fn print_text(text: &str, is_terminal: bool, out: &mut impl Write) -> io::Result
     })
 }
 
-/// The members of a JSON object. A name that comes several times has an array.
+/// The fields as the members of a JSON object. A name that occurs several times gets an array.
 fn by_name(fields: &[(&str, &str)]) -> String {
     let mut fields = fields.to_vec();
     fields.iter_mut().filter(|it| it.0.is_empty()).for_each(|it| it.0 = UNNAMED);

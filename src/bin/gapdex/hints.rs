@@ -1,4 +1,5 @@
-//! Printing hints on standard error, without repeating them for ever.
+//! Printing hints on standard error. A hint says that a query is probably not what was meant, as
+//! when a word seems misspelt. A batch shows only the first few of each kind.
 
 use std::collections::HashMap;
 use std::fmt::Display;
@@ -20,7 +21,8 @@ impl Hints {
         Self { enabled, seen: HashMap::new() }
     }
 
-    /// A hint must not change the outcome, so an error is left for the search itself to meet.
+    /// The hints for `query`. A hint must not change the outcome, so errors are ignored here and
+    /// left for the search itself to report.
     pub fn find(&self, index: &Shards, query: &Query) -> Vec<Hint> {
         if self.enabled { index.hints(query).unwrap_or_default() } else { Vec::new() }
     }
@@ -28,6 +30,7 @@ impl Hints {
     /// Hints for a query that found nothing. Each takes a search, so a batch stops asking once it
     /// has said enough of them.
     pub fn find_spellings(&self, index: &Shards, query: &Query) -> Vec<Hint> {
+        // `None` is less than any `Some`, so a kind that has not been seen is wanted.
         let is_wanted = self.enabled && self.seen.get(&HintKind::Spelling) < Some(&REPEATS);
         if is_wanted { index.spelling_hints(query).unwrap_or_default() } else { Vec::new() }
     }

@@ -1,4 +1,4 @@
-//! `gapdex import`
+//! `gapdex import`: makes an index of other tools' posting lists, through `gapdex::exchange`.
 
 use std::path::PathBuf;
 use std::process::ExitCode;
@@ -10,7 +10,7 @@ use gapdex::corpus::Split;
 use gapdex::exchange::{Import, ImportFormat};
 
 use crate::flags::{Words, Writing, choice};
-use crate::terminal::{escape, note, spinner};
+use crate::terminal::{spinner, warn};
 
 #[derive(clap::Args)]
 #[command(after_help = "\
@@ -26,7 +26,8 @@ pub struct Args {
     #[arg(required = true, value_name = "INPUT")]
     inputs: Vec<PathBuf>,
     /// The inputs' format
-    #[arg(long, value_name = "FORMAT", value_parser = choice(ImportFormat::ALL, ImportFormat::name))]
+    #[arg(long, value_name = "FORMAT")]
+    #[arg(value_parser = choice(ImportFormat::ALL, ImportFormat::name))]
     from: ImportFormat,
     /// The most to keep of each posting
     #[arg(long, default_value_t = Detail::Freqs)]
@@ -49,9 +50,7 @@ pub fn run(args: Args) -> Result<ExitCode> {
     let options = args.writing.options(&bar).tokenizer(args.words.tokenizer());
     let imported = options.import(&import, &args.writing.output)?;
     bar.finish_and_clear();
-    for warning in &imported.warnings {
-        note(format_args!("warning: {}", escape(&warning.to_string())));
-    }
+    imported.warnings.iter().for_each(warn);
     args.writing.report(&imported.summary, started);
     Ok(ExitCode::SUCCESS)
 }

@@ -23,7 +23,8 @@ pub fn tidy_up_on_signal() {
     }
 }
 
-/// Never returns after a signal, so that the failure which tidying up causes is not reported.
+/// Blocks until the process ends if a signal is being handled. Removing the temporary folders makes
+/// the command fail, and that failure should not be reported.
 pub fn wait_if_ending() {
     drop(ENDING.lock().unwrap_or_else(PoisonError::into_inner));
 }

@@ -1,4 +1,8 @@
-//! Reading a batch's queries or topics, in any encoding and with any line ends, as soon as they come.
+//! Reads lines of queries, topics or names, in any encoding and with any line ends.
+//!
+//! Another program may write one query to a pipe and wait for its answer before it writes the next.
+//! So this never waits to fill a group of lines. That is also why it cannot use the corpus reader,
+//! which looks far ahead.
 
 use std::fs::File;
 use std::io::{self, BufRead, BufReader, Cursor, Read};
@@ -19,9 +23,9 @@ pub struct Lines {
     input: BufReader<Box<dyn Read>>,
     /// Whether more can be read without waiting for another program.
     is_file: bool,
-    /// The encoding that a mark or the user gave.
+    /// The encoding that a byte-order mark or the user gave.
     known: Option<&'static Encoding>,
-    /// That of the lines which are not UTF-8, otherwise.
+    /// If none is known, the encoding guessed for the lines that are not UTF-8.
     guessed: Option<&'static Encoding>,
 }
 
@@ -38,7 +42,7 @@ impl Lines {
             if is_stdin { Box::new(io::stdin()) } else { Box::new(File::open(path)?) };
         let input = BufReader::with_capacity(BUFFER_BYTES, source);
         let mut lines = Self { input, is_file: !is_stdin && path.is_file(), known, guessed: None };
-        // Test collections often publish their topics so.
+        // Test collections often publish their topics compressed with gzip.
         if lines.input.fill_buf()?.starts_with(GZIP_MAGIC) {
             lines.input =
                 BufReader::with_capacity(BUFFER_BYTES, Box::new(MultiGzDecoder::new(lines.input)));
@@ -53,6 +57,7 @@ impl Lines {
                 .rewrite(|bytes| wide.decode_without_bom_handling(&bytes).0.into_owned().into())?;
             lines.known = Some(UTF_8);
         }
+        // A CR with no LF shows the line ends of the old Macintosh.
         let start = lines.input.fill_buf()?.trim_ascii_end();
         if start.contains(&b'\r') && !start.contains(&b'\n') {
             lines.rewrite(|bytes| {
@@ -62,6 +67,7 @@ impl Lines {
         Ok(lines)
     }
 
+    /// Reads all the remaining input into memory, and goes on with what `change` makes of it.
     fn rewrite(&mut self, change: impl FnOnce(Vec<u8>) -> Vec<u8>) -> io::Result<()> {
         let mut bytes = Vec::new();
         self.input.read_to_end(&mut bytes)?;

@@ -1,4 +1,6 @@
-//! `gapdex merge`
+//! `gapdex merge`: joins indexes into one, and can leave documents out on the way.
+//!
+//! An index file never changes, so this is also how documents are deleted.
 
 use std::path::{Path, PathBuf};
 use std::process::ExitCode;
@@ -12,8 +14,8 @@ use crate::hints::Hints;
 use crate::lines::Lines;
 use crate::terminal::{Sample, counted, note, spinner};
 
-/// Names to delete are looked up in groups, each with one pass over the index's names. A name takes
-/// about so many bytes while it is, and a group takes half of `--memory`.
+/// Roughly the memory that one name takes while it is looked up. Each group of names to delete
+/// costs a pass over the index's names, so a group is as large as half of `--memory` allows.
 const BYTES_PER_NAME: usize = 400;
 
 #[derive(clap::Args)]
@@ -81,7 +83,8 @@ pub fn run(args: Args) -> Result<ExitCode> {
     Ok(ExitCode::SUCCESS)
 }
 
-/// Adds the documents that the file at `path` names, and reports the names that none has.
+/// Adds to `deletion` the documents named in the file at `path`, and reports the names that match
+/// none. They are looked up `group` at a time.
 fn with_named(
     mut deletion: Deletion,
     inputs: &Shards,

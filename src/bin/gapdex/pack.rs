@@ -5,7 +5,7 @@ use std::process::ExitCode;
 use anyhow::{Result, ensure};
 use gapdex::pack::{Method, pack, pack_raw};
 
-use crate::flags::spare_index;
+use crate::flags::refuse_to_replace_index;
 use crate::transfer::{Transfer, method_parser, report};
 
 #[derive(clap::Args)]
@@ -30,7 +30,7 @@ pub fn run(Args { method, transfer, raw }: Args) -> Result<ExitCode> {
         !transfer.writes_to_terminal(),
         "packed bytes would garble the terminal; redirect stdout or name a file with -o"
     );
-    spare_index(&transfer.output)?;
+    refuse_to_replace_index(&transfer.output)?;
     report(transfer.run(|input, output| {
         if raw { pack_raw(method, input, output) } else { pack(method, input, output) }
     })?);

@@ -1,4 +1,6 @@
-//! `gapdex query`
+//! `gapdex query`: its flags, and the handling of a single query.
+//!
+//! `answer.rs` runs and prints a query. `batch.rs` and `topics.rs` do so for a file of many.
 
 use std::fs::File;
 use std::io::{self, BufReader, BufWriter, IsTerminal, Read, Write};
@@ -14,7 +16,7 @@ use crate::batch::Batch;
 use crate::flags::{file_only, open_shards};
 use crate::hints::Hints;
 
-/// How many documents a run has for each topic, by TREC's custom.
+/// How many documents are listed for each topic by default, which is TREC's custom.
 const RUN_DEPTH: u64 = 1000;
 
 #[derive(clap::Args)]
@@ -120,6 +122,7 @@ impl Args {
         syntax.exact(self.exact).extended(self.extended)
     }
 
+    /// The query, joined from all its arguments, after checks for a mistyped option.
     fn text(&self, hints: &Hints) -> Result<String> {
         let text = self.query.iter().chain(&self.more).cloned().collect::<Vec<_>>().join(" ");
         // A query may start with a dash, so a mistyped option would otherwise be searched for.
@@ -175,7 +178,7 @@ pub fn run(args: Args) -> Result<ExitCode> {
     let mut out = BufWriter::with_capacity(1 << 16, io::stdout().lock());
     let count = match &args.roaring {
         Some(path) => {
-            // `--roaring` for `--within` is an easy slip.
+            // It is easy to type `--roaring` for `--within`, so no other kind of file is replaced.
             let occupied = path.metadata().is_ok_and(|file| file.is_file() && file.len() > 0);
             ensure!(
                 !occupied || read_bitmap(path).is_ok(),
@@ -194,6 +197,7 @@ pub fn run(args: Args) -> Result<ExitCode> {
     out.flush()?;
     let found = hints.find(&index, &query);
     found.iter().for_each(|hint| hints.say(hint));
+    // With a limit of 0 nothing is printed, but the exit code still says whether anything matches.
     let wants_none = args.limit == Some(0) || args.top == Some(0);
     if count > 0 || wants_none && answerer.search(&query)?.iter().next().is_some() {
         return Ok(ExitCode::SUCCESS);

@@ -1,4 +1,7 @@
 //! Printing scores, and how they come about.
+//!
+//! A BM25 score is a sum over the query's terms. Each term's part grows with `tf`, its frequency in
+//! the document, and with `idf`, which is larger the fewer documents (`df`) have it.
 
 use std::fmt::{self, Display};
 use std::io::{self, Write};
@@ -9,7 +12,8 @@ use crate::terminal::{count, counted, escape_bytes, json_string};
 
 const DIGITS: f64 = 6.0;
 
-/// A score for people: six decimals, or as many more as give a small one six digits.
+/// A score for people to read: six decimals, or more if that is needed to show six significant
+/// digits of a small one.
 pub struct Rounded(pub f64);
 
 impl Display for Rounded {
@@ -19,7 +23,8 @@ impl Display for Rounded {
     }
 }
 
-/// Starts a line for each term, and one for the length.
+/// Prints a line for each term, and one for the document's length. Each starts with its newline,
+/// and the last is left open.
 pub fn print_explanation(explanation: &Explanation, out: &mut impl Write) -> io::Result<()> {
     for TermScore { term, times, documents, idf, frequency, score, .. } in &explanation.terms {
         let (score, term, idf) = (Rounded(*score), escape_bytes(term), Rounded(*idf));

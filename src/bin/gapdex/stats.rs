@@ -1,4 +1,4 @@
-//! `gapdex stats`
+//! `gapdex stats`: shows what an index holds and where its bytes go, as tables or as JSON.
 
 use std::io::{self, Write};
 use std::path::PathBuf;

@@ -1,4 +1,8 @@
 //! Text that is fit for a terminal: escaped, and with numbers that can be read at a glance.
+//!
+//! Names, terms and snippets come from the indexed files, which anyone may have written. Printed
+//! raw, an escape sequence in one could take control of the terminal, so they go through
+//! [`escape`]. Results go to standard output, and notes and progress to standard error.
 
 use std::borrow::Cow;
 use std::fmt::{Display, Write as _};
@@ -9,10 +13,12 @@ use indicatif::{HumanCount, ProgressBar, ProgressFinish, ProgressStyle};
 
 /// Whether a character could drive a terminal, end a line or reorder one.
 fn is_unsafe(c: char) -> bool {
+    // The ranges are Unicode's line and paragraph separators and its controls of text direction.
     c.is_control() || matches!(c, '\u{2028}'..='\u{202E}' | '\u{2066}'..='\u{2069}')
 }
 
 fn escape_with(text: &str, write: impl Fn(&mut String, char)) -> Cow<'_, str> {
+    // Printable ASCII is the usual case, and can be recognised without decoding.
     if text.bytes().all(|byte| (b' '..=b'~').contains(&byte)) || !text.contains(is_unsafe) {
         return text.into();
     }
@@ -67,9 +73,14 @@ impl Display for Sample {
     }
 }
 
-/// Prints a line on standard error, if there is one to print on.
+/// Prints a line on standard error. Unlike `eprintln!`, it does not panic if that is closed.
 pub fn note(line: impl Display) {
     let _ = writeln!(io::stderr(), "{line}");
+}
+
+/// Prints a warning on standard error, escaped because it may quote the input.
+pub fn warn(warning: impl Display) {
+    note(format_args!("warning: {}", escape(&warning.to_string())));
 }
 
 pub fn stdout_has_colour() -> bool {
@@ -78,23 +89,24 @@ pub fn stdout_has_colour() -> bool {
         && std::env::var_os("TERM").is_none_or(|term| term != "dumb")
 }
 
-/// With commas between the thousands.
+/// A number with commas between the thousands.
 pub fn count(number: impl Into<u64>) -> String {
     HumanCount(number.into()).to_string()
 }
 
-/// A number and its noun.
+/// A number and its noun, as in `1 term` and `1,200 terms`.
 pub fn counted(number: impl Into<u64>, noun: &str) -> String {
     let number = number.into();
     format!("{} {noun}{}", count(number), if number == 1 { "" } else { "s" })
 }
 
-/// Zero where there is nothing to divide by.
+/// `part / whole`, or zero if `whole` is zero.
 pub fn ratio(part: u64, whole: u64) -> f64 {
     if whole == 0 { 0.0 } else { part as f64 / whole as f64 }
 }
 
-/// For crates that panic, or misbehave, where a limit on processes allows no thread.
+/// Whether a thread can be started, which a limit on processes may forbid. Some crates panic if
+/// they cannot, so this is asked before using them.
 pub fn can_start_threads() -> bool {
     std::thread::Builder::new().spawn(|| ()).is_ok_and(|thread| thread.join().is_ok())
 }

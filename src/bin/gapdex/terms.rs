@@ -1,4 +1,4 @@
-//! `gapdex terms`
+//! `gapdex terms`: lists an index's terms, each with the number of documents that have it.
 
 use std::ffi::OsString;
 use std::io::{self, BufWriter, Write};
@@ -47,7 +47,8 @@ pub fn run(args: Args) -> Result<ExitCode> {
         };
         index.for_each_term(prefix, print).map(|()| lines)
     };
-    // `Comp` means `comp` in an index that folds case.
+    // If nothing starts with the prefix as typed, it is tried as the tokenizer would fold it, so
+    // that `Comp` finds `comp`. It is not stemmed, since it is not a whole word.
     if list(typed.as_encoded_bytes())? == 0
         && let Some(typed) = typed.to_str().filter(|typed| typed.chars().all(char::is_alphanumeric))
         && let [folded] = &index.tokenizer().stem(None).terms(typed)[..]

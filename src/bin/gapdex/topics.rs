@@ -1,4 +1,8 @@
 //! `gapdex query --topics`: a file of topics in, a TREC run out.
+//!
+//! In TREC's evaluations, a topic is a numbered query, and a run is a system's ranked answers to
+//! all of them. A run has a line for each hit, `TOPIC Q0 NAME RANK SCORE SYSTEM`, which tools such
+//! as `trec_eval` score against judgements of relevance. `Q0` is a constant that they ignore.
 
 use std::fmt::Write as _;
 use std::io::{self, Write};
@@ -13,17 +17,18 @@ use crate::batch::{Batch, LISTS_PER_THREAD};
 use crate::lines::Lines;
 use crate::terminal::{Sample, escape, note};
 
-/// The topics are all held at once. The largest public sets take some tens of megabytes.
+/// The largest file of topics, which are all held in memory. The largest public sets take some tens
+/// of megabytes.
 const MAX_BYTES: usize = 1 << 30;
 
-/// Lines are read so many at a time, which is also the sample that their encoding is guessed from.
+/// How many lines are read at a time. One such group is the sample for guessing the encoding.
 const LINES_PER_GROUP: usize = 4096;
 
 /// One topic's lines of the run.
 #[derive(Default)]
 struct Part {
     lines: String,
-    /// Whether a name in them is not as the index has it.
+    /// Whether a name in them had to be changed to fit in one column.
     has_changed_name: bool,
 }
 

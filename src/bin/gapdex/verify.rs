@@ -1,4 +1,4 @@
-//! `gapdex verify`
+//! `gapdex verify`: checks all of an index, whereas a query checks only what it reads.
 
 use std::io::{self, Write};
 use std::path::PathBuf;
@@ -25,6 +25,7 @@ pub fn run(args: Args) -> Result<ExitCode> {
     let (mut terms, mut files) = (0, String::new());
     if args.index.is_dir() {
         index.verify()?;
+        // Files share terms, so their counts cannot simply be added up.
         index.for_each_term("", |_, _| {
             terms += 1;
             anyhow::Ok(())

@@ -1,4 +1,4 @@
-//! What the page's three charts show.
+//! What the page's three charts show. `plot.rs` draws them.
 
 use std::ops::RangeInclusive;
 
@@ -7,6 +7,7 @@ use gapdex::compare::{Report, Row};
 use plotters::style::RGBColor;
 
 use super::plot::{Axis, Chart, Mark, Series};
+use super::tables::RAW_BITS;
 use crate::terminal::ratio;
 
 /// Okabe and Ito's colours, which stay distinct under colour blindness, with grey for yellow.
@@ -22,16 +23,21 @@ const PALETTE: [RGBColor; 8] = [
 ];
 const PALE: RGBColor = RGBColor(205, 212, 222);
 
-/// A logarithmic axis has no zero, and a run takes no bits.
+/// The floor of an axis of bits. A run of consecutive IDs takes no bits, but a logarithmic axis has
+/// no zero.
 const FEWEST_BITS: f64 = 0.01;
+/// The same floor for the axis of time.
+const FEWEST_NANOSECONDS: f64 = 0.01;
 /// Shares of the gaps below this, in per cent, are off the chart.
 const LEAST_SHARE: f64 = 0.01;
 
+/// Each code's size against its decoding time.
 pub fn trade_off(report: &Report) -> Chart {
-    let point =
-        |row: &Row| Some((row.decode_ns?.max(0.01), bits_each(row.bits, report.gaps.count)));
+    let point = |row: &Row| {
+        Some((row.decode_ns?.max(FEWEST_NANOSECONDS), bits_each(row.bits, report.gaps.count)))
+    };
     // Codes that save nothing would squeeze all the others together.
-    let shown = || report.codes.iter().filter(|row| row.bits < 32 * report.gaps.count);
+    let shown = || report.codes.iter().filter(|row| row.bits < RAW_BITS * report.gaps.count);
     let dots = |name, colour, is_index_code: bool| {
         let rows = shown().filter(|row| row.codec.is_some() == is_index_code);
         let (names, points) = rows.filter_map(|row| Some((row.name, point(row)?))).unzip();
@@ -57,10 +63,12 @@ pub fn trade_off(report: &Report) -> Chart {
 /// The points that no other beats on both axes, from left to right.
 fn pareto_front(mut points: Vec<(f64, f64)>) -> Vec<(f64, f64)> {
     points.sort_by(|a, b| a.0.total_cmp(&b.0).then(a.1.total_cmp(&b.1)));
+    // From left to right, a point stays only if it is lower than the last one kept.
     points.dedup_by(|next, kept| next.1 >= kept.1);
     points
 }
 
+/// How common gaps of each size are, against how common each code assumes them to be.
 pub fn distribution(report: &Report) -> Chart {
     let widths = &report.gaps.by_width;
     // Each point stands in the middle of its bar, which covers one doubling.
@@ -91,12 +99,13 @@ pub fn distribution(report: &Report) -> Chart {
         y: Axis { title: "per cent of gaps", range: LEAST_SHARE..100.0 },
         series,
         note: "Each bar covers one doubling of the gap. A codeword of n bits suits a gap whose \
-               probability is 2<sup>−n</sup>, so the closer a line follows the bars, the fewer bits \
-               its code wastes.",
+               probability is 2<sup>−n</sup>, so the closer a line follows the bars, the fewer \
+               bits its code wastes.",
     }
 }
 
-/// The probability of `gaps` under the distribution for which `code` is optimal.
+/// The probability of `gaps` under the distribution for which `code` is optimal, in which a
+/// codeword of `n` bits has probability 2^-n.
 fn implied_share(code: Code, gaps: RangeInclusive<u64>) -> f64 {
     let each = |gap: u64| code.length(gap - 1 + code.first()).map_or(0.0, |n| (-(n as f64)).exp2());
     let (first, last) = gaps.into_inner();
@@ -108,6 +117,7 @@ fn implied_share(code: Code, gaps: RangeInclusive<u64>) -> f64 {
     implied_share(code, first..=middle) + implied_share(code, middle + 1..=last)
 }
 
+/// The size of some well-known codes on short lists and on long ones.
 pub fn by_length(report: &Report) -> Chart {
     let names =
         ["auto", "gamma", "delta", "rice", "interpolative", "elias-fano", "bit-packing", "roaring"];
@@ -125,7 +135,8 @@ pub fn by_length(report: &Report) -> Chart {
         x: Axis::around("postings in a list", points().map(|point| point.0), 0.02),
         y: Axis::around("bits per posting", points().map(|point| point.1), 0.04),
         series,
-        note: "Each point stands for the lists within one doubling of length, at their mean length.",
+        note: "Each point stands for the lists within one doubling of length, at their mean \
+               length.",
     }
 }
 

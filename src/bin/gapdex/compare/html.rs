@@ -11,7 +11,8 @@ use super::verdict::{Verdict, verdicts};
 use super::{Findings, charts};
 use crate::terminal::escape;
 
-/// A chart is drawn at each size and the style sheet shows one, since scaling would shrink its text.
+/// A chart is drawn at each of these sizes, and the style sheet shows the one that fits the screen.
+/// Scaling a single drawing would shrink its text.
 const LAYOUTS: [(&str, (u32, u32)); 2] = [("wide", (880, 480)), ("narrow", (360, 520))];
 
 pub fn page(findings: &Findings) -> Result<String> {

@@ -1,4 +1,4 @@
-//! Whatever is to be compared, as an index.
+//! Turns the input of `compare` into one index, by opening, merging, importing or building.
 
 use std::path::{Path, PathBuf};
 
@@ -7,7 +7,7 @@ use gapdex::exchange::{Import, ImportFormat};
 use gapdex::{BuildOptions, Detail, Error, Index};
 
 use crate::flags::{Reading, Words, choice, open_index};
-use crate::terminal::{escape, note, spinner};
+use crate::terminal::{escape, note, spinner, warn};
 
 #[derive(clap::Args)]
 pub struct Input {
@@ -15,8 +15,11 @@ pub struct Input {
     #[arg(required = true, value_name = "INPUT")]
     pub paths: Vec<PathBuf>,
     /// Read the inputs as `import` does
-    #[arg(long, value_name = "FORMAT", value_parser = choice(ImportFormat::ALL, ImportFormat::name))]
-    #[arg(conflicts_with_all = ["format", "id_field", "text_field", "records", "header", "encoding", "follow"])]
+    #[arg(long, value_name = "FORMAT")]
+    #[arg(value_parser = choice(ImportFormat::ALL, ImportFormat::name))]
+    #[arg(conflicts_with_all = [
+        "format", "id_field", "text_field", "records", "header", "encoding", "follow",
+    ])]
     from: Option<ImportFormat>,
     /// What to record of each posting, and so to compare [default: docs; with --from, freqs]
     #[arg(long, value_parser = choice(Detail::ALL, Detail::name))]
@@ -47,9 +50,7 @@ impl Input {
         let bar = spinner("importing");
         let imported = BuildOptions::new().import(&import, path)?;
         drop(bar);
-        for warning in &imported.warnings {
-            note(format_args!("warning: {}", escape(&warning.to_string())));
-        }
+        imported.warnings.iter().for_each(warn);
         Ok(())
     }
 
@@ -73,7 +74,7 @@ impl Input {
     }
 }
 
-/// A damaged index is one too, so that it is reported and not read as text.
+/// Whether `path` is an index. A damaged one counts, so that it is reported and not read as text.
 fn is_index(path: &Path) -> bool {
     path.is_file()
         && !matches!(Index::open(path), Err(Error::NotAnIndex | Error::Empty | Error::Io { .. }))

@@ -6,7 +6,7 @@ use gapdex::compare::{Row, Values};
 use serde_json::{Value, json};
 
 use super::Findings;
-use super::tables::{saving, winner};
+use super::tables::{RAW_BITS, saving, winner};
 use crate::terminal::ratio;
 
 pub fn print(out: &mut impl Write, findings: &Findings) -> io::Result<()> {
@@ -51,7 +51,7 @@ fn code(row: &Row, postings: u64) -> Value {
         "bytes": row.bits.div_ceil(8),
         "bits_per_posting": ratio(row.bits, postings),
         "bits_by_length": row.bits_by_length,
-        "saving_percent": saving(row.bits, 32 * postings),
+        "saving_percent": saving(row.bits, RAW_BITS * postings),
         "encode_ns_per_posting": row.encode_ns,
         "decode_ns_per_posting": row.decode_ns,
         "and_us_per_query": row.and_us,

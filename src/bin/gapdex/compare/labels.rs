@@ -1,4 +1,7 @@
 //! Placing the labels of a scatter plot so that none covers another, a dot or a line.
+//!
+//! The method is greedy. Each dot in turn tries places in widening rings around itself, and takes
+//! the first that is free. A label that ends up far away gets a leader: a thin line to its dot.
 
 use std::f64::consts::TAU;
 use std::ops::Range;
@@ -7,9 +10,13 @@ pub const DOT_RADIUS: i32 = 4;
 pub const FONT_PIXELS: f64 = 12.0;
 
 const HALF_HEIGHT: i32 = 7;
+/// How many places are tried on each ring.
 const DIRECTIONS: u32 = 24;
 /// A label further than this from its dot gets a line to it.
 const NEAR: i32 = DOT_RADIUS + 4;
+/// How far from its dot a label is tried, and in what steps, in pixels.
+const FURTHEST: i32 = 240;
+const RING_SPACING: usize = 8;
 
 type Pixel = (i32, i32);
 
@@ -58,11 +65,13 @@ fn half_size(text: &str) -> Pixel {
 
 /// Places for a label around its dot, nearest first, each with its distance.
 fn candidates(dot: Pixel, half: Pixel) -> impl Iterator<Item = (Rect, i32)> {
-    (NEAR - 2..240).step_by(8).flat_map(move |distance| {
+    (NEAR - 2..FURTHEST).step_by(RING_SPACING).flat_map(move |distance| {
         // Right, left, below and above come before the slants.
         let square = [0, 2, 1, 3].map(|quarter| quarter * DIRECTIONS / 4);
         square.into_iter().chain(0..DIRECTIONS).map(move |direction| {
             let (sin, cos) = (TAU * f64::from(direction) / f64::from(DIRECTIONS)).sin_cos();
+            // The label is pushed out by up to half its size, so that `distance` is roughly to its
+            // edge.
             let offset = |along: f64, half: i32| {
                 (along * f64::from(distance) + (1.5 * along).clamp(-1.0, 1.0) * f64::from(half))
                     as i32

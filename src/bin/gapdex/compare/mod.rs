@@ -1,4 +1,8 @@
-//! `gapdex compare`
+//! `gapdex compare`: measures every code on the user's own data.
+//!
+//! `input.rs` makes an index of the input, and the library's [`Comparison`] measures it. The rest
+//! presents the [`Report`]: `tables.rs`, `verdict.rs` and `charts.rs` choose what to show, and
+//! `text.rs`, `html.rs` and `json.rs` write it out.
 
 mod charts;
 mod html;
@@ -90,7 +94,7 @@ impl Findings {
 
 pub fn run(args: Args) -> Result<ExitCode> {
     if let Some(page) = &args.html {
-        crate::flags::spare_index(page)?;
+        crate::flags::refuse_to_replace_index(page)?;
         check_page(page, args.input.paths.iter().chain(&args.queries))?;
     }
     let is_stdin = |path: &PathBuf| *path == *"-";
@@ -130,7 +134,7 @@ pub fn run(args: Args) -> Result<ExitCode> {
     Ok(ExitCode::SUCCESS)
 }
 
-/// A page that cannot be written fails now, and not after the work.
+/// Checks that the HTML page can be written, so that a bad path fails before the long measurement.
 fn check_page<'a>(page: &Path, inputs: impl Iterator<Item = &'a PathBuf>) -> Result<()> {
     let is_page = |input| same_file::is_same_file(input, page).unwrap_or(false);
     if page.is_file() && inputs.filter(|input| input.is_file()).any(is_page) {

@@ -16,13 +16,15 @@ const GRID: RGBColor = RGBColor(234, 237, 241);
 const FONT_SCALE: f64 = 1.24;
 /// The least room for each number along an axis, in pixels.
 const TICK_SPACING: u32 = 44;
+/// A bar extends by this factor to each side of its centre. At √2, neighbours would touch.
+const BAR_REACH: f64 = 1.38;
 
 pub struct Chart {
     pub title: &'static str,
     pub x: Axis,
     pub y: Axis,
     pub series: Vec<Series>,
-    /// HTML.
+    /// The caption, as HTML.
     pub note: &'static str,
 }
 
@@ -34,10 +36,10 @@ pub struct Series {
 }
 
 pub enum Mark {
-    /// Each covers one doubling.
+    /// Bars, each of which covers one doubling of x.
     Bars,
     Line,
-    /// With the label of each.
+    /// Dots, with a label for each.
     Dots(Vec<&'static str>),
 }
 
@@ -77,7 +79,7 @@ impl Axis {
     }
 }
 
-/// As in 0.05, 20 and 10k.
+/// A number in short form, such as 0.05, 20 or 10k.
 fn tick_label(&tick: &f64) -> String {
     let units = [(1e9, "G"), (1e6, "M"), (1e3, "k")];
     let (unit, suffix) = units.into_iter().find(|&(unit, _)| tick >= unit).unwrap_or((1.0, ""));
@@ -123,7 +125,10 @@ impl Chart {
                 |radius| points.iter().map(move |&at| Circle::new(at, radius, colour.filled()));
             match mark {
                 Mark::Bars => chart.draw_series(points.iter().map(|&(x, y)| {
-                    Rectangle::new([(x / 1.38, y), (x * 1.38, self.y.range.start)], colour.filled())
+                    Rectangle::new(
+                        [(x / BAR_REACH, y), (x * BAR_REACH, self.y.range.start)],
+                        colour.filled(),
+                    )
                 }))?,
                 Mark::Line => {
                     lines.extend(

@@ -5,6 +5,12 @@ use indicatif::HumanBytes;
 
 use crate::terminal::{count, ratio};
 
+/// The size of an uncompressed number, against which savings are measured.
+pub const RAW_BITS: u64 = 32;
+
+/// The width in characters of the histogram's longest bar.
+const LONGEST_BAR: f64 = 30.0;
+
 pub struct Table {
     pub title: &'static str,
     /// Each column's heading. One that starts with `<` is aligned left, and the others right.
@@ -20,17 +26,17 @@ impl Table {
     }
 }
 
-/// In per cent.
+/// How much smaller `after` is than `before`, in per cent.
 pub fn saving(after: u64, before: u64) -> f64 {
     100.0 * (1.0 - ratio(after, before))
 }
 
-/// The smallest of `rows` on one class of lengths.
+/// The row that takes the fewest bits on the lists in one class of lengths.
 pub fn winner<'a>(rows: impl IntoIterator<Item = &'a Row>, class: usize) -> Option<&'a Row> {
     rows.into_iter().min_by_key(|row| row.bits_by_length[class])
 }
 
-/// With two decimals, until they are only noise.
+/// A measurement with two decimals, or with none from 1,000 up.
 pub fn figure(value: f64) -> String {
     if value < 1000.0 { format!("{value:.2}") } else { count(value.round() as u64) }
 }
@@ -55,7 +61,7 @@ pub fn codes(report: &Report) -> Table {
         cells.extend(row.reordered.map(|other| figure(ratio(other.bits, postings))));
         cells.extend([
             size(row.bits),
-            percent(saving(row.bits, 32 * postings)),
+            percent(saving(row.bits, RAW_BITS * postings)),
             time(row.encode_ns),
             time(row.decode_ns),
             row.and_us.map(figure).unwrap_or_default(),
@@ -101,6 +107,7 @@ pub fn indexes(report: &Report) -> Option<Table> {
     if report.codes.iter().any(|row| row.query_us.is_some()) {
         note += " A time is the mean to count the matches of one of your queries, on one thread.";
     }
+    // With only the name and the size, the table would repeat the main one.
     let columns = headings.pop().filter(|columns| columns.len() > 2)?;
     Some(Table { title: "Whole indexes", columns, rows, note })
 }
@@ -113,7 +120,7 @@ pub fn gaps(report: &Report) -> Table {
             span(1 << width, (2 << width) - 1),
             count(gaps),
             percent(100.0 * ratio(gaps, report.gaps.count)),
-            "█".repeat((30.0 * ratio(gaps, most)).round() as usize),
+            "█".repeat((LONGEST_BAR * ratio(gaps, most)).round() as usize),
         ]
     };
     Table {
@@ -170,7 +177,7 @@ pub fn occurrences(report: &Report) -> impl Iterator<Item = Table> {
 fn values(title: &'static str, values: &Values) -> Table {
     let total = values.distribution.count;
     let rows = values.codes.iter().map(|code| {
-        let saved = percent(saving(code.bits, 32 * total));
+        let saved = percent(saving(code.bits, RAW_BITS * total));
         vec![code.name.into(), figure(ratio(code.bits, total)), size(code.bits), saved]
     });
     Table {

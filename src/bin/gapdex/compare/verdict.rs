@@ -1,4 +1,4 @@
-//! The recommendation.
+//! The conclusions of a report: the smallest code, the fastest, and the one to build with.
 
 use gapdex::compare::{Report, Row};
 
