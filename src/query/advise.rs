@@ -1,4 +1,7 @@
 //! Finding the hints for a query, by comparing each word as it was typed with its terms.
+//!
+//! Hints never change a search. They explain a surprising result, such as `C++` matching every
+//! document that has `c`.
 
 use std::ops::Range;
 
@@ -10,6 +13,9 @@ use super::{filter, foreign};
 use crate::error::Result;
 use crate::index::{Detail, Index, Scope, Shards, Values};
 use crate::text::{MAX_TOKEN, WordRule, is_symbol, is_unspaced};
+
+/// The most hints about filters' patterns, and about their ranges. It leaves room for the words.
+const MAX_FILTER_HINTS: usize = MAX_HINTS / 3;
 
 impl Index {
     /// Says where `query` probably means something else than was intended. An ordinary query gets
@@ -54,8 +60,8 @@ impl Scope<'_> {
             _ => {}
         });
         let mut hints = Vec::from_iter(leaves.first().and_then(|leaf| topic_id(&leaf.query)));
-        hints.extend(patterns.into_iter().take(MAX_HINTS / 3));
-        for (field, whole) in ranges.into_iter().take(MAX_HINTS / 3) {
+        hints.extend(patterns.into_iter().take(MAX_FILTER_HINTS));
+        for (field, whole) in ranges.into_iter().take(MAX_FILTER_HINTS) {
             hints.extend(self.range_of_no_numbers(field, whole)?);
         }
         for leaf in leaves.iter().filter(|leaf| !leaf.exact) {
@@ -70,7 +76,7 @@ impl Scope<'_> {
                 }
             }
         }
-        // `rock and roll` is an ordinary query for as long as it finds something.
+        // A lower-case `and`, as in `rock and roll`, gets a hint only if the query finds nothing.
         let is_operator = |leaf: &&&Leaf| {
             let is = |name| leaf.text().eq_ignore_ascii_case(name);
             leaf.form == Form::Word && (is("and") || is("or") || is("not"))
@@ -85,17 +91,12 @@ impl Scope<'_> {
         Ok(hints)
     }
 
-    /// Whether an operand's `field` is a filter field.
-    pub(super) fn is_filter(self, field: Option<&Leaf>) -> bool {
-        let found = field.and_then(|name| self.field_table().ok()?.find(name.text()));
-        found.is_some_and(|(_, field)| field.is_filter)
-    }
-
     /// `date:[2024 TO *]` finds no date, since 2024 is a number and `2024-03-01` is not.
     fn range_of_no_numbers(self, field: &Leaf, range: &Leaf) -> Result<Option<Hint>> {
         let Some((_, field)) = self.field_table()?.find(field.text()) else { return Ok(None) };
         let message = format!(
-            "{} was searched for as numbers, and {} has none; put quotes around an end to compare text",
+            "{} was searched for as numbers, and {} has none; put quotes around an end to \
+             compare text",
             quote(range.text()),
             field.name
         );
@@ -108,6 +109,7 @@ impl Scope<'_> {
 
     fn hint_for(self, leaf: &Leaf, span: Range<usize>) -> Result<Option<Hint>> {
         let (word, after) = (&leaf.query[span.clone()], &leaf.query[span.end..]);
+        // Most words are plain lower-case letters, which need no hint and so no look-up.
         if word.len() <= MAX_TOKEN && word.bytes().all(|byte| byte.is_ascii_lowercase()) {
             return Ok(None);
         }
@@ -147,7 +149,8 @@ impl Scope<'_> {
         Ok(!readings.iter().any(|slots| matches!(slots, [only] if only.term == word.as_bytes())))
     }
 
-    /// What the terms of `word` fail to say of it.
+    /// Advice for a `word` whose terms leave out something that matters: order, symbols, or all of
+    /// it.
     fn lost_in_tokenizing(self, word: &str, slots: &[Slot]) -> Option<(HintKind, String)> {
         if slots.iter().any(|slot| slot.term.len() > MAX_TOKEN) {
             return Some((HintKind::TooLong, format!("no word over {MAX_TOKEN} bytes is indexed")));
@@ -155,7 +158,8 @@ impl Scope<'_> {
         if self.tokenizer().rule != WordRule::Unicode {
             return None;
         }
-        // The parts of `don't`, and overlapping pairs of characters, seldom meet by chance.
+        // The parts of `don't`, and overlapping pairs of characters, are seldom in one document by
+        // chance, so they need no warning.
         let is_one_word = |c: char| c.is_alphabetic() || matches!(c, '\'' | '’');
         let inside = word.trim_matches(|c: char| !c.is_alphanumeric());
         let is_apart = !inside.chars().all(is_one_word) && !inside.chars().all(is_unspaced);

@@ -1,33 +1,23 @@
 //! Combining nodes into plans: flattening, ordering, and estimating what each will cost.
+//!
+//! `plan` walks a query's tree and calls the constructors here, which simplify as they build:
+//!
+//! - Nested intersections become one intersection, and nested unions one union.
+//! - An intersection starts from its rarest part, since no result can be longer than that.
+//! - A negation is put off, because `NOT fox` is nearly every document. It is carried
+//!   upwards as a flag until an intersection can apply it as a test.
 
 use std::borrow::Cow;
 
 use roaring::RoaringBitmap;
 
+use super::cost::{
+    BITMAP_DENSITY, BITS_PER_POSTING, DENSE_AND, DENSE_COMPOUND, DENSE_OR, DENSE_TERM, PHRASE_COST,
+    TEST_COST,
+};
 use super::listed::Listed;
-use super::node::{And, DENSE_AND, Kind, Node, Positional};
+use super::node::{And, Kind, Node, Positional};
 use super::set::Set;
-
-// The next three choose between lists and windows. Each was the best of a sweep over the benchmark
-// corpora, and halving or doubling it changes little.
-
-/// A union of more than one document in so many is quicker as a window than as merged lists.
-const DENSE_OR: u64 = 512;
-/// The same for an intersection that a term leads. A window pays only if the term is mostly bitmaps.
-const DENSE_TERM: u64 = 8;
-/// The same for an intersection that anything else leads, which would fill a window in any case.
-const DENSE_COMPOUND: u64 = 128;
-
-// The rest are rough costs, in postings decoded. They decide only whether threads are worth starting.
-
-/// A list with more than one document in so many is mostly bitmap blocks.
-const BITMAP_DENSITY: u64 = 6;
-/// So many bits of a bitmap are read in the time that one posting takes to decode.
-const BITS_PER_POSTING: u64 = 16;
-/// A candidate makes a test decode a block at most, and neighbours often share one.
-const TEST_COST: u64 = 64;
-/// Finding and matching one candidate's positions.
-const PHRASE_COST: u64 = 32;
 
 /// A node, or the documents outside it. Negations are moved up until an intersection absorbs
 /// them, so that the complement is taken at most once, at the root.
@@ -51,16 +41,19 @@ impl std::ops::Not for Plan<'_> {
     }
 }
 
-/// Makes the nodes of an index of so many documents.
+/// A factory for the nodes of one index. It holds the index's number of documents, which every
+/// estimate of density needs.
 #[derive(Clone, Copy)]
 pub(super) struct Nodes {
     pub documents: u64,
 }
 
 impl Nodes {
+    /// A node that has no parts, and matches `most` documents or fewer.
     pub fn simple<'a>(self, kind: Kind<'a>, most: u64) -> Node<'a> {
         let is_bitmaps = most * BITMAP_DENSITY > self.documents;
         let cost = if is_bitmaps { self.documents / BITS_PER_POSTING } else { most };
+        // A caller's set may hold IDs that the index lacks, so its size is only an upper bound.
         let is_exact = !matches!(kind, Kind::Set(_));
         Node { kind, most, is_exact, cost, dense: most * DENSE_AND >= self.documents }
     }
@@ -91,7 +84,8 @@ impl Nodes {
         }
     }
 
-    /// The documents of a term, less `some` of them.
+    /// The documents of `term`, without `some`. Those must all have the term, so that the size of
+    /// the result is known exactly.
     pub fn except<'a>(self, term: Node<'a>, some: Node<'a>) -> Node<'a> {
         if some.most == 0 {
             return term;
@@ -101,6 +95,7 @@ impl Nodes {
         Node { most, is_exact: true, ..node }
     }
 
+    /// The union of `nodes`. The union of none matches nothing.
     pub fn or(self, nodes: Vec<Node<'_>>) -> Node<'_> {
         let mut parts = Vec::with_capacity(nodes.len());
         for node in nodes.into_iter().filter(|node| node.most > 0) {
@@ -109,7 +104,8 @@ impl Nodes {
         if parts.len() == 1 {
             return parts.swap_remove(0);
         }
-        // The largest part rules out the most candidates.
+        // When a union filters candidates, each part is asked only about those that no earlier part
+        // had. The largest part goes first, because it leaves the fewest.
         parts.sort_by_key(|part| std::cmp::Reverse(part.most));
         let most = parts.iter().map(|part| part.most).sum::<u64>().min(self.documents);
         let cost = parts.iter().map(|part| part.cost).sum();
@@ -122,22 +118,28 @@ impl Nodes {
         }
     }
 
+    /// The documents that match all of `parts` and pass all of `phrases`.
     pub fn and<'a>(self, parts: Vec<Plan<'a>>, mut phrases: Vec<Positional<'a>>) -> Plan<'a> {
         let mut tests = Vec::with_capacity(parts.len());
         for Plan { node, negated } in parts {
             match node.kind {
+                // One empty part makes the whole intersection empty.
                 _ if node.most == 0 && !negated => return node.into(),
                 Kind::And(and) if !negated => {
                     tests.push((and.lead, true));
                     tests.extend(and.tests);
                     phrases.extend(and.phrases);
                 }
+                // By De Morgan's law, NOT (a OR b) is NOT a AND NOT b.
                 Kind::Or(parts) if negated => tests.extend(parts.into_iter().map(|p| (p, false))),
                 _ => tests.push((node, !negated)),
             }
         }
-        // What must be there goes rarest first; what must not, commonest first.
+        // The test that removes the most candidates should run first. So the required parts come
+        // first, rarest first, and then the excluded parts, commonest first.
         tests.sort_by_key(|(node, keep)| if *keep { node.most } else { u64::MAX - node.most });
+        // With no required part, nothing can propose candidates. NOT a AND NOT b becomes NOT (a OR
+        // b), and the negation moves up.
         if tests.first().is_none_or(|(_, keep)| !keep) {
             return !Plan::from(self.or(tests.into_iter().map(|(node, _)| node).collect()));
         }
@@ -147,6 +149,7 @@ impl Nodes {
         }
         let sparsest = if matches!(lead.kind, Kind::Term(_)) { DENSE_TERM } else { DENSE_COMPOUND };
         let (most, dense) = (lead.most, lead.most * sparsest >= self.documents);
+        // A test skips to its candidates, so it never costs more than reading its part whole.
         let tested: u64 = tests.iter().map(|(node, _)| node.cost.min(TEST_COST * most)).sum();
         let cost = lead.cost + tested + PHRASE_COST * most * phrases.len() as u64;
         Node {

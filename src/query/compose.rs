@@ -2,7 +2,7 @@
 
 use std::ops::Not;
 
-use super::tree::{Expr, Form, Leaf, MAX_DEPTH, Near, Query};
+use super::tree::{Expr, Form, Leaf, MAX_DEPTH, Near, Query, Reach};
 
 impl Query {
     /// The documents that have `term`, exactly as it is given.
@@ -20,8 +20,8 @@ impl Query {
         Self::leaf(text, Form::Any)
     }
 
-    /// The documents that have the words of `text` side by side. As in the syntax, a star at its end
-    /// makes the last word a prefix.
+    /// The documents that have the words of `text` side by side. As in the syntax, a star at its
+    /// end makes the last word a prefix.
     pub fn phrase(text: &str) -> Self {
         Self::leaf(text, Form::Phrase)
     }
@@ -31,8 +31,8 @@ impl Query {
         Self::leaf(text, Form::Prefix)
     }
 
-    /// The documents that have a term which fits `pattern`, where `?` is one character and `*` is any
-    /// number.
+    /// The documents that have a term which fits `pattern`, where `?` is one character and `*` is
+    /// any number.
     pub fn wildcard(pattern: &str) -> Self {
         Self::leaf(pattern, Form::Wildcard)
     }
@@ -60,8 +60,8 @@ impl Query {
         Self::of(Expr::Range(Box::new([end(low), end(high)]), Leaf::whole(&text, Form::Word)))
     }
 
-    /// A phrase of `parts`, each of which is a [phrase](Self::phrase), a [prefix](Self::prefix) or a
-    /// pattern. A search for one with any other part is an error.
+    /// A phrase of `parts`, each of which is a [phrase](Self::phrase), a [prefix](Self::prefix) or
+    /// a pattern. A search for one with any other part is an error.
     pub fn sequence(parts: impl IntoIterator<Item = Self>) -> Self {
         let leaf = |part: Self| if let Expr::Leaf(leaf) = part.root { Some(leaf) } else { None };
         let leaves: Option<Vec<_>> = parts.into_iter().map(leaf).collect();
@@ -106,10 +106,12 @@ impl Query {
         let operator = Leaf::whole(&format!("{name}/{distance}"), Form::Word);
         Self::combine([self, other], |mut parts| {
             let sides = [parts.swap_remove(0), parts.swap_remove(0)];
-            Expr::Near(Box::new(Near { sides, distance, is_ordered, operator }))
+            Expr::Near(Box::new(Near { sides, reach: Reach { distance, is_ordered }, operator }))
         })
     }
 
+    /// Puts `queries` under a new root. These methods return no errors, so a tree that grows too
+    /// deep is replaced by a marker, which the search reports.
     fn combine(
         queries: impl IntoIterator<Item = Self>,
         join: impl FnOnce(Vec<Expr>) -> Expr,

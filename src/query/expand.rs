@@ -1,4 +1,11 @@
 //! From a slot to its terms, and from a term to a node, in all fields or in one.
+//!
+//! This is where the planner meets the dictionary. A prefix or a pattern can stand for any number
+//! of terms, so the limits on a query's memory and work are enforced here too.
+//!
+//! A term has one list for all fields. The index also records the term's *home*, which is its usual
+//! field, and the documents that are exceptions. So a term in its home field is its list without
+//! the exceptions, and in another field it is the exceptions alone.
 
 use std::borrow::Cow;
 use std::collections::HashMap;
@@ -16,10 +23,10 @@ use crate::postings::{Positions, Scanner};
 /// in a union or a prefix do not count.
 const MAX_LISTS: usize = 250_000;
 
-/// The patterns and ranges of one query may read the dictionary so many times over, or so many terms
-/// if that is more. That is a few seconds' work on a small index.
+/// The patterns and ranges of one query may read the whole dictionary this many times.
 const MAX_SCANS: u64 = 16;
-const FREE_TERMS: u64 = 1 << 26;
+/// However small the dictionary is, they may read this many terms, which is a few seconds' work.
+const MIN_TERM_LIMIT: u64 = 1 << 26;
 
 /// Making a pattern takes about as long as reading so many terms, if it is a large one.
 const TERMS_PER_PATTERN: u64 = 1 << 16;
@@ -29,20 +36,20 @@ pub(super) struct Expander<'a> {
     pub nodes: Nodes,
     /// The text field that terms must be in, if any.
     pub field: Option<FieldId>,
-    /// Inside an intersection that is known to be empty. Its other parts are still read, for their
-    /// errors, but their terms are not looked up.
-    pub is_hopeless: bool,
+    /// Set inside an intersection that is known to be empty. Its other parts are still read, for
+    /// their errors, but their terms are not looked up.
+    pub is_known_empty: bool,
     lists: usize,
     terms_read: u64,
-    /// Each prefix or pattern is expanded once, however often it occurs. With its node is its count
-    /// of lists.
+    /// The node of each prefix or pattern, and how many lists it opens, so that it is expanded once
+    /// however often it occurs.
     expanded: HashMap<(Slot, Option<FieldId>), (Node<'a>, usize)>,
 }
 
 /// Terms that are being gathered into a union.
 pub(super) struct Gathered<'a> {
     terms: TermUnion<'a>,
-    /// Those that are common, and in the field in only some of their documents.
+    /// The nodes of common terms that are in the field in only some of their documents.
     others: Vec<Node<'a>>,
 }
 
@@ -50,12 +57,12 @@ impl<'a> Expander<'a> {
     pub fn new(index: &'a Index) -> Self {
         let nodes = Nodes { documents: index.document_count().into() };
         let expanded = HashMap::new();
-        Self { index, nodes, field: None, is_hopeless: false, lists: 0, terms_read: 0, expanded }
+        Self { index, nodes, field: None, is_known_empty: false, lists: 0, terms_read: 0, expanded }
     }
 
     /// The documents that have a term that can fill `slot`.
     pub fn slot(&mut self, slot: &Slot) -> Result<Node<'a>> {
-        if self.is_hopeless {
+        if self.is_known_empty {
             return Ok(self.nodes.nothing());
         }
         if slot.is_single() {
@@ -112,6 +119,8 @@ impl<'a> Expander<'a> {
                 }
                 InField { is_home, exceptions: Exceptions::Ranks(mut ranks) } => {
                     if is_home {
+                        // A rank is a posting's place in the term's list. Here the exceptions are
+                        // the postings outside the field, so the others are wanted.
                         let mut absent = ranks.into_iter().peekable();
                         let is_present = |rank: &u32| absent.next_if_eq(rank).is_none();
                         ranks = (0..entry.documents).filter(is_present).collect();
@@ -160,7 +169,7 @@ impl<'a> Expander<'a> {
         visit: &mut impl FnMut(&mut Self, &[u8], Entry) -> Result<()>,
     ) -> Result<()> {
         let index = self.index;
-        if self.is_hopeless {
+        if self.is_known_empty {
             return Ok(());
         }
         if let Some(pattern) = &slot.pattern {
@@ -172,6 +181,8 @@ impl<'a> Expander<'a> {
             while let Some((term, entry)) = terms.next_entry()? {
                 visit(self, term, entry)?;
             }
+            // The word's stem fills the slot too, and may not start with the prefix: `running*`
+            // also finds `run`.
             if slot.term.starts_with(prefix) {
                 return Ok(());
             }
@@ -179,18 +190,20 @@ impl<'a> Expander<'a> {
         index.entry(&slot.term)?.map_or(Ok(()), |entry| visit(self, &slot.term, entry))
     }
 
-    /// Counts so many `patterns` that were made against the limit on their work.
+    /// Charges the making of this many `patterns` to the query's limit on work.
     pub fn count_patterns(&mut self, patterns: usize) -> Result<()> {
         self.count_terms(patterns as u64 * TERMS_PER_PATTERN)
     }
 
+    /// Charges `read` terms of the dictionary to the query's limit on work.
     pub fn count_terms(&mut self, read: u64) -> Result<()> {
         self.terms_read += read;
-        if self.terms_read <= FREE_TERMS {
+        if self.terms_read <= MIN_TERM_LIMIT {
             return Ok(());
         }
         let values = if self.index.settings().fields { self.index.side()?.term_count() } else { 0 };
-        let limit = FREE_TERMS.max(MAX_SCANS.saturating_mul(self.index.term_count().max(values)));
+        let limit =
+            MIN_TERM_LIMIT.max(MAX_SCANS.saturating_mul(self.index.term_count().max(values)));
         if self.terms_read > limit {
             return Err(Error::limit("the number of terms that the query's patterns read", limit));
         }

@@ -1,4 +1,7 @@
-//! The documents that have some values of a filter field.
+//! Planning an operand in a filter field, such as `year:[1990 TO 1999]`.
+//!
+//! A filter's values are the terms of a *side index*, a second index inside the file. So a value, a
+//! prefix, a pattern and a range all come down to a union of some of its lists.
 
 use super::expand::Expander;
 use super::node::Node;
@@ -10,8 +13,8 @@ use crate::error::{Error, Result};
 use crate::index::Values;
 use crate::text::fold_case;
 
-/// A range can have hundreds of groups' lists of about this length. Decoding each once is quicker
-/// than asking each about every window.
+/// A range can take in hundreds of lists of about this length, each for a group of values. Decoding
+/// them once is quicker than asking each about every window, so only longer ones are scanned.
 const SCANNED_POSTINGS: u32 = 1024;
 
 /// The node of an operand in the filter field called `field`.

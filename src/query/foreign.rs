@@ -1,4 +1,7 @@
 //! Recognising other search systems' syntax in what gapdex reads as a plain word.
+//!
+//! `fox[tiab]` or `a ADJ3 b` would quietly search for the wrong thing. In the default syntax,
+//! `advise` turns what is recognised here into a hint. In the extended syntax it is an error.
 
 use super::hint::HintKind;
 use super::lex::{is_name, is_star, looks_like_a_field};
@@ -15,7 +18,7 @@ const REGEX_MARKS: [char; 6] = ['?', '*', '+', '|', '[', '\\'];
 /// How far a closing quote is looked for. Phrases are short, and the search must not be quadratic.
 const LONGEST_PHRASE: usize = 200;
 
-/// In the extended syntax, another system's is an error that gives our spelling.
+/// Fails if `leaf` is another system's syntax, with an error that says how to write it here.
 pub(super) fn refuse(leaf: &Leaf) -> Result<()> {
     let (word, after) = (leaf.text(), &leaf.query[leaf.span.end..]);
     let is_unclosed = word.starts_with('/')
@@ -32,7 +35,8 @@ pub(super) fn refuse(leaf: &Leaf) -> Result<()> {
     Err(Leaf { form: Form::Word, ..leaf.clone() }.error(problem))
 }
 
-/// What kind of syntax `word` seems to be, and how to say that here. `after` follows it in the query.
+/// What kind of syntax `word` seems to be, and how to say that here. `after` follows it in the
+/// query.
 pub(super) fn recognise(word: &str, after: &str) -> Option<(HintKind, String)> {
     if is_proximity(word) {
         return Some((HintKind::Proximity, format!("with --extended, {PROXIMITY}")));

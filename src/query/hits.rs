@@ -1,11 +1,13 @@
 //! Finding where a query's words, phrases and patterns are in a piece of text.
+//!
+//! This serves `snippet`. An index records positions in words and not in bytes, if it records them
+//! at all, so the text is tokenized again and its tokens are matched against the query.
 
 use std::collections::HashMap;
 use std::ops::Range;
 
 use super::pattern::Matcher;
-use super::spans::Reach;
-use super::tree::{Expr, Form, Operand, Query};
+use super::tree::{Expr, Form, Operand, Query, Reach};
 use super::words::{Readings, Slot, length};
 use crate::error::Result;
 use crate::index::{Detail, Scope, field_name};
@@ -22,13 +24,13 @@ struct Wanted {
     near: Option<(usize, usize)>,
 }
 
-/// All that a query asks for, but for what it negates.
+/// Everything that a query asks for, except what it negates.
 #[derive(Clone, Debug, Default)]
 pub(super) struct Sought {
     tokenizer: Tokenizer,
     wanted: Vec<Wanted>,
     slots: HashMap<Slot, usize>,
-    /// The slots that have each term as their own.
+    /// The numbers of the slots that each term fills exactly, and not by a prefix or a pattern.
     by_term: HashMap<Vec<u8>, Vec<usize>>,
     reaches: Vec<Reach>,
 }
@@ -55,10 +57,11 @@ impl Sought {
         let Ok(root) = query.resolve(index) else { return sought };
         let mut last_near = None;
         root.for_each_operand(&mut |operand| {
+            // The operands of one operator come together, so a new address means a new operator.
             if let Some((near, _)) = operand.near
                 && last_near.replace(near).is_none_or(|last| !std::ptr::eq(last, near))
             {
-                sought.reaches.push(Reach { distance: near.distance, is_ordered: near.is_ordered });
+                sought.reaches.push(near.reach);
             }
             if !operand.is_negated && !index.is_filter(operand.field) {
                 let _ = sought.add(operand, index.detail() == Detail::Positions);
@@ -70,10 +73,7 @@ impl Sought {
     fn add(&mut self, operand: Operand, has_positions: bool) -> Result<()> {
         let readings: Vec<_> = match operand.expr {
             Expr::Leaf(leaf) if leaf.form == Form::Plain && operand.near.is_none() => {
-                let words = leaf.text().split_whitespace();
-                words
-                    .map(|word| Readings::new(leaf, word, self.tokenizer))
-                    .collect::<Result<_>>()?
+                Readings::of_each_word(leaf, self.tokenizer).collect::<Result<_>>()?
             }
             other => Readings::of(other, self.tokenizer)?.into_iter().collect(),
         };
@@ -94,6 +94,7 @@ impl Sought {
         Ok(())
     }
 
+    /// The number of `slot` among the distinct slots, which is assigned when it is first seen.
     fn number(&mut self, slot: &Slot) -> usize {
         let next = self.slots.len();
         let number = *self.slots.entry(Slot { offset: 0, ..slot.clone() }).or_insert(next);
@@ -177,7 +178,8 @@ impl Finder<'_> {
         tokens
     }
 
-    /// Drops each side of a proximity operator that has no partner.
+    /// Drops each hit on one side of a proximity operator that has no hit of the other side in
+    /// reach.
     fn keep_those_in_reach(&self, hits: &mut Vec<Hit>) {
         let Sought { wanted, reaches, .. } = self.sought;
         let mut sides: HashMap<_, Vec<_>> = HashMap::new();
@@ -191,6 +193,8 @@ impl Finder<'_> {
             let Some((operator, side)) = wanted[*number].near else { return true };
             let Reach { distance, is_ordered } = reaches[operator];
             let others = sides.get(&(operator, 1 - side)).map_or(&[][..], Vec::as_slice);
+            // The other side's hits are sorted by their starts, so only those that start from
+            // `earliest` to `latest` need be tried.
             let earliest = match (is_ordered, side) {
                 (true, 0) => own.end,
                 _ => own.start.saturating_sub(distance).saturating_sub(longest),

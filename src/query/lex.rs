@@ -1,8 +1,11 @@
 //! Cutting a query into operators, parentheses, words and phrases.
+//!
+//! `parse` asks for one symbol at a time. People search for text such as `f(x)`, `--help` and
+//! `std::vec`, so most rules here decide whether a mark is syntax or part of a word.
 
 use std::ops::Range;
 
-use super::tree::{Form, is_quote};
+use super::tree::{Form, Reach, is_quote};
 use crate::error::{Error, Result};
 use crate::index::Scope;
 
@@ -15,15 +18,14 @@ pub(super) enum Symbol {
     Not,
     /// A leading `+`, which changes nothing.
     Plus,
-    Near {
-        distance: u32,
-        is_ordered: bool,
-    },
-    /// The spans of the next three leave out the colon, the brackets, or the quotes and other marks.
+    Near(Reach),
+    /// A field's name. Its span leaves out the colon.
     Field {
         is_filter: bool,
     },
+    /// Its span leaves out the brackets.
     Range,
+    /// A word, phrase or pattern. Its span leaves out quotes, slashes and marks such as `~1`.
     Leaf(Form),
     End,
 }
@@ -34,7 +36,7 @@ const MAX_IN_WORD: usize = 4;
 
 /// The ASCII character that `c` stands for. Input methods for Chinese and Japanese type full-width
 /// marks and letters, and word processors turn a hyphen into a dash.
-fn narrow(c: char) -> char {
+fn ascii_form(c: char) -> char {
     const FULL_WIDTH: u32 = '！' as u32 - '!' as u32;
     match c {
         '！'..='～' => char::from((u32::from(c) - FULL_WIDTH) as u8),
@@ -43,24 +45,24 @@ fn narrow(c: char) -> char {
     }
 }
 
-/// The length of `ascii` at the start of `text`, where it may be in any width.
+/// If `text` starts with `ascii`, in its usual or its full-width form, the bytes that this takes.
 fn length_of(ascii: &str, text: &str) -> Option<usize> {
     let mut rest = text.chars();
-    let matches = ascii.chars().all(|wanted| rest.next().map(narrow) == Some(wanted));
+    let matches = ascii.chars().all(|wanted| rest.next().map(ascii_form) == Some(wanted));
     matches.then(|| text.len() - rest.as_str().len())
 }
 
 /// Whether a word or an operand goes on with `c`.
-fn continues(c: char) -> bool {
-    !c.is_whitespace() && narrow(c) != ')'
+fn continues_word(c: char) -> bool {
+    !c.is_whitespace() && ascii_form(c) != ')'
 }
 
 pub(super) fn is_star(c: char) -> bool {
-    narrow(c) == '*'
+    ascii_form(c) == '*'
 }
 
 pub(super) fn is_wild(c: char) -> bool {
-    matches!(narrow(c), '*' | '?')
+    matches!(ascii_form(c), '*' | '?')
 }
 
 /// What decides how a query's text is cut up.
@@ -93,11 +95,12 @@ impl<'a> Lexer<'a> {
         let mut characters = rest.chars();
         let Some(first) = characters.next() else { return Ok((Symbol::End, start..start)) };
         let second = characters.next();
-        let attached = second.is_some_and(continues);
+        let attached = second.is_some_and(continues_word);
         // Two hyphens begin an option's name, and are no double negation.
         let is_option = rest.starts_with("--") || rest.starts_with("－－");
+        // In a filter field, `-5` is a number and not a negation.
         let is_sign = self.in_filter && second.is_some_and(|c| c.is_ascii_digit() || c == '.');
-        let symbol = match narrow(first) {
+        let symbol = match ascii_form(first) {
             '(' => Symbol::Open,
             ')' => Symbol::Close,
             '+' if attached && !is_sign => Symbol::Plus,
@@ -119,7 +122,7 @@ impl<'a> Lexer<'a> {
     /// The operator, field or word at `start`.
     fn word(&mut self, start: usize, after_field: bool) -> Result<(Symbol, Range<usize>)> {
         let rest = &self.text[start..];
-        // `state:OR` is about Oregon.
+        // An operator straight after a field's colon is a word: `state:OR` is about Oregon.
         let is_attached = after_field && start == self.at;
         if let Some((symbol, len)) = self.operator(rest).filter(|_| !is_attached) {
             self.at = start + len;
@@ -144,6 +147,7 @@ impl<'a> Lexer<'a> {
                 (Form::Word, start..self.at)
             }
         };
+        // A lone star in a filter field asks for any value, which is the empty prefix.
         if self.in_filter && word.chars().all(is_star) {
             return Ok((Symbol::Leaf(Form::Prefix), start..start));
         }
@@ -155,7 +159,7 @@ impl<'a> Lexer<'a> {
             text[len..]
                 .chars()
                 .next()
-                .is_none_or(|c| !continues(c) || narrow(c) == '(' || is_quote(c))
+                .is_none_or(|c| !continues_word(c) || ascii_form(c) == '(' || is_quote(c))
         };
         for (name, symbol) in [("AND", Symbol::And), ("OR", Symbol::Or), ("NOT", Symbol::Not)] {
             if let Some(len) = length_of(name, text).filter(|&len| ends_at(len)) {
@@ -167,15 +171,15 @@ impl<'a> Lexer<'a> {
         let (len, is_ordered) =
             names.filter_map(|(name, it)| Some((length_of(name, text)?, it))).next()?;
         let end = len + text[len..].bytes().take_while(u8::is_ascii_digit).count();
-        // A distance beyond the longest document means the same as any other such.
+        // A distance too large for 32 bits is longer than any document, as the largest one is.
         let distance = text[len..end].parse().unwrap_or(u32::MAX);
-        (end > len && ends_at(end)).then_some((Symbol::Near { distance, is_ordered }, end))
+        (end > len && ends_at(end)).then_some((Symbol::Near(Reach { distance, is_ordered }), end))
     }
 
     /// Takes a field's name and its colon off the word that was just read from `start`.
     fn field(&mut self, start: usize) -> Result<Option<(Symbol, Range<usize>)>> {
         let (word, after) = (&self.text[start..self.at], &self.text[self.at..]);
-        let colon = word.char_indices().find(|&(_, c)| narrow(c) == ':');
+        let colon = word.char_indices().find(|&(_, c)| ascii_form(c) == ':');
         let (Some(index), Some((len, colon))) = (self.dialect.index, colon) else {
             return Ok(None);
         };
@@ -187,7 +191,7 @@ impl<'a> Lexer<'a> {
                 Ok(Some((Symbol::Field { is_filter: field.is_filter }, start..start + len)))
             }
             None if looks_like_a_field(name, value, after)
-                || self.dialect.is_extended && is_initial(name, value) =>
+                || self.dialect.is_extended && is_one_letter_field(name, value) =>
             {
                 let problem = index.find_field(name)?.err().unwrap_or_default();
                 Err(Error::query(self.text, start..start + len, problem))
@@ -200,14 +204,14 @@ impl<'a> Lexer<'a> {
         let mut is_quoted = false;
         let closing = self.text[start..].char_indices().find(|&(_, c)| {
             is_quoted ^= is_quote(c);
-            !is_quoted && matches!(narrow(c), ']' | '}')
+            !is_quoted && matches!(ascii_form(c), ']' | '}')
         });
         let opening = start..self.text.ceil_char_boundary(start + 1);
         let Some((len, bracket)) = closing else {
             return Err(Error::query(self.text, opening, "this range is never closed"));
         };
         self.at = start + len + bracket.len_utf8();
-        if narrow(bracket) != ']' || length_of("[", &self.text[start..]).is_none() {
+        if ascii_form(bracket) != ']' || length_of("[", &self.text[start..]).is_none() {
             let problem = "a range takes square brackets, and includes its ends";
             return Err(Error::query(self.text, start..self.at, problem));
         }
@@ -247,10 +251,10 @@ pub(super) fn regex_length(text: &str) -> Option<usize> {
         !was_escaped && c == '/'
     };
     let len = text.strip_prefix('/')?.find(is_end)? + 2;
-    (len > 2 && !text[len..].starts_with(continues)).then_some(len)
+    (len > 2 && !text[len..].starts_with(continues_word)).then_some(len)
 }
 
-/// The form in the extended syntax of the word at `span` of `text`, and its span without the marks.
+/// The form that the word at `span` has in the extended syntax, and its span without the marks.
 pub(super) fn classify(text: &str, span: Range<usize>) -> Result<(Form, Range<usize>)> {
     let word = &text[span.clone()];
     let part = |len| span.start..span.start + len;
@@ -291,7 +295,7 @@ pub(super) fn looks_like_a_field(name: &str, value: &str, after: &str) -> bool {
 }
 
 /// Whether `name:value` has a name of one letter, and is not a path on Windows.
-fn is_initial(name: &str, value: &str) -> bool {
+fn is_one_letter_field(name: &str, value: &str) -> bool {
     matches!(name.as_bytes(), [letter] if letter.is_ascii_alphabetic())
         && value.starts_with(char::is_alphanumeric)
 }
@@ -309,12 +313,12 @@ fn word_length(text: &str) -> usize {
     let (mut len, mut depth) = (0, 0);
     let mut characters = text.char_indices().peekable();
     while let Some((at, c)) = characters.next() {
-        let more = characters.peek().is_some_and(|&(_, c)| continues(c));
-        match narrow(c) {
+        let more = characters.peek().is_some_and(|&(_, c)| continues_word(c));
+        match ascii_form(c) {
             '(' if depth == MAX_IN_WORD => break,
             '(' => depth += 1,
             ')' if depth > 0 => depth -= 1,
-            _ if !continues(c) || is_quote(c) && more => break,
+            _ if !continues_word(c) || is_quote(c) && more => break,
             _ => {}
         }
         if depth == 0 {

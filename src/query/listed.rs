@@ -1,4 +1,6 @@
-//! A few thousand documents at most that were worked out while planning, as a plain list.
+//! A node that is a plain array of IDs, worked out while planning.
+//!
+//! It holds a term's exceptions in a field, of which there are a few thousand at most.
 
 use std::ops::Range;
 use std::sync::Arc;
@@ -14,9 +16,9 @@ impl Listed {
         &rest[..rest.partition_point(|&id| id < range.end)]
     }
 
-    /// Appends the `candidates`, of which there is at least one, that are listed (if `keep`) or not.
+    /// Appends the `candidates` that are listed (if `keep`) or are not. There must be at least one.
     pub fn filter(&self, candidates: &[u32], keep: bool, out: &mut Ids) {
-        /// A search for each candidate is quicker than a merge beyond so many IDs for each.
+        /// With more IDs than this for each candidate, binary search is quicker than stepping.
         const MERGED_RATIO: usize = 16;
         let mut ids = self.within(candidates[0]..candidates[candidates.len() - 1] + 1);
         let is_sparse = ids.len() > MERGED_RATIO * candidates.len();
@@ -27,6 +29,8 @@ impl Listed {
                 false => ids.iter().take_while(|&&id| id < candidate).count(),
             };
             ids = &ids[passed..];
+            // Every candidate is written, and kept only by advancing, so there is no branch to
+            // mispredict.
             spare[kept] = candidate;
             kept += usize::from((ids.first() == Some(&candidate)) == keep);
         }

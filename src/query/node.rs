@@ -1,10 +1,22 @@
-//! A plan, and how it is run over one range of documents after another.
+//! The nodes of a plan, and how they run over one range of documents after another.
 //!
-//! Work passes between nodes in bulk. A sparse node lists its IDs, and others filter them; a
-//! dense one fills a window of bits, which is combined a word at a time.
+//! A textbook engine moves a cursor over each list, one document at a time. Here work passes
+//! between nodes in bulk, so that the inner loops can use vector instructions. A node can answer in
+//! three ways:
+//!
+//! - `list` gives its matches in a range as sorted IDs. This suits a sparse node.
+//! - `fill` sets its matches in a *window*, a bitmap of up to 65,536 documents. This suits a dense
+//!   node, since windows are combined 64 documents to a word.
+//! - `filter` is given candidates, and keeps those that match. A term then decodes only the blocks
+//!   that a candidate falls in.
+//!
+//! An intersection lists or fills its rarest part, and passes the result through the others, from
+//! the smallest to the largest. Culpepper and Moffat (2010) study this order as "small versus
+//! small".
 
 use std::ops::Range;
 
+use super::cost::{DENSE_AND, FEW_PARTS};
 use super::listed::Listed;
 use super::phrase::Phrase;
 use super::set::Set;
@@ -14,11 +26,7 @@ use crate::error::Damage;
 use crate::postings::{Ids, Scanner, WINDOW, Window};
 use crate::simd::{BLOCK, dispatch};
 
-/// Below one document in so many, an intersection is quicker as a list than as a window.
-pub(super) const DENSE_AND: u64 = 32;
-/// Listing a union of more parts than this costs less than asking each part about many candidates.
-const FEW_PARTS: usize = 4;
-
+/// Where a node's documents come from.
 #[derive(Clone)]
 pub(super) enum Kind<'a> {
     Everything,
@@ -29,6 +37,7 @@ pub(super) enum Kind<'a> {
     And(Box<And<'a>>),
 }
 
+/// An intersection.
 #[derive(Clone)]
 pub(super) struct And<'a> {
     /// The rarest part, which proposes the candidates.
@@ -46,13 +55,15 @@ pub(super) enum Positional<'a> {
     Spans(Box<Spans<'a>>),
 }
 
-/// Calls on a node must go from earlier documents to later ones.
+/// A set of documents that is computed on demand, and the planner's estimates of it.
+///
+/// A node reads its lists forwards only, so each call must be about later documents than the last.
 #[derive(Clone)]
 pub(super) struct Node<'a> {
     pub kind: Kind<'a>,
     /// No more documents than this match.
     pub most: u64,
-    /// Whether just so many do.
+    /// Whether exactly `most` documents match, so that counting them needs no search.
     pub is_exact: bool,
     /// Roughly the postings that running it reads.
     pub cost: u64,
@@ -97,7 +108,8 @@ impl Found {
 }
 
 impl Node<'_> {
-    /// The matches in `range`, which for a dense node is at most a window.
+    /// The matches in `range`, in the form that suits the node. For a dense node the range must fit
+    /// a window.
     pub fn find(&mut self, range: Range<u32>, space: &mut Workspace) -> Result<Found, Damage> {
         match &mut self.kind {
             Kind::And(and) => and.find(range, self.dense, space),
@@ -120,6 +132,7 @@ impl Node<'_> {
             Kind::Set(set) => set.list(range, &mut out),
             Kind::Listed(listed) => out.append(listed.within(range)),
             Kind::Or(_) | Kind::And(_) => {
+                // The node is dense and the range may be wide, so it is taken a window at a time.
                 for start in range.clone().step_by(WINDOW as usize) {
                     let window = start..range.end.min(start.saturating_add(WINDOW));
                     let ids = self.find(window, space)?.into_ids(space);
@@ -131,19 +144,23 @@ impl Node<'_> {
         Ok(out)
     }
 
-    /// A window of the matches. It may leave out any that `wanted` lacks.
+    /// A window of the matches in `range`. If `wanted` is given, matches outside it may be left
+    /// out, which lets a term skip blocks.
     fn mark(
         &mut self,
         range: Range<u32>,
         wanted: Option<&Window>,
         space: &mut Workspace,
     ) -> Result<Box<Window>, Damage> {
+        debug_assert!(range.len() <= WINDOW as usize);
         let mut window = space.window();
         window.reset(range);
         self.fill(&mut window, wanted, space)?;
         Ok(window)
     }
 
+    /// Adds the matches to `window`, and keeps the bits that it already has. `wanted` is as in
+    /// [`Self::mark`].
     fn fill(
         &mut self,
         window: &mut Window,
@@ -181,7 +198,8 @@ impl Node<'_> {
         let (Some(&first), Some(&last)) = (candidates.first(), candidates.last()) else {
             return Ok(out);
         };
-        // A compound node finds the candidates in it, or those outside it, whichever is natural.
+        // A compound node finds either the candidates that are inside it or those that are outside,
+        // whichever is easier. If the caller wants the others, they are found by subtraction below.
         let (ids, inside) = match &mut self.kind {
             Kind::Term(scanner) => return scanner.filter(candidates, keep, &mut out).map(|()| out),
             Kind::Everything => (space.ids(), false),
@@ -197,13 +215,14 @@ impl Node<'_> {
                 (self.list(first..last + 1, space)?, true)
             }
             Kind::Or(parts) => {
+                // A candidate is outside a union if it is outside every part.
                 let mut outside = space.ids();
                 outside.append(candidates);
-                (apply(parts.iter_mut().map(|part| (part, false)), outside, space)?, false)
+                (apply_tests(parts.iter_mut().map(|part| (part, false)), outside, space)?, false)
             }
             Kind::And(and) => {
                 let ids = and.lead.filter(candidates, true, space)?;
-                (and.narrow(ids, 0, space)?, true)
+                (and.finish_tests(ids, 0, space)?, true)
             }
         };
         out.append_filtered(candidates, &ids, inside == keep);
@@ -212,13 +231,14 @@ impl Node<'_> {
     }
 }
 
-/// Whether there is more than one candidate to a block's worth of documents.
+/// Whether the candidates are on average less than a block's length apart. Skipping would then
+/// spare few blocks of any list.
 fn is_crowded(candidates: &[u32]) -> bool {
     (candidates[candidates.len() - 1] - candidates[0]) as usize / BLOCK < candidates.len()
 }
 
 /// Passes `ids` through each test in turn.
-fn apply<'n, 'a: 'n>(
+fn apply_tests<'n, 'a: 'n>(
     tests: impl Iterator<Item = (&'n mut Node<'a>, bool)>,
     mut ids: Ids,
     space: &mut Workspace,
@@ -233,7 +253,7 @@ fn apply<'n, 'a: 'n>(
     Ok(ids)
 }
 
-/// Merges the parts' lists by halves.
+/// Merges the parts' lists by halves, so each ID is copied about log2(parts) times.
 fn unite(parts: &mut [Node], range: Range<u32>, space: &mut Workspace) -> Result<Ids, Damage> {
     match parts {
         [] => Ok(space.ids()),
@@ -259,14 +279,16 @@ impl And<'_> {
     ) -> Result<Found, Damage> {
         if !dense {
             let ids = self.lead.list(range, space)?;
-            return self.narrow(ids, 0, space).map(Found::Listed);
+            return self.finish_tests(ids, 0, space).map(Found::Listed);
         }
         let (mut window, mut done) = (self.lead.mark(range.clone(), None, space)?, 0);
         for (node, keep) in &mut self.tests {
+            // Once few documents are left, the remaining tests are quicker on a list of them.
             if dispatch!(space.backend, |_k| window.count()) * DENSE_AND < range.len() as u64 {
                 break;
             }
             let other = node.mark(range.clone(), Some(&window), space)?;
+            // Inverting an excluded part's bits lets one loop serve both AND and AND NOT.
             let flip = if *keep { 0 } else { u64::MAX };
             dispatch!(space.backend, |_k| window.combine(&other, |a, b| a & (b ^ flip)));
             space.recycle_window(other);
@@ -276,12 +298,18 @@ impl And<'_> {
             return Ok(Found::Marked(window));
         }
         let ids = Found::Marked(window).into_ids(space);
-        self.narrow(ids, done, space).map(Found::Listed)
+        self.finish_tests(ids, done, space).map(Found::Listed)
     }
 
     /// Passes `ids` through the tests after the first `done`, and then the phrases.
-    fn narrow(&mut self, ids: Ids, done: usize, space: &mut Workspace) -> Result<Ids, Damage> {
-        let mut ids = apply(self.tests[done..].iter_mut().map(|(n, keep)| (n, *keep)), ids, space)?;
+    fn finish_tests(
+        &mut self,
+        ids: Ids,
+        done: usize,
+        space: &mut Workspace,
+    ) -> Result<Ids, Damage> {
+        let mut ids =
+            apply_tests(self.tests[done..].iter_mut().map(|(n, keep)| (n, *keep)), ids, space)?;
         for phrase in &mut self.phrases {
             let mut passed = space.ids();
             match phrase {

@@ -1,4 +1,15 @@
-//! From text to a tree. `NEAR` and `PRE` bind tightest, then `NOT`, then `AND`, then `OR`.
+//! From text to a tree, by recursive descent. Each rule of the grammar is a method of `Parser`:
+//!
+//! ```text
+//! any     = all { OR all }
+//! all     = operand { [AND] operand }
+//! operand = { NOT | + } primary [ (NEAR/n | PRE/n) primary ]
+//! primary = word | phrase | range | field | group
+//! field   = name: { NOT | + } primary
+//! group   = ( any )
+//! ```
+//!
+//! So `NEAR` and `PRE` bind tightest, then `NOT`, then `AND`, then `OR`.
 
 use std::borrow::Cow;
 use std::ops::Range;
@@ -52,8 +63,8 @@ impl Syntax {
         Self { exact, ..self }
     }
 
-    /// Also reads wildcards, `word~1`, `/regular expressions/`, `NEAR/3` and `PRE/3`. Another system's
-    /// syntax is then an error, and not a word.
+    /// Also reads wildcards, `word~1`, `/regular expressions/`, `NEAR/3` and `PRE/3`. Another
+    /// system's syntax is then an error, and not a word.
     pub fn extended(self, extended: bool) -> Self {
         Self { extended, ..self }
     }
@@ -83,6 +94,8 @@ impl Syntax {
         if !text.contains([':', '：']) {
             return parse();
         }
+        // A colon may name a field, which only an index can tell. The text is kept to be parsed
+        // again, along with its meaning in an index that has no fields.
         let plain = (!is_extended).then(parse).transpose()?;
         let (depth, plain) = plain.map_or((0, None), |query| (query.depth, Some(query.root)));
         let root = Expr::Unresolved(Box::new(Unresolved { whole, is_extended, plain }));
@@ -140,6 +153,7 @@ struct Parser<'a> {
     deepest: usize,
 }
 
+/// Wraps `parts` in `many`, unless there is only one.
 fn join(mut parts: Vec<Expr>, many: fn(Vec<Expr>) -> Expr) -> Expr {
     if parts.len() == 1 { parts.swap_remove(0) } else { many(parts) }
 }
@@ -151,6 +165,8 @@ impl<'a> Parser<'a> {
         if !whole.exact || whole.text().contains(char::is_whitespace) {
             return parsed;
         }
+        // An exact query of one word, such as `-x`, may be a term of the index. That meaning wins
+        // over syntax, and is the only one if the word does not parse.
         Ok(match parsed {
             Ok(query) => Query { root: Expr::TermOr(whole.clone(), query.root.into()), ..query },
             Err(_) => Query::of(Expr::Leaf(whole.clone())),
@@ -211,16 +227,16 @@ impl<'a> Parser<'a> {
         let negated = self.negations()?;
         let mut operand = self.primary(depth)?;
         self.advance()?;
-        if let Symbol::Near { distance, is_ordered } = self.symbol {
+        if let Symbol::Near(reach) = self.symbol {
             let operator = self.leaf(Form::Word, self.span.clone());
             self.advance()?;
             let sides = [operand, self.primary(depth)?];
             self.advance()?;
-            if matches!(self.symbol, Symbol::Near { .. }) {
+            if matches!(self.symbol, Symbol::Near(_)) {
                 let problem = "each side takes one of these; write `a NEAR/3 b AND b NEAR/3 c`";
                 return Err(self.error(self.span.clone(), problem));
             }
-            operand = Expr::Near(Box::new(Near { sides, distance, is_ordered, operator }));
+            operand = Expr::Near(Box::new(Near { sides, reach, operator }));
         }
         Ok(if negated { Expr::Not(operand.into()) } else { operand })
     }

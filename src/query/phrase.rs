@@ -28,7 +28,7 @@ struct Probe {
     slot: u32,
     /// A bit for each position that no word has ruled out.
     alive: u32,
-    /// A bit for each position that the current place of the phrase follows.
+    /// A bit for each position from which a term of the current place is at the right distance.
     followed: u32,
 }
 
@@ -42,6 +42,8 @@ struct Batch {
 impl Batch {
     #[inline(always)]
     fn push(&mut self, document: u32, run: &Run) {
+        debug_assert!(self.len < BATCH, "a batch has one probe for each candidate at most");
+        // Here and below, the remainder changes nothing but lets the compiler drop a bounds check.
         let slot = self.len % BATCH;
         for (position, sum) in self.positions[slot].iter_mut().zip(*run.sums) {
             *position = sum.wrapping_add(run.shift);
@@ -87,8 +89,9 @@ impl<'a> Word<'a> {
         }
     }
 
-    /// As the leading word, fills `batch` from `candidates`, and returns how many it has finished.
-    /// If it stops within a document, that is the last probe's.
+    /// As the leading word, fills `batch` with probes, and returns how many of `candidates` are
+    /// finished. A document whose positions do not fit one probe ends the batch, and the next call
+    /// goes on with it.
     #[inline(always)]
     fn lead<K: Kernels>(
         &mut self,
@@ -125,6 +128,8 @@ impl<'a> Word<'a> {
                 probe.followed |= k.among(wanted, shift(&run), run.sums, run.len);
                 continue;
             }
+            // The document has several runs of this word. They are read only as far as the probe's
+            // last live position could need.
             let furthest =
                 i64::from(wanted[(probe.alive | 1).ilog2() as usize % MAX_RUN]) + distance;
             let mut unread = self.unread(probe.document, lane)?;

@@ -1,4 +1,9 @@
 //! From a tree to a plan for one index: words become terms, and terms become lists.
+//!
+//! The planner walks the tree once. `words` tokenizes each leaf, `expand` looks its terms up in the
+//! dictionary, and `algebra` combines the results. No long list is decoded here, unless a field or
+//! a large union needs it. This is also where a query fails if it asks for what the index did not
+//! record, such as a phrase without positions.
 
 use std::borrow::Cow;
 use std::collections::HashSet;
@@ -7,27 +12,32 @@ use super::algebra::Plan;
 use super::expand::Expander;
 use super::filter;
 use super::proximity::{self, Choice};
-use super::spans::Reach;
 use super::tree::{Expr, Form, Leaf, MAX_DEPTH, Near};
 use super::words::{Readings, Slot};
 use crate::error::{Error, Result};
 use crate::index::{Detail, Index, Scope};
 use crate::text::Rules;
 
+/// Up to this many operands, a repeated word is planned twice, which spares a small query the cost
+/// of a hash set.
+const FEW_OPERANDS: usize = 8;
+
 pub(super) struct Planner<'a> {
     index: &'a Index,
-    /// The files that it is one of, whose fields and rules it must follow.
+    /// All the files that are searched together. They decide which fields exist and how words are
+    /// tokenized.
     scope: Scope<'a>,
     terms: Expander<'a>,
     /// The filter field whose values the operands are, if any.
     filter: Option<&'a str>,
-    /// Whether the operands are in a field that only other files have.
-    is_elsewhere: bool,
+    /// Whether the operands are in a field that only other files have, so that nothing here
+    /// matches.
+    lacks_field: bool,
 }
 
 impl<'a> Planner<'a> {
     pub fn new(index: &'a Index, scope: Scope<'a>) -> Self {
-        Self { index, scope, terms: Expander::new(index), filter: None, is_elsewhere: false }
+        Self { index, scope, terms: Expander::new(index), filter: None, lacks_field: false }
     }
 
     pub fn plan(&mut self, expr: &Expr) -> Result<Plan<'a>> {
@@ -45,7 +55,7 @@ impl<'a> Planner<'a> {
             Expr::Unresolved(_) | Expr::TooDeep => {
                 Err(Error::limit("the query's nesting", MAX_DEPTH as u64))
             }
-            _ if self.is_elsewhere => Ok(self.terms.nodes.nothing().into()),
+            _ if self.lacks_field => Ok(self.terms.nodes.nothing().into()),
             _ if let Some(field) = self.filter => {
                 filter::plan(&mut self.terms, field, expr).map(Plan::from)
             }
@@ -56,7 +66,7 @@ impl<'a> Planner<'a> {
             Expr::Leaf(leaf) if leaf.form == Form::Any => self.any_term(leaf),
             Expr::Leaf(_) | Expr::Term(_) | Expr::Sequence(_) => {
                 let readings = self.read(expr)?;
-                self.either(&readings)
+                self.any_reading(&readings)
             }
         }
     }
@@ -65,26 +75,30 @@ impl<'a> Planner<'a> {
     fn in_field<T>(&mut self, name: &Leaf, work: impl FnOnce(&mut Self) -> Result<T>) -> Result<T> {
         self.scope.find_field(name.text())?.map_err(|problem| name.error(problem))?;
         let own = self.index.field_table()?.find(name.text());
-        let outer = (self.filter, self.terms.field, self.is_elsewhere);
+        let outer = (self.filter, self.terms.field, self.lacks_field);
         self.filter = own.and_then(|(_, field)| field.is_filter.then_some(&*field.name));
         self.terms.field = own.and_then(|(id, field)| (!field.is_filter).then_some(id));
-        self.is_elsewhere = own.is_none();
+        self.lacks_field = own.is_none();
         let outcome = work(self);
-        (self.filter, self.terms.field, self.is_elsewhere) = outer;
+        (self.filter, self.terms.field, self.lacks_field) = outer;
         outcome
     }
 
+    /// The intersection of `parts`.
     fn all(&mut self, parts: &[Expr]) -> Result<Plan<'a>> {
-        let (outside, mut plans) = (self.terms.is_hopeless, Vec::with_capacity(parts.len()));
+        let (outside, mut plans) = (self.terms.is_known_empty, Vec::with_capacity(parts.len()));
         for part in distinct(parts) {
             let plan = self.plan(part)?;
-            self.terms.is_hopeless |= plan.node.most == 0 && !plan.negated;
+            // After an empty part, the rest are planned only to find their errors.
+            self.terms.is_known_empty |= plan.node.most == 0 && !plan.negated;
             plans.push(plan);
         }
-        self.terms.is_hopeless = outside;
+        self.terms.is_known_empty = outside;
         Ok(self.terms.nodes.and(plans, Vec::new()))
     }
 
+    /// The union of `parts`. Single terms are gathered into one union, which can merge the rare
+    /// ones.
     fn any(&mut self, parts: &[Expr]) -> Result<Plan<'a>> {
         let (mut gathered, mut others) = (self.terms.gathering(), Vec::new());
         for part in distinct(parts) {
@@ -92,7 +106,7 @@ impl<'a> Planner<'a> {
                 Expr::Leaf(leaf) => !leaf.form.is_pattern() && leaf.form != Form::Any,
                 other => matches!(other, Expr::Term(_)),
             };
-            let is_wanted = is_word && self.filter.is_none() && !self.is_elsewhere;
+            let is_wanted = is_word && self.filter.is_none() && !self.lacks_field;
             let readings =
                 if is_wanted { Readings::of(part, self.scope.tokenizer())? } else { None };
             match readings.as_ref().filter(|all| all.second.is_none()).map(Readings::latest) {
@@ -104,11 +118,14 @@ impl<'a> Planner<'a> {
         if others.is_empty() {
             return Ok(terms);
         }
+        // A part may be negated, which only an intersection can absorb. So a OR b is built as NOT
+        // (NOT a AND NOT b), which `and` turns back into a plain union where it can.
         others.push(!terms);
         Ok(!self.terms.nodes.and(others, Vec::new()))
     }
 
-    /// The readings of a term, a leaf or a sequence, which the index must be able to answer.
+    /// Tokenizes a term, a leaf or a sequence. It fails if there is no word, or if a phrase needs
+    /// positions that the index lacks.
     fn read(&mut self, operand: &Expr) -> Result<Readings> {
         let leaves = match operand {
             Expr::Leaf(leaf) => std::slice::from_ref(leaf),
@@ -134,7 +151,7 @@ impl<'a> Planner<'a> {
         for word in leaf.text().split_whitespace().filter(|&word| seen.insert(word)) {
             let readings = Readings::new(leaf, word, self.scope.tokenizer())?;
             if readings.iter().next().is_some() {
-                parts.push(self.either(&readings)?);
+                parts.push(self.any_reading(&readings)?);
             }
         }
         if parts.is_empty() {
@@ -160,8 +177,9 @@ impl<'a> Planner<'a> {
         if slots.is_empty() { Err(no_words(leaf)) } else { Ok(slots) }
     }
 
-    /// The documents that match a reading which applies to them.
-    fn either(&mut self, readings: &Readings) -> Result<Plan<'a>> {
+    /// The documents that match the first reading, and those indexed by the second rules that match
+    /// the second.
+    fn any_reading(&mut self, readings: &Readings) -> Result<Plan<'a>> {
         let (nodes, first) =
             (self.terms.nodes, proximity::side_by_side(&mut self.terms, &readings.first)?);
         let applies = self.index.tokenizer().rules >= Rules::Second;
@@ -180,9 +198,9 @@ impl<'a> Planner<'a> {
         for (expr, choices) in near.sides.iter().zip(&mut sides) {
             self.choices(expr, &near.operator, choices)?;
         }
+        // Positions are costly, so they are read only in the documents that have both sides.
         let parts = vec![self.plan(&near.sides[0])?, self.plan(&near.sides[1])?];
-        let reach = Reach { distance: near.distance, is_ordered: near.is_ordered };
-        let test = proximity::near(&mut self.terms, sides, reach)?;
+        let test = proximity::near(&mut self.terms, sides, near.reach)?;
         Ok(self.terms.nodes.and(parts, vec![test]))
     }
 
@@ -194,7 +212,7 @@ impl<'a> Planner<'a> {
             Expr::Field(name, inner) => {
                 self.in_field(name, |this| this.choices(inner, operator, out))
             }
-            Expr::Leaf(_) | Expr::Term(_) | Expr::Sequence(_) if self.is_elsewhere => Ok(()),
+            Expr::Leaf(_) | Expr::Term(_) | Expr::Sequence(_) if self.lacks_field => Ok(()),
             Expr::Leaf(leaf) if leaf.form == Form::Any => {
                 let slots = self.distinct_slots(leaf)?;
                 out.extend(slots.into_iter().map(|slot| (vec![slot], self.terms.field)));
@@ -222,7 +240,7 @@ fn no_words(leaf: &Leaf) -> Error {
 
 /// Leaves out repeated words, where there are enough for that to matter.
 fn distinct(parts: &[Expr]) -> impl Iterator<Item = &Expr> {
-    let mut seen = (parts.len() > 8).then(HashSet::new);
+    let mut seen = (parts.len() > FEW_OPERANDS).then(HashSet::new);
     parts.iter().filter(move |part| match (part, &mut seen) {
         (Expr::Leaf(leaf), Some(seen)) => seen.insert((leaf.text(), leaf.form, leaf.exact)),
         _ => true,

@@ -1,22 +1,29 @@
 //! Planning the tests of positions: phrases, and `NEAR` and `PRE`.
+//!
+//! A phrase is planned as the intersection of its terms, with a test of positions attached. This
+//! module picks the test: the vectorized one in `phrase` where it applies, and the general one in
+//! `spans` otherwise.
 
 use super::algebra::Plan;
 use super::expand::Expander;
 use super::node::Positional;
 use super::phrase::{Phrase, Place, Word};
-use super::spans::{Alternative, Reach, Spans, Stream};
+use super::spans::{Alternative, Spans, Stream};
+use super::tree::Reach;
 use super::words::{Slot, length};
 use crate::dictionary::Entry;
 use crate::error::Result;
 use crate::index::{Detail, FieldId};
 
-/// [`Phrase`] asks each term of a place about every candidate, which is quickest for up to so many.
+/// [`Phrase`] asks each term of a place about every candidate. With more terms than this in one
+/// place, the heap of a [`Stream`] is quicker.
 const FEW_TERMS: usize = 8;
 
 /// A phrase on one side of a proximity operator, and the field that it must be in.
 pub(super) type Choice = (Vec<Slot>, Option<FieldId>);
 
-/// All of `slots`, and in their places if the index knows those.
+/// The documents that have all of `slots`: as a phrase if the index has positions, and anywhere if
+/// it has none.
 pub(super) fn side_by_side<'a>(expander: &mut Expander<'a>, slots: &[Slot]) -> Result<Plan<'a>> {
     match slots {
         [] => return Ok(expander.nodes.nothing().into()),
@@ -36,6 +43,7 @@ pub(super) fn side_by_side<'a>(expander: &mut Expander<'a>, slots: &[Slot]) -> R
     }
     let mut tests = Vec::new();
     let sizes = || places.iter().map(|(_, entries)| entries.len());
+    // `Phrase` needs a place with a single term to lead it.
     let is_simple = sizes().min() <= Some(1) && sizes().max() <= Some(FEW_TERMS);
     if has_positions && is_simple {
         let place = |(offset, entries): &(u32, Vec<Entry>)| {
@@ -46,6 +54,8 @@ pub(super) fn side_by_side<'a>(expander: &mut Expander<'a>, slots: &[Slot]) -> R
             places.iter().map(place).collect::<Result<_>>()?,
         )));
     }
+    // `Phrase` knows nothing of fields. A simple phrase in a field gets both tests, so that the
+    // fast one leaves few documents for the slow one.
     if has_positions && (!is_simple || expander.field.is_some()) {
         let only = alternative(expander, places, length(slots), expander.field)?;
         let layouts = if only.field.is_some() { expander.index.layouts()? } else { None };
@@ -65,7 +75,8 @@ pub(super) fn near<'a>(
 }
 
 fn side<'a>(expander: &mut Expander<'a>, mut choices: Vec<Choice>) -> Result<Vec<Alternative<'a>>> {
-    // Single words of one field share a stream, so a long list of them costs little for each document.
+    // Single words of one field share a stream, so that even a long list of them costs little for
+    // each document.
     let word_in = |(slots, field): &Choice| (length(slots) == 1).then_some(*field);
     choices.sort_by_key(word_in);
     let mut alternatives = Vec::new();

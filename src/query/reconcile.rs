@@ -1,9 +1,12 @@
 //! Giving a query one meaning for all the files of a scope, or saying why it has none.
+//!
+//! Files that are searched together may have been built with different options. If each read the
+//! query in its own way, the result would depend on which file a document happened to be in.
 
 use std::borrow::Cow;
 use std::collections::HashSet;
 
-use super::tree::{Expr, Form, Operand, Query};
+use super::tree::{Expr, Form, Leaf, Operand, Query};
 use super::words::Readings;
 use crate::error::Result;
 use crate::index::{Detail, Scope};
@@ -31,12 +34,21 @@ impl Query {
     }
 }
 
+impl Scope<'_> {
+    /// Whether an operand's `field` is a filter field.
+    pub(super) fn is_filter(self, field: Option<&Leaf>) -> bool {
+        let found = field.and_then(|name| self.field_table().ok()?.find(name.text()));
+        found.is_some_and(|(_, field)| field.is_filter)
+    }
+}
+
 /// Text that is a term of any file means that term in all of them.
 fn choose_terms(expr: &mut Expr, scope: Scope) -> Result<()> {
     match expr {
         Expr::TermOr(leaf, otherwise) => {
             *expr = match scope.has_term(leaf.text().as_bytes())? {
                 true => Expr::Term(leaf.text().into()),
+                // `TooDeep` is only a placeholder, which is dropped with the old node.
                 false => std::mem::replace(otherwise, Expr::TooDeep),
             };
             Ok(())
@@ -49,17 +61,16 @@ fn choose_terms(expr: &mut Expr, scope: Scope) -> Result<()> {
     }
 }
 
-/// Even `x-ray` does: its terms must be neighbours where there are positions, and need not elsewhere.
+/// Whether the operand's matches depend on positions. Even those of `x-ray` do: its two terms must
+/// be neighbours in a file that has positions, and may be anywhere in one that has none.
 fn uses_positions(operand: Operand, scope: Scope) -> Result<bool> {
     let is_phrase = |readings: &Readings| readings.iter().any(|slots| slots.len() > 1);
     match operand.expr {
         _ if operand.near.is_some() => Ok(true),
         Expr::Leaf(leaf) if leaf.form == Form::Any => Ok(false),
         Expr::Leaf(leaf) if leaf.form == Form::Plain => {
-            let mut words = leaf.text().split_whitespace();
-            words.try_fold(false, |any, word| {
-                Ok(any || is_phrase(&Readings::new(leaf, word, scope.tokenizer())?))
-            })
+            Readings::of_each_word(leaf, scope.tokenizer())
+                .try_fold(false, |any, word| Ok(any || is_phrase(&word?)))
         }
         other => Ok(Readings::of(other, scope.tokenizer())?.as_ref().is_some_and(is_phrase)),
     }

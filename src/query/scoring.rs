@@ -1,4 +1,8 @@
 //! Which terms of a query add to a document's score, and whether they alone decide what matches.
+//!
+//! This is what `rank` needs to know of a query. It reads the scoring terms' lists in any case. If
+//! the query is just their union or their intersection, those lists also say what matches, and no
+//! plan has to run beside the ranking.
 
 use hashbrown::HashMap;
 
@@ -13,7 +17,7 @@ type Map<K, V> = HashMap<K, V, foldhash::fast::RandomState>;
 
 /// A term that the query asks for.
 #[derive(Clone)]
-pub(crate) struct Scoring {
+pub(crate) struct ScoringTerm {
     pub term: Vec<u8>,
     /// How many documents have it, in all the files.
     pub documents: u64,
@@ -25,7 +29,7 @@ pub(crate) struct Scoring {
 
 /// One file's list of a term.
 #[derive(Clone, Copy)]
-pub(crate) struct Posted {
+pub(crate) struct ScoringList {
     /// The term's place among those that score.
     pub term: usize,
     pub entry: Entry,
@@ -34,9 +38,9 @@ pub(crate) struct Posted {
 #[derive(Clone)]
 pub(crate) struct ScoringTerms {
     /// Rarest first.
-    pub terms: Vec<Scoring>,
+    pub terms: Vec<ScoringTerm>,
     /// The lists of each file, in that order.
-    pub files: Vec<Vec<Posted>>,
+    pub files: Vec<Vec<ScoringList>>,
     pub shape: Shape,
 }
 
@@ -90,7 +94,7 @@ struct Demand {
 
 struct Collector<'a> {
     scope: Scope<'a>,
-    /// It serves only to hold the query's patterns to their limit.
+    /// Counts the query's patterns against their limit. It looks nothing up.
     budget: Expander<'a>,
     terms: Map<Vec<u8>, Demand>,
     /// The prefixes and patterns, so that each is expanded once.
@@ -98,8 +102,8 @@ struct Collector<'a> {
 }
 
 impl Scope<'_> {
-    /// The terms that score. Unless the shape is [`Shape::OTHER`], the query has no fault that a
-    /// search would find.
+    /// The terms that score. If the shape is not [`Shape::OTHER`], the query is known to be valid,
+    /// so the caller need not plan a search to find its errors.
     pub(crate) fn scoring_terms(self, query: &Query) -> Result<ScoringTerms> {
         let (budget, terms, expansions) =
             (Expander::new(self.member(0).index), Map::default(), Map::default());
@@ -114,13 +118,13 @@ impl Scope<'_> {
 
 /// Terms and their lists, in the order in which they were met.
 struct Found {
-    terms: Vec<Scoring>,
-    files: Vec<Vec<Posted>>,
+    terms: Vec<ScoringTerm>,
+    files: Vec<Vec<ScoringList>>,
 }
 
 impl Found {
     fn look_up(scope: Scope, wanted: Map<Vec<u8>, Demand>) -> Result<Self> {
-        let scoring = |(term, Demand { times, is_required })| Scoring {
+        let scoring = |(term, Demand { times, is_required })| ScoringTerm {
             term,
             documents: 0,
             times,
@@ -130,14 +134,16 @@ impl Found {
         let files = scope.map(|member| {
             let mut lists = Vec::with_capacity(terms.len());
             for (term, scoring) in terms.iter().enumerate() {
-                lists
-                    .extend(member.index.entry(&scoring.term)?.map(|entry| Posted { term, entry }));
+                lists.extend(
+                    member.index.entry(&scoring.term)?.map(|entry| ScoringList { term, entry }),
+                );
             }
             Ok(lists)
         })?;
         Ok(Self { terms, files })
     }
 
+    /// Adds the terms that each prefix and pattern stands for, in every file.
     fn expand(&mut self, scope: Scope, expansions: Map<Slot, u32>) -> Result<()> {
         if expansions.is_empty() {
             return Ok(());
@@ -151,7 +157,7 @@ impl Found {
             .map(|(place, it)| (it.term.clone(), (place, 0)))
             .collect();
         for ((slot, times), number) in expansions.into_iter().zip(1u32..) {
-            // An earlier term already has its list in every file.
+            // A term that was known before this slot already has its list in every file.
             let earlier = self.terms.len();
             for ((member, expander), lists) in
                 scope.members().zip(&mut expanders).zip(&mut self.files)
@@ -159,7 +165,7 @@ impl Found {
                 member.blame(expander.for_each_term(&slot, &mut |_, term, entry| {
                     let (place, last) = known.entry(term.to_vec()).or_insert_with(|| {
                         let term = term.to_vec();
-                        self.terms.push(Scoring {
+                        self.terms.push(ScoringTerm {
                             term,
                             documents: 0,
                             times: 0,
@@ -167,10 +173,12 @@ impl Found {
                         });
                         (self.terms.len() - 1, 0)
                     });
+                    // Several files may have the term, but the slot asks for it only once.
                     if std::mem::replace(last, number) != number {
                         self.terms[*place].times = self.terms[*place].times.saturating_add(times);
                     }
-                    lists.extend((*place >= earlier).then_some(Posted { term: *place, entry }));
+                    lists
+                        .extend((*place >= earlier).then_some(ScoringList { term: *place, entry }));
                     Ok(())
                 }))?;
             }
@@ -180,7 +188,7 @@ impl Found {
 
     fn counted(self, shape: Shape) -> ScoringTerms {
         let Self { mut terms, files } = self;
-        for Posted { term, entry } in files.iter().flatten() {
+        for ScoringList { term, entry } in files.iter().flatten() {
             terms[*term].documents = terms[*term].documents.saturating_add(entry.documents.into());
         }
         ScoringTerms { terms, files, shape }.sorted()
@@ -236,8 +244,7 @@ impl Collector<'_> {
                 self.word(readings, optional).map(|_| shape)
             }
             Expr::Leaf(leaf) if leaf.form == Form::Plain => {
-                let words = leaf.text().split_whitespace();
-                let words = words.map(|word| Readings::new(leaf, word, scope.tokenizer()));
+                let words = Readings::of_each_word(leaf, scope.tokenizer());
                 let words =
                     words.filter(|word| !word.as_ref().is_ok_and(|it| it.iter().count() == 0));
                 Shape::of(false, words.map(|word| self.word(word?, place)))
@@ -249,6 +256,7 @@ impl Collector<'_> {
 
     /// Adds the terms of a word, a pattern or a phrase.
     fn word(&mut self, readings: Readings, place: Place) -> Result<Shape> {
+        // With two readings, which terms a match has depends on the rules that indexed it.
         let is_certain = readings.second.is_none();
         let shape = match &readings.first[..] {
             [slot] if is_certain && slot.is_single() => Shape::TERM,

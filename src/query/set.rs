@@ -16,7 +16,7 @@ use crate::bits::packed::{Bits, SLACK};
 use crate::postings::{Ids, Window};
 use crate::simd::{Backend, Bitmap, SIFT_SLACK, Searching, Sieve, dispatch, sift_each};
 
-/// Asking the crate about one ID takes about as long as writing out so many bytes.
+/// Asking the crate about one ID takes about as long as serializing this many bytes.
 const BYTES_PER_LOOK_UP: usize = 256;
 
 /// The values that share their high 16 bits.
@@ -37,20 +37,21 @@ pub(super) struct Set<'a> {
 /// What the threads of one query share.
 struct Shared<'a> {
     bitmap: Cow<'a, RoaringBitmap>,
-    written: OnceLock<Written>,
+    serialized: OnceLock<Serialized>,
 }
 
 impl<'a> Set<'a> {
     pub fn new(bitmap: Cow<'a, RoaringBitmap>) -> Self {
         let look_ups_left = bitmap.serialized_size() / BYTES_PER_LOOK_UP;
         Self {
-            shared: Arc::new(Shared { bitmap, written: OnceLock::new() }),
+            shared: Arc::new(Shared { bitmap, serialized: OnceLock::new() }),
             look_ups_left,
             offset: 0,
         }
     }
 
-    /// The same set for a file whose documents are these `ids` of the bitmap, and how many it has.
+    /// A view of the set for one file, whose documents have these `ids` in the bitmap, and how many
+    /// of them are in the set.
     pub fn part(&self, ids: Range<u32>) -> (Self, u64) {
         let share = ids.len() as f64 / (f64::from(self.shared.bitmap.max().unwrap_or(0)) + 1.0);
         let look_ups_left = (self.look_ups_left as f64 * share.min(1.0)) as usize;
@@ -58,8 +59,8 @@ impl<'a> Set<'a> {
         (part, self.shared.bitmap.range_cardinality(ids))
     }
 
-    fn written(&self) -> &Written {
-        self.shared.written.get_or_init(|| Written::new(&self.shared.bitmap))
+    fn serialized(&self) -> &Serialized {
+        self.shared.serialized.get_or_init(|| Serialized::new(&self.shared.bitmap))
     }
 
     /// Appends the IDs in `range` to `out`.
@@ -73,13 +74,13 @@ impl<'a> Set<'a> {
 
     /// Adds the IDs in the window's range to it.
     pub fn fill(&self, backend: Backend, window: &mut Window) {
-        let (written, Range { mut start, end }) = (self.written(), window.range());
+        let (serialized, Range { mut start, end }) = (self.serialized(), window.range());
         let offset = self.offset;
         dispatch!(backend, |_k| {
             while start < end {
                 let span = start..end.min(end_of_chunk(start + offset) - offset);
                 start = span.end;
-                match written.chunk(span.start, offset) {
+                match serialized.chunk(span.start, offset) {
                     Chunk::Bits(bitmap) => window.insert_bitmap(span, bitmap),
                     Chunk::Listed(base, values) => {
                         let ids =
@@ -104,8 +105,10 @@ impl<'a> Set<'a> {
 
     /// Appends to `out` the `candidates` that are in the set (if `keep`) or not in it.
     pub fn filter(&mut self, backend: Backend, mut candidates: &[u32], keep: bool, out: &mut Ids) {
+        // How many candidates will come is not known. Serializing once the look-ups have cost as
+        // much as it would keeps the total within about twice the better choice.
         self.look_ups_left = self.look_ups_left.saturating_sub(candidates.len());
-        let written = (self.look_ups_left == 0).then(|| self.written());
+        let serialized = (self.look_ups_left == 0).then(|| self.serialized());
         dispatch!(backend, |k| {
             while let Some(&first) = candidates.first() {
                 let room = out.spare(candidates.len() + SIFT_SLACK);
@@ -115,7 +118,7 @@ impl<'a> Set<'a> {
                     keep,
                     out: room,
                 };
-                let done = match written.map(|written| written.chunk(first, self.offset)) {
+                let done = match serialized.map(|serialized| serialized.chunk(first, self.offset)) {
                     Some(Chunk::Bits(bitmap)) => k.sift_bitmap(bitmap, sieve),
                     _ => sift_each(sieve, |id| self.shared.bitmap.contains(id + self.offset)),
                 };
@@ -144,7 +147,7 @@ enum Chunk<'w> {
 }
 
 /// A set in the portable format.
-struct Written {
+struct Serialized {
     bytes: Vec<u8>,
     /// In the order of their bases.
     places: Vec<Place>,
@@ -158,7 +161,7 @@ struct Place {
     start: usize,
 }
 
-impl Written {
+impl Serialized {
     /// The header is a cookie and a count of chunks, a flag for each chunk if any is runs, a key
     /// and a length for each, and usually their offsets.
     fn new(bitmap: &RoaringBitmap) -> Self {
@@ -171,6 +174,8 @@ impl Written {
         bytes.extend([0; 2 * SLACK]);
         let at = |byte: usize| number([bytes[byte], bytes[byte + 1]]) as usize;
 
+        // With runs, the header's first 32 bits hold the cookie and the count less one. Without,
+        // the cookie and the count take 32 bits each.
         let has_runs = at(0) == COOKIE_WITH_RUNS;
         let count = if has_runs { at(2) + 1 } else { at(4) + (at(6) << 16) };
         let keys = if has_runs { 4 + count.div_ceil(8) } else { 8 };
@@ -180,6 +185,7 @@ impl Written {
             let is_runs = has_runs && bytes[4 + i / 8] >> (i % 8) & 1 == 1;
             let start = if is_runs { next + 2 } else { next };
             let len = if is_runs { at(next) } else { at(keys + 4 * i + 2) + 1 };
+            // A chunk of bits takes 8 KiB, exactly as much as the longest list of 16-bit values.
             next = start + if is_runs { 4 * len } else { 2 * len.min(MOST_LISTED) };
             Place { base: (at(keys + 4 * i) as u32) << 16, is_runs, len, start }
         };
@@ -187,7 +193,8 @@ impl Written {
         Self { bytes, places }
     }
 
-    /// The chunk that would hold `id + offset`. If it is bits, they are asked about `id` itself.
+    /// The chunk that would hold `id + offset`. A chunk of bits is shifted by `offset`, so that it
+    /// can be indexed by the file's own IDs.
     fn chunk(&self, id: u32, offset: u32) -> Chunk<'_> {
         let found =
             self.places.binary_search_by_key(&((id + offset) >> 16), |place| place.base >> 16);

@@ -1,4 +1,7 @@
 //! Showing a user why a document matched.
+//!
+//! `hits` finds the query's words in the document's text. A sliding window then picks the stretch
+//! that has the most different ones, and the snippet is cut around it.
 
 use std::ops::Range;
 
@@ -8,6 +11,9 @@ use crate::index::{Index, Shards};
 
 /// A cut goes back to a space that is fewer than so many bytes away.
 const LONGEST_CUT_WORD: usize = 32;
+
+/// One part in this many of a snippet's width is kept for the text before its first hit.
+const LEAD_IN: usize = 4;
 
 impl Index {
     /// A maker of snippets for the matches of `query`.
@@ -77,7 +83,7 @@ impl Highlighter {
                     Some(name).filter(|it| !it.is_empty()),
                 ));
             }
-            let variety = passage.choose_anchor(width - width / 4, &mut seen);
+            let variety = passage.choose_anchor(width - width / LEAD_IN, &mut seen);
             if !passage.text.is_empty() && best.as_ref().is_none_or(|best| variety > best.0) {
                 best = Some((variety, name, passage));
             }
@@ -90,7 +96,8 @@ impl Highlighter {
 /// Text from which one snippet can be cut.
 #[derive(Default)]
 struct Passage {
-    /// Its white space is collapsed. A line break stays one for now, as some scripts join across it.
+    /// Its white space is collapsed. Line breaks are kept until the snippet is cut, because the
+    /// tokenizer joins some scripts across them.
     text: String,
     hits: Vec<Hit>,
     /// The stretch of hits that the snippet must have.
@@ -112,10 +119,12 @@ impl Passage {
         start..self.text.len()
     }
 
-    /// Anchors at the first hit from which the most distinct things lie within so many `characters`,
-    /// and returns how many. `seen` has a zero for each wanted thing, before and after.
+    /// Sets the anchor to the first stretch of at most `characters` that has the most different
+    /// wanted things, and returns how many it has. `seen` is scratch space with a count for each
+    /// wanted thing, and is all zeros before and after.
     fn choose_anchor(&mut self, characters: usize, seen: &mut [u32]) -> usize {
         let (mut at, mut count) = (0, 0);
+        // Hits are in bytes, but the width is in characters.
         let place = |hit: &Hit| {
             let start = hit.span().start.max(at);
             count += self.text[std::mem::replace(&mut at, start)..start].chars().count();
@@ -124,6 +133,7 @@ impl Passage {
         let places: Vec<_> = self.hits.iter().map(place).collect();
         let (mut end, mut variety, mut best) = (0, 0, 0);
         for (first, hit) in self.hits.iter().enumerate() {
+            // The window is `first..end`. It always takes one hit, even one that is too wide.
             while end == first
                 || places.get(end).is_some_and(|it| it.end - places[first].start <= characters)
             {
@@ -147,7 +157,7 @@ impl Passage {
         let after =
             |at: usize, n| text[at..].char_indices().nth(n).map_or(text.len(), |(i, _)| at + i);
         let before = |at: usize, n| text[..at].char_indices().rev().nth(n).map_or(0, |(i, _)| i);
-        let mut start = before(anchor.start, width / 4).min(before(text.len(), width));
+        let mut start = before(anchor.start, width / LEAD_IN).min(before(text.len(), width));
         let mut end = after(start, width).max(anchor.end);
         // Cut between words, where the script has spaces.
         if start > 0 {

@@ -1,23 +1,27 @@
 //! Testing where phrases stand: in which field, and how near each other.
 //!
-//! This handles what [`Phrase`](super::phrase::Phrase) cannot, a document at a time. Each side of
-//! the test gives its *spans*, the stretches of positions where one of its phrases is.
+//! This is the general test of positions, which takes one document at a time. It handles what the
+//! faster [`Phrase`](super::phrase::Phrase) cannot: `NEAR` and `PRE`, a phrase in one field, and a
+//! phrase whose patterns stand for many terms. Each side of the test gives its *spans*, the
+//! stretches of positions where one of its phrases is. The two sorted lists of spans are then
+//! walked together, as in a merge.
 
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 use std::collections::binary_heap::PeekMut;
 
+use super::tree::Reach;
 use crate::error::Damage;
 use crate::index::{FieldId, Layouts};
 use crate::postings::{Ids, Positions};
 use crate::simd::{Backend, Kernels, dispatch};
 
-/// The positions of any of some terms.
+/// The positions of several terms, merged as if they were one term's.
 #[derive(Clone)]
 pub(super) struct Stream<'a> {
     terms: Vec<Positions<'a>>,
-    /// For each term, a document before which it has no more. A pattern can have thousands of terms,
-    /// and this spares asking each about every document.
+    /// For each term, the earliest document that it may next be in, and its place in `terms`. A
+    /// pattern can have thousands of terms, and the heap spares asking each about every document.
     next: BinaryHeap<Reverse<(u32, usize)>>,
 }
 
@@ -39,7 +43,7 @@ impl<'a> Stream<'a> {
                 term.append(lane, out)?;
             }
             match term.next_after(document)? {
-                // A damaged list must not hold the heap in place.
+                // The list has ended, or is damaged and does not advance, which would loop forever.
                 next if next == u32::MAX || next <= document => drop(PeekMut::pop(top)),
                 next => top.0.0 = next,
             }
@@ -66,14 +70,7 @@ struct Span {
     field: Option<FieldId>,
 }
 
-/// How near two sides must be.
-#[derive(Clone, Copy, Debug)]
-pub(super) struct Reach {
-    /// The most words between them.
-    pub distance: u32,
-    pub is_ordered: bool,
-}
-
+/// The test that a document has a phrase of the first side, within reach of one of the second.
 #[derive(Clone)]
 pub(super) struct Spans<'a> {
     sides: [Vec<Alternative<'a>>; 2],
@@ -83,9 +80,9 @@ pub(super) struct Spans<'a> {
     layouts: Option<Box<Layouts<'a>>>,
 }
 
-/// Buffers for one document.
+/// Scratch space, which is reused from one document to the next.
 #[derive(Default)]
-struct Found {
+struct Buffers {
     spans: [Vec<Span>; 2],
     in_piece: [Vec<Span>; 2],
     starts: Vec<u32>,
@@ -108,10 +105,10 @@ impl<'a> Spans<'a> {
         candidates: &[u32],
         out: &mut Ids,
     ) -> Result<(), Damage> {
-        let mut found = Found::default();
+        let mut buffers = Buffers::default();
         dispatch!(backend, |k| {
             for &document in candidates {
-                if self.passes(k, document, &mut found)? {
+                if self.passes(k, document, &mut buffers)? {
                     out.append(&[document]);
                 }
             }
@@ -124,9 +121,9 @@ impl<'a> Spans<'a> {
         &mut self,
         k: impl Kernels,
         document: u32,
-        found: &mut Found,
+        buffers: &mut Buffers,
     ) -> Result<bool, Damage> {
-        let Found { spans, in_piece, starts, positions } = found;
+        let Buffers { spans, in_piece, starts, positions } = buffers;
         for (side, spans) in self.sides.iter_mut().zip(spans.iter_mut()) {
             spans.clear();
             for Alternative { places, length, field } in side.iter_mut() {
@@ -147,6 +144,8 @@ impl<'a> Spans<'a> {
             return Ok(false);
         }
         let Some(layouts) = &mut self.layouts else { return Ok(true) };
+        // A document is a series of pieces, each in one field. Both sides must lie in the same
+        // piece, so the test is repeated on the spans of each.
         let pieces = layouts.get(document)?;
         spans[0].sort_unstable_by_key(|span| span.start);
         let mut rest = spans.each_ref().map(Vec::as_slice);
@@ -173,6 +172,7 @@ fn find_starts(
 ) -> Result<(), Damage> {
     let [(first, stream), others @ ..] = places else { return Ok(()) };
     stream.read(k, document, starts)?;
+    // The places come rarest first, so this one need not be the phrase's first word.
     if *first > 0 {
         starts.retain(|start| start >= first);
         starts.iter_mut().for_each(|start| *start -= *first);
@@ -202,6 +202,8 @@ fn are_in_reach([first, second]: &mut [Vec<Span>; 2], reach: Option<Reach>) -> b
     }
     let (mut i, mut j) = (0, 0);
     while let (Some(a), Some(b)) = (first.get(i), second.get(j)) {
+        // A span that is too early for this partner is too early for all later ones, and is
+        // dropped.
         let a_is_early = a.end.saturating_add(distance) < b.start;
         let b_is_early =
             if is_ordered { b.start < a.end } else { b.end.saturating_add(distance) < a.start };

@@ -1,4 +1,7 @@
 //! Telling a user which words are in no document, and what they may have meant.
+//!
+//! The suggestions come from the index's own dictionary: of the terms within one or two edits, the
+//! one that is in the most documents.
 
 use std::collections::BTreeMap;
 use std::ops::Range;
@@ -10,8 +13,8 @@ use super::words::{Readings, Slot};
 use crate::error::Result;
 use crate::index::{Index, Scope, Shards};
 
-/// By the number of edits, the characters that a word must have. Any short word is a few edits from
-/// many others.
+/// For each number of edits, the fewest characters that a word must have for it to be tried. Any
+/// short word is a few edits from many others.
 const SHORTEST: [(u8, usize); 2] = [(1, 3), (2, 6)];
 
 /// A term that is one edit further away is named instead if it is in so many times more documents.
@@ -32,7 +35,8 @@ impl Index {
     }
 
     /// For each of the [missing words](Self::missing_words), a hint that names the nearest common
-    /// term, if there is one. That takes a search of the dictionary, so ask only if nothing matched.
+    /// term, if there is one. That takes a search of the dictionary, so ask only if nothing
+    /// matched.
     pub fn spelling_hints(&self, query: &Query) -> Result<Vec<Hint>> {
         self.scope().spelling_hints(query)
     }
@@ -89,6 +93,7 @@ impl Scope<'_> {
                         (Some(String::from_utf8_lossy(&term).into_owned()), documents);
                 }
             }
+            // The next round allows one more edit, so its terms must be far more common to win.
             to_beat *= MORE_COMMON;
         }
         Ok(best)

@@ -1,8 +1,14 @@
 //! Running a plan over all the documents, on one thread or on several.
+//!
+//! The documents are cut into equal ranges, called *steps*, and the plan answers one at a time.
+//! That keeps its intermediate lists small, lets an iterator stop early, and gives threads work
+//! that they can do independently.
 
 use std::ops::Range;
 
 use super::algebra::Nodes;
+pub(super) use super::cost::THREAD_COST;
+use super::cost::{SHARES_PER_THREAD, STEP_COST, STEP_IDS, STEPS_PER_THREAD};
 use super::node::{Found, Node};
 use super::workspace::Workspace;
 use crate::error::Damage;
@@ -10,28 +16,13 @@ use crate::postings::WINDOW;
 use crate::simd::Backend;
 use crate::threads;
 
-/// The candidates that a sparse plan aims to handle at a time: enough to spread the cost of a
-/// step, and few enough to stay in the L1 cache.
-const STEP_IDS: u64 = 2048;
-
-/// The cost of one step, at most. A rare term with costly tests still needs steps to share out.
-const STEP_COST: u64 = 20_000;
-
-/// The cost that repays starting one more thread: some hundreds of microseconds of work.
-pub(super) const THREAD_COST: u64 = 500_000;
-
-/// With fewer steps each than this, threads would mostly wait for the slowest.
-const STEPS_PER_THREAD: u32 = 4;
-
-/// The steps are dealt out in so many shares for each thread, so that all finish at about one time.
-const SHARES_PER_THREAD: u32 = 16;
-
 /// A plan, and the documents cut into ranges that suit it.
 #[derive(Clone)]
 pub(super) struct Steps<'a> {
     node: Node<'a>,
     pub backend: Backend,
     documents: u64,
+    /// The documents in each step.
     size: u64,
 }
 
@@ -40,6 +31,7 @@ impl<'a> Steps<'a> {
         let window = u64::from(WINDOW);
         let steps = (node.most / STEP_IDS).max(node.cost / STEP_COST).max(1);
         let size = if node.dense { window } else { documents.div_ceil(steps).max(1) };
+        // A plan that can match nothing gets no steps at all.
         Self { documents: if node.most == 0 { 0 } else { documents }, node, backend, size }
     }
 
@@ -48,6 +40,7 @@ impl<'a> Steps<'a> {
     }
 
     pub fn find(&mut self, step: u32, space: &mut Workspace) -> Result<Found, Damage> {
+        debug_assert!(step < self.len());
         let start = u64::from(step) * self.size;
         self.node.find(start as u32..self.documents.min(start + self.size) as u32, space)
     }

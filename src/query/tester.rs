@@ -1,4 +1,7 @@
 //! A plan for a caller that chooses which documents to ask about.
+//!
+//! A ranking passes over most documents because of their scores, and asks here only whether the
+//! remaining ones match.
 
 use std::ops::Range;
 

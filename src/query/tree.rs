@@ -1,4 +1,7 @@
 //! A query as a tree. It knows no index, so its words are not yet terms.
+//!
+//! `parse` builds a tree from text, and `compose` from a program's calls. Each leaf points into the
+//! query's text, so that an error found later, against an index, can still show its place.
 
 use std::ops::Range;
 use std::sync::Arc;
@@ -18,7 +21,7 @@ pub(super) enum Form {
     Word,
     Prefix,
     Phrase,
-    /// Part of plain text, where mere punctuation is no error.
+    /// Plain text, all the words of which are needed. Punctuation that stands alone is ignored.
     Plain,
     /// Plain text, any term of which will do.
     Any,
@@ -63,6 +66,7 @@ impl Leaf {
         })
     }
 
+    /// An error that points at this leaf, including a phrase's quotes.
     pub fn error(&self, problem: impl ToString) -> Error {
         let quote = |c: Option<char>| {
             c.filter(|&c| self.form == Form::Phrase && is_quote(c)).map_or(0, char::len_utf8)
@@ -87,27 +91,38 @@ pub(super) enum Expr {
     Near(Box<Near>),
     /// The inner query, in the field that the leaf names.
     Field(Leaf, Box<Expr>),
-    /// A filter's values between two ends, of which a star is open, and all the text of the range.
+    /// The values of a filter field between two ends. An open end is an empty [`Form::Prefix`]. The
+    /// last leaf is the whole range, for errors.
     Range(Box<[Leaf; 2]>, Leaf),
     /// Text with a colon, whose meaning depends on an index's fields.
     Unresolved(Box<Unresolved>),
     /// Parts that a program combined in a way that has no meaning.
     Invalid(&'static str),
-    /// What is left of a tree that was combined beyond the limit.
+    /// Stands for a tree that a program nested deeper than [`MAX_DEPTH`]. Searching for it is an
+    /// error.
     TooDeep,
 }
 
+/// `a NEAR/3 b` or `a PRE/3 b`.
 #[derive(Clone, Debug)]
 pub(super) struct Near {
     pub sides: [Expr; 2],
-    /// The most words between them.
-    pub distance: u32,
-    /// Whether the first side must come first.
-    pub is_ordered: bool,
+    pub reach: Reach,
     /// The operator, for errors.
     pub operator: Leaf,
 }
 
+/// How near the two sides of a proximity operator must be.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) struct Reach {
+    /// The most words between them.
+    pub distance: u32,
+    /// Whether the first side must come first.
+    pub is_ordered: bool,
+}
+
+/// Text that is parsed again for each index, because `title:fox` names a field only if the index
+/// has fields.
 #[derive(Clone, Debug)]
 pub(super) struct Unresolved {
     pub whole: Leaf,

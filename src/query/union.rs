@@ -1,7 +1,9 @@
 //! The union of any number of terms, as a prefix or a long `OR` gives.
 //!
-//! A scanner is visited once per window whether or not it has anything there. So beyond the first
-//! few, lists with fewer postings than that are decoded once, into a single set.
+//! A union asks each of its lists about every window, even where the list has nothing. For
+//! thousands of rare terms, those visits would cost more than their postings. So only the first few
+//! lists and the common ones are *scanned*, which means read as the query runs. The others are
+//! decoded while planning, into a single set.
 
 use roaring::{MultiOps, RoaringBitmap};
 
@@ -13,10 +15,11 @@ use crate::simd::BLOCK;
 /// So many terms are scanned however rare they are, since a set has a cost of its own.
 const ALWAYS_SCANNED: usize = 16;
 
-/// A list with more than one posting to so many documents has enough in each window to be scanned.
+/// To count as common, a list must have more than one document in this many, which is 16 postings
+/// to a window.
 const SCANNED_DENSITY: u32 = 4096;
 
-/// Setting bits is quicker than sorting IDs from one ID to so many documents.
+/// Above one decoded ID to this many documents, setting bits is quicker than sorting the IDs.
 const BITS_DENSITY: usize = 64;
 
 /// The most IDs that wait to be sorted into the set.
@@ -57,7 +60,8 @@ impl<'a> TermUnion<'a> {
     pub fn add_documents(&mut self, ids: &[u32]) {
         let documents = self.index.document_count();
         self.ids.extend(ids);
-        // Runs let a small file claim billions of documents, and it must not get a bit for each.
+        // A small file can describe billions of documents as runs. The bitmap is used only if it is
+        // no larger than the file, so that such a file cannot exhaust memory.
         let bytes = documents.div_ceil(8) as usize;
         let is_dense = !self.bits.is_empty() || self.ids.len() > documents as usize / BITS_DENSITY;
         if is_dense && bytes <= self.index.size() {

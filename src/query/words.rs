@@ -1,4 +1,8 @@
 //! From the text of a leaf to the terms that an index's tokenizer makes of it.
+//!
+//! A query must be tokenized as the documents were, or it would ask for terms that no list has. One
+//! typed word can give several terms: `x-ray` gives `x` and `ray`. Each becomes a *slot*, a place
+//! in a phrase that one term, or any of several, can fill.
 
 use std::collections::HashSet;
 use std::sync::Arc;
@@ -15,10 +19,12 @@ use crate::text::{
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub(super) struct Slot {
     pub term: Vec<u8>,
-    /// Its distance from the first, in positions, and how many it covers: two for a pair of characters.
+    /// Its distance from the first slot, in positions.
     pub offset: u32,
+    /// How many positions it covers: two for a pair of characters, and otherwise one.
     pub width: u32,
-    /// If any term that starts so will do, that start. It differs from `term` by not being stemmed.
+    /// Set if any term that starts with these bytes can fill the slot. Unlike `term`, they are not
+    /// stemmed.
     pub prefix: Option<Vec<u8>>,
     /// If any term that fits a pattern will do, that pattern. `term` is then empty.
     pub pattern: Option<Arc<Pattern>>,
@@ -60,6 +66,11 @@ impl Readings {
         let may_differ = !leaf.exact && tokenizer.may_differ_from_first_rules(text);
         let second = may_differ.then(|| slots(leaf, text, tokenizer)).filter(|own| *own != first);
         Ok(Self { first, second })
+    }
+
+    /// Reads each word of plain text on its own.
+    pub fn of_each_word(leaf: &Leaf, tokenizer: Tokenizer) -> impl Iterator<Item = Result<Self>> {
+        leaf.text().split_whitespace().map(move |word| Self::new(leaf, word, tokenizer))
     }
 
     /// Reads a term, a leaf or a sequence whole. Anything else has no readings.
@@ -109,6 +120,7 @@ fn append(slots: &mut Vec<Slot>, more: &[Slot]) {
 
 fn tokenize(text: &str, tokenizer: Tokenizer, mut emit: impl FnMut(Slot)) {
     Scan::joining(tokenizer).run(text, 0..text.len(), 0, |token| {
+        // A pair implies its two characters, and variants exist only so that a query finds them.
         if !matches!(token.kind, Kind::Character { paired: true } | Kind::Variant) {
             let slot = Slot::new(token.term.with_bytes(<[u8]>::to_vec), token.position);
             emit(Slot { width: 1 + u32::from(token.kind == Kind::Pair), ..slot });
@@ -135,7 +147,7 @@ fn slots(leaf: &Leaf, text: &str, tokenizer: Tokenizer) -> Vec<Slot> {
     } else {
         tokenize(text, tokenizer, |slot| slots.push(slot));
     }
-    // Where a star can be part of a term, quotes are the way to ask for it.
+    // If the index's terms can have stars, a star inside quotes is taken as it stands.
     let drops_stars = !leaf.exact && tokenizer.rule == WordRule::Unicode;
     let is_prefix = leaf.form == Form::Prefix || drops_stars && ends_in_prefix(leaf, text);
     if is_prefix && let Some(last) = slots.last_mut() {
@@ -175,7 +187,7 @@ fn pattern_slots(leaf: &Leaf, tokenizer: Tokenizer) -> Result<Vec<Slot>> {
             _ => Err(leaf.error("edits apply to one word, and this is several")),
         };
     }
-    // As in any word, punctuation parts terms that must stand side by side.
+    // As in any word, punctuation splits the pattern into terms that must stand side by side.
     let mut all = Vec::new();
     for part in leaf.text().split(|c| !is_in_word(c) && !is_wild(c)) {
         let own = if part.contains(is_wild) {

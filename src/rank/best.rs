@@ -1,13 +1,16 @@
 //! The best documents so far, and the score that another must beat.
+//!
+//! The textbook structure is a heap. Here documents that pass the bar are appended to a vector,
+//! which is cut back to the best from time to time by a linear-time selection.
 
 use std::cmp::Reverse;
 
-/// Bounds and scores are added in different orders, and so round differently. A document is passed
-/// over only if its bound falls short by this share, which is more than a million terms can lose.
+/// Bounds and scores are added in different orders, and so round differently. The bar is lowered by
+/// this share, which is more than the rounding error of a sum of a million terms.
 const MARGIN: f64 = 1e-9;
 
-/// The best are picked out whenever they have grown by one in so many. Doing so for each new one, as
-/// a heap does, would cost more than the higher bar saves.
+/// The hits are cut back to the best once they have grown by one part in this many. Doing so for
+/// each new hit, as a heap does, would cost more than the higher bar saves.
 const GROWTH: usize = 8;
 
 /// A document and its score.
@@ -22,7 +25,8 @@ pub struct Hit {
 
 pub(super) struct Best {
     wanted: usize,
-    /// The best and a few more, in no order. Scores are not negative, so their bits sort as they do.
+    /// The score and ID of the best and a few more, in no order. A score is kept as its bits, which
+    /// sort as it does because it is never negative.
     hits: Vec<(Reverse<u64>, u32)>,
     /// A document whose score or bound is no more than this is not among the best.
     pub bar: f64,
@@ -31,6 +35,7 @@ pub(super) struct Best {
 impl Best {
     /// `wanted` is at least 1.
     pub fn new(wanted: usize) -> Self {
+        debug_assert!(wanted > 0);
         Self { wanted, hits: Vec::new(), bar: f64::NEG_INFINITY }
     }
 
@@ -38,13 +43,14 @@ impl Best {
         self.wanted
     }
 
-    /// Takes note that enough matches score at least so much.
+    /// Raises the bar, given that at least `wanted` matches are known to reach `score`.
     #[inline(always)]
     pub fn raise_bar(&mut self, score: f64) {
         self.bar = self.bar.max(score * (1.0 - MARGIN));
     }
 
-    /// Whether a match that has none of the terms may still be among the best.
+    /// Whether there is no bar yet, so that even a match with a score of zero may be among the
+    /// best.
     pub fn takes_any(&self) -> bool {
         self.bar < 0.0
     }
@@ -57,6 +63,7 @@ impl Best {
                 self.hits.push((Reverse(score.to_bits()), offset + id));
             }
         }
+        // The first bar is set as early as possible, since nothing can be pruned without one.
         let slack = if self.takes_any() { 0 } else { 1 + self.wanted / GROWTH };
         if self.hits.len() >= self.wanted.saturating_add(slack) {
             let &mut (Reverse(worst), _) = self.hits.select_nth_unstable(self.wanted - 1).1;

@@ -1,10 +1,23 @@
-//! The formula (Robertson and Zaragoza, 2009), in the form that Lucene gives it.
+//! BM25 (Robertson and Zaragoza, 2009), in the form that Lucene gives it.
+//!
+//! Each query term that a document has adds this to its score:
+//!
+//! ```text
+//! weight * frequency / (frequency + norm)
+//!
+//! weight = ln(1 + (N - df + 0.5) / (df + 0.5))      the term is in df of the N documents
+//! norm   = k1 * (1 - b + b * length / mean length)
+//! ```
+//!
+//! Rare terms weigh more. Repeats help less and less, and count for less in a long document. The
+//! fraction is never over 1, so a term adds at most its weight, which is what makes pruning
+//! possible. A term that the query repeats has its weight multiplied.
 
 use crate::dictionary::Entry;
 use crate::error::{Damage, Error, Result};
 use crate::index::bounds::{Bound, Dampings};
 use crate::index::{Index, Lengths, Scope};
-use crate::query::Scoring;
+use crate::query::ScoringTerm;
 use crate::simd::{BLOCK, Backend};
 
 /// A larger k1 is taken as this. The order of documents has long stopped changing by then, and no
@@ -102,21 +115,26 @@ impl Formula {
         Self { bm25: Bm25 { k1, ..bm25 }, documents, mean_length }
     }
 
-    pub fn idf(&self, term: &Scoring) -> f64 {
+    /// The inverse document frequency, which is larger for a rarer term.
+    pub fn idf(&self, term: &ScoringTerm) -> f64 {
         let documents = (term.documents as f64).min(self.documents);
         ((self.documents - documents + 0.5) / (documents + 0.5)).ln_1p()
     }
 
     /// The most that a term can add to a score.
-    pub fn weight(&self, term: &Scoring) -> f64 {
+    pub fn weight(&self, term: &ScoringTerm) -> f64 {
         self.idf(term) * f64::from(term.times)
     }
 
     pub fn scorer<'a>(&self, index: &'a Index) -> Result<Scorer<'a>> {
         let (Bm25 { k1, b }, lengths) = (self.bm25, index.lengths()?);
         let per_length = if self.mean_length > 0.0 { b / self.mean_length } else { 0.0 };
-        // A file's bounds go by its own mean length. In those terms, the same norms come from
-        // another k1 and b.
+        // A file's bounds were computed with its own mean length, but scores use that of all the
+        // files. The same norm can be written with the file's mean and another k1 and b:
+        //
+        //     k1 * (1 - b + b * length / mean) = k1' * (1 - b' + b' * length / own mean)
+        //
+        // where k1' = k1 * scale and b' = own_b / scale. The bounds are read with those.
         let own_b = per_length * lengths.mean();
         let scale = 1.0 - b + own_b;
         Ok(Scorer {
@@ -138,7 +156,7 @@ pub(super) struct Scorer<'a> {
     /// A norm is `base + slope * length`.
     base: f64,
     slope: f64,
-    /// These two are for the bounds.
+    /// The k1 and b by which the file's bounds are read, adjusted to its own mean length.
     k1: f64,
     dampings: Dampings,
 }
@@ -150,7 +168,7 @@ impl Scorer<'_> {
         self.base + self.slope * f64::from(length)
     }
 
-    /// Sets the first of `norms` to those of the rising `documents`.
+    /// Writes the norms of the rising `documents` to the start of `norms`.
     #[inline(always)]
     pub fn norms(&self, documents: &[u32], norms: &mut [f64]) -> Result<(), Damage> {
         let mut lengths = [0; BLOCK];
@@ -164,13 +182,14 @@ impl Scorer<'_> {
         Ok(())
     }
 
-    /// No posting under `bound` scores more than this, but for rounding.
+    /// The most that a posting under `bound` can score, apart from rounding.
     #[inline(always)]
     pub fn ceiling(&self, weight: f64, bound: Bound) -> f64 {
         weight / (1.0 + self.k1 * self.dampings.least(bound))
     }
 
-    /// At least `count` postings of a term with these `bounds` score this much, but for rounding.
+    /// A score that at least `count` postings of a term with these `bounds` reach, apart from
+    /// rounding.
     pub fn reached_by(&self, weight: f64, bounds: &[Bound], count: usize) -> Option<f64> {
         self.dampings.reached_by(bounds, count).map(|damping| weight / (1.0 + self.k1 * damping))
     }

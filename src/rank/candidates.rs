@@ -1,4 +1,11 @@
-//! Documents with partial scores, and the two ways to add up several terms' shares of them.
+//! Documents with partial scores, and two ways to add up several terms' shares of them.
+//!
+//! Each term gives a sorted list of documents with scores. A few such lists are merged, two at a
+//! time, by [`Candidates::unite`]. Many are added into a [`Sheet`], which has a cell for each
+//! document. The literature calls those cells accumulators.
+//!
+//! IDs, scores and norms are kept in separate arrays, so that a loop over one of them can use
+//! vector instructions.
 
 use std::hint::select_unpredictable;
 use std::ops::Range;
@@ -8,23 +15,25 @@ use crate::error::Damage;
 
 /// Passes the place of each of `scores` that is over `floor` to `visit`, in order.
 ///
-/// The tests go into a word of bits first. A loop that tested and copied each row would have to wait
-/// for one test to know where to write the next, which takes twice as long.
+/// The tests go into a word of bits first. A loop that tested and copied each row would have to
+/// wait for one test to know where to write the next, which takes twice as long.
 #[inline(always)]
 fn for_each_over(scores: &[f64], floor: f64, mut visit: impl FnMut(usize)) {
     for (number, scores) in scores.chunks(64).enumerate() {
-        for_each_one(over(scores, floor), |place| visit(64 * number + place));
+        for_each_one(bits_over(scores, floor), |place| visit(64 * number + place));
     }
 }
 
 /// A bit for each of up to 64 `scores`, which is set if it is over `floor`.
 #[inline(always)]
-fn over(scores: &[f64], floor: f64) -> u64 {
+fn bits_over(scores: &[f64], floor: f64) -> u64 {
+    debug_assert!(scores.len() <= 64);
     (0..)
         .zip(scores)
         .fold(0, |word, (place, &score): (u64, _)| word | u64::from(score > floor) << (place % 64))
 }
 
+/// Passes the place of each set bit of `word` to `visit`, lowest first.
 #[inline(always)]
 fn for_each_one(mut word: u64, mut visit: impl FnMut(usize)) {
     while word != 0 {
@@ -118,6 +127,7 @@ impl Candidates {
 
     #[inline(always)]
     pub fn commit(&mut self, count: usize) {
+        debug_assert!(self.len + count <= self.ids.len(), "`spare` made room for these rows");
         self.len += count;
     }
 
@@ -142,7 +152,7 @@ impl Candidates {
         self.commit(kept);
     }
 
-    /// The same for some `rows` of `other`.
+    /// As [`Self::extend_over`], for some `rows` of `other`.
     #[inline(always)]
     pub fn extend_from(&mut self, floor: f64, other: &Self, rows: Range<usize>) {
         self.extend_over(
@@ -164,11 +174,12 @@ impl Candidates {
         Ok(())
     }
 
+    /// Keeps only the rows that score over `floor`.
     #[inline(always)]
     pub fn keep_over(&mut self, floor: f64) {
         let (mut all, mut kept) = (self.columns(), 0);
         for first in (0..all.ids.len()).step_by(64) {
-            let passed = over(&all.scores[first..all.ids.len().min(first + 64)], floor);
+            let passed = bits_over(&all.scores[first..all.ids.len().min(first + 64)], floor);
             for_each_one(
                 passed,
                 #[inline(always)]
@@ -181,7 +192,7 @@ impl Candidates {
         self.len = kept;
     }
 
-    /// Keeps only `wanted`, which are some of them.
+    /// Keeps only the documents in `wanted`, which must be a subsequence of the IDs.
     pub fn keep_only(&mut self, wanted: &[u32]) {
         let (mut all, mut kept) = (self.columns(), 0);
         for read in 0..all.ids.len() {
@@ -197,7 +208,8 @@ impl Candidates {
     pub fn unite(&mut self, a: &Self, b: &Self) {
         self.len = 0;
         let (mut room, mut i, mut j, mut written) = (self.spare(a.len + b.len), 0, 0, 0);
-        // Choosing among integers takes no branch.
+        // Which list is next cannot be predicted. The choice is made on the floats' bits, because
+        // choosing between integers takes no branch.
         let choose = |test, a: f64, b: f64| {
             f64::from_bits(select_unpredictable(test, a.to_bits(), b.to_bits()))
         };
@@ -222,6 +234,7 @@ pub(super) struct Sheet {
     cells: [[f64; 2]; Self::WIDTH],
     /// A bit for each document that has them.
     touched: [u64; Self::WIDTH / 64],
+    /// How many scores have been added since the last drain, which bounds the cells in use.
     added: usize,
 }
 
@@ -233,7 +246,7 @@ impl Sheet {
         Box::new(Self { cells: [[0.0; 2]; _], touched: [0; _], added: 0 })
     }
 
-    /// Adds the scores of documents from `start` on.
+    /// Adds the scores of `more`, whose documents are within [`Self::WIDTH`] from `start`.
     #[inline(always)]
     pub fn add(&mut self, start: u32, more: &Candidates) {
         for ((id, score), &norm) in more.ids().iter().zip(&more.scores).zip(&more.norms) {
@@ -244,7 +257,7 @@ impl Sheet {
         self.added += more.len;
     }
 
-    /// Moves all that was added to `out`.
+    /// Appends the sums to `out` in the order of their documents, and leaves the sheet empty.
     #[inline(always)]
     pub fn drain(&mut self, start: u32, out: &mut Candidates) {
         let (mut room, mut kept) = (out.spare(std::mem::take(&mut self.added).min(Self::WIDTH)), 0);

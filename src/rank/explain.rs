@@ -1,9 +1,12 @@
 //! One document's score, term by term.
+//!
+//! This seeks to the document in each term's list and applies the formula directly, with no
+//! pruning. It is the plainest statement of what the rest of `rank` computes.
 
 use super::bm25::{Formula, score};
 use crate::error::{Error, Result};
 use crate::index::{Index, Scope, Term};
-use crate::query::{Posted, Scoring, ScoringTerms};
+use crate::query::{ScoringList, ScoringTerm, ScoringTerms};
 
 /// How a document's score comes about.
 #[derive(Clone, Debug, PartialEq)]
@@ -55,14 +58,14 @@ pub(super) fn explain(
 fn explain_in(
     index: &Index,
     formula: &Formula,
-    scoring: &[Scoring],
-    lists: &[Posted],
+    scoring: &[ScoringTerm],
+    lists: &[ScoringList],
     document: u32,
 ) -> Result<Explanation> {
     let scorer = formula.scorer(index)?;
     let (mut length, mut terms) = (0, Vec::new());
     scorer.lengths.gather(&[document], std::slice::from_mut(&mut length))?;
-    for &Posted { term, entry } in lists {
+    for &ScoringList { term, entry } in lists {
         let (term, mut cursor) = (&scoring[term], Term::new(index, entry).cursor()?);
         if cursor.seek(document)? == Some(document) {
             let frequency = cursor.frequency()?;

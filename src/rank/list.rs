@@ -1,4 +1,11 @@
-//! A common term's part in a ranking: proposing its documents, or adding to those of others.
+//! A common term's part in a ranking, which `prune` gives one of two roles.
+//!
+//! A leading term *proposes*: it scores its blocks whole, and its documents become candidates. Any
+//! other term *adds* to the candidates, and reads only the blocks that they fall in. In both roles,
+//! a block whose ceiling is too low to matter is not decoded.
+//!
+//! A `floor` is the bar, less the most that the terms still to be added can give. A document at or
+//! below it cannot pass the bar.
 //!
 //! A list only moves forward. Each call must be about later documents than the call before.
 
@@ -18,7 +25,7 @@ pub(super) struct List<'a> {
     /// Whether every match has the term.
     pub is_required: bool,
     weight: f64,
-    /// Empty if the file has none.
+    /// A bound for each block. It is empty if the file stores none for this list.
     bounds: &'a [Bound],
     /// The scores and norms of one block, and its number.
     scores: [f64; BLOCK],
@@ -79,6 +86,7 @@ impl<'a> List<'a> {
                 if scorer.ceiling(self.weight, self.bound(block)) <= floor {
                     continue;
                 }
+                // A block can span several stretches, and is scored only for the first.
                 if self.scored.replace(block) != Some(block) {
                     self.score_block(scorer)?;
                 }
@@ -101,6 +109,7 @@ impl<'a> List<'a> {
         let ((ids, len), mut lengths) = (self.postings.ids()?, Lanes::<u32>::default());
         scorer.lengths.gather(&ids[..len], &mut lengths[..])?;
         let (frequencies, scorer, weight) = (*self.postings.values()?, *scorer, self.weight);
+        // Even a short block is scored in all its lanes, since a fixed count vectorizes best.
         for lane in 0..BLOCK {
             self.norms[lane] = scorer.norm(lengths[lane]);
             self.scores[lane] = score(weight, frequencies[lane], self.norms[lane]);
@@ -108,8 +117,9 @@ impl<'a> List<'a> {
         Ok(())
     }
 
-    /// As [`Self::propose`], for the two terms together, where a document needs both. `most` is the
-    /// most that `other` adds. Few documents have both, so they are found before anything is scored.
+    /// As [`Self::propose`], for two terms together, where a document needs both to pass `floor`.
+    /// `most` is the most that `other` adds. Few documents have both terms, so the lists are
+    /// intersected before anything is scored.
     pub fn propose_with(
         &mut self,
         (other, most): (&mut Self, f64),
@@ -145,6 +155,7 @@ impl<'a> List<'a> {
                         score(weights[0], ours[row], norm) + score(weights[1], theirs[row], norm);
                     self.norms[row] = norm;
                 }
+                // The buffers hold the intersection's scores, and not those of a block.
                 self.scored = None;
                 out.extend_over(floor, &both[..count], &self.scores, &self.norms);
             }
@@ -152,8 +163,9 @@ impl<'a> List<'a> {
         })
     }
 
-    /// Writes those of up to a block of `documents` that have the term, and their frequencies, and
-    /// returns how many there are. It passes over the blocks that add no more than `needed`.
+    /// Writes those of `documents` that have the term, and their frequencies, and returns how many
+    /// there are. It takes up to a block of them, and passes over the blocks whose ceiling is no
+    /// more than `needed`.
     #[inline(always)]
     fn intersect(
         &mut self,
@@ -192,6 +204,8 @@ impl<'a> List<'a> {
         candidates: &mut Candidates,
     ) -> Result<(), Damage> {
         let (weight, mut frequencies) = (self.weight, [0; BLOCK]);
+        // A candidate that lacks a required term sinks below any floor, and is dropped with the
+        // rest.
         let if_absent = if self.is_required { f64::NEG_INFINITY } else { 0.0 };
         dispatch!(scorer.backend, |k| {
             let Columns { ids, scores, norms } = candidates.columns();
@@ -226,7 +240,9 @@ impl<'a> List<'a> {
         {
             let (bound, start) = (self.bound(block), next);
             next += ids[start..].iter().take_while(|&&id| id < end).count();
-            // A candidate's own length, with the block's largest frequency, is a second bound.
+            // There are two limits on what the term can add. One is the block's ceiling. The other
+            // is the score of the block's largest frequency at the candidate's own length, which is
+            // tighter for a long document.
             let ceiling = scorer.ceiling(self.weight, bound);
             let inverse_frequency = bounds::least_inverse_frequency(bound);
             let is_in_reach = |&row: &usize| {

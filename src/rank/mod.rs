@@ -1,7 +1,21 @@
 //! The best matches of a query by BM25, exactly as if every match had been scored.
 //!
-//! `query/` says what matches and which terms score. Here `prune` passes over the documents that
-//! cannot be among the best, by the bounds of their blocks, and has the rest scored.
+//! A document's score is a sum, with a share from each query term that it has. Scoring every match
+//! would read all of every list, though only ten documents may be wanted. So the ranking keeps a
+//! *bar*, the score of the worst of the best so far, and passes over whatever cannot beat it. For
+//! that, the index stores a *bound* for each block of a long list, from which comes a *ceiling*:
+//! the most that any posting in the block can add to a score.
+//!
+//! | Module | Its job |
+//! |---|---|
+//! | `ranking` | The public entry, which ranks each file in turn |
+//! | `bm25` | The formula |
+//! | `prune` | The algorithm, which decides what to pass over |
+//! | `stretch` | Each term's ceiling in a range of documents |
+//! | `list`, `rare` | Scoring a common term's postings, and all the rare terms' |
+//! | `candidates`, `best` | The documents that are being scored, and the best so far |
+//!
+//! `query/` says what matches and which terms score.
 //!
 //! A sum of floats depends on its order. Every path adds a document's terms from the rarest to the
 //! commonest, so equal documents tie exactly, on any back end and whatever was pruned.

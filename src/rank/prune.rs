@@ -1,9 +1,21 @@
 //! Finding the best documents while scoring few of them.
 //!
-//! This is MaxScore (Turtle and Flood, 1995) with a bound for each block (Ding and Suel, 2011), run
-//! from the top down. In a stretch of documents, the commonest terms together cannot lift a document
-//! over the bar, so only the others propose candidates. If none is left to propose, the stretch is
-//! passed over whole. If they have many blocks, it is cut into pieces, whose bounds are tighter.
+//! This is MaxScore (Turtle and Flood, 1995) with a bound for each block (Ding and Suel, 2011).
+//! Suppose that the bar is 6, and that in some stretch of documents the terms have these ceilings:
+//!
+//! ```text
+//!            fox    red    the
+//! ceiling    7.0    3.0    0.5
+//! later      3.5    0.5    0.0    the sum of the ceilings to the right
+//! ```
+//!
+//! A document without `fox` scores 3.5 at most, so only `fox` need propose candidates: it *leads*.
+//! `red` and `the` are looked up only in those candidates that they could still lift over the bar.
+//! As the bar rises, fewer terms lead. If none does, the stretch is passed over whole.
+//!
+//! The search runs from the top down, and starts with all the documents as one stretch. If the
+//! leading terms have many blocks there, the stretch is cut into pieces, whose ceilings are
+//! tighter, and each is searched in the same way.
 
 use std::ops::Range;
 
@@ -18,10 +30,12 @@ use crate::index::Member;
 use crate::query::Tester;
 use crate::simd::dispatch;
 
-/// Merging candidates takes a pass for each source, so more sources than this use a [`Sheet`].
+/// Merging candidates takes a pass for each source. With more leading sources than this, pieces are
+/// kept narrow enough for a [`Sheet`].
 const MOST_MERGED: usize = 8;
 
-/// Up to so many are merged even where a sheet would fit.
+/// Up to this many sources are merged even where a sheet would fit, since that takes one pass at
+/// most.
 const ALWAYS_MERGED: usize = 2;
 
 /// A piece has at least so many documents for each source, up to a sheet's worth, so that the
@@ -34,19 +48,22 @@ const MATCHES_PER_PIECE: u64 = 512;
 /// Who proposes the candidates in a stretch.
 #[derive(Clone, Copy)]
 enum Lead {
-    /// So many of the first sources.
+    /// This many of the first sources, which are the rarest.
     Sources(usize),
-    /// The query itself, of which no more than so many documents match.
+    /// The query's own plan, which matches no more than this many documents.
     Query(u64),
 }
 
+/// The search of one file.
 pub(super) struct Pruner<'a, 'b> {
     sources: Sources<'a>,
     documents: u32,
+    /// What is added to the file's IDs to make those of all the files together.
     offset: u32,
     /// Says what matches, unless the terms alone do.
     tester: Option<Tester<'a>>,
-    /// The sources up to the first that every match has. No later one need propose.
+    /// The most sources that ever lead: those up to and including the first required one. Every
+    /// match has that term, so later sources have no other match to propose.
     most_leading: usize,
     best: &'b mut Best,
     candidates: Candidates,
@@ -84,8 +101,8 @@ impl<'a, 'b> Pruner<'a, 'b> {
         })
     }
 
-    /// Starts the bar at a score that one source alone gives to enough documents. This holds only
-    /// if every document of every term matches.
+    /// Starts the bar at a score that one source alone gives to enough documents, so that pruning
+    /// works from the first stretch. This is valid only if every document of every term matches.
     pub fn raise_bar_for_union(&mut self) {
         let (Sources { scorer, rare, lists }, best) = (&self.sources, &mut self.best);
         rare.reached_by(best.wanted()).into_iter().for_each(|score| best.raise_bar(score));
@@ -102,7 +119,8 @@ impl<'a, 'b> Pruner<'a, 'b> {
         self.search(0..self.documents, &mut parts)
     }
 
-    /// Offers the best of a stretch. A piece is at most half of it, which bounds the recursion.
+    /// Offers the best of a stretch. Each piece is at most half of it, or is too narrow to be cut
+    /// again, which bounds the recursion.
     fn search(&mut self, stretch: Range<u32>, parts: &mut [Part]) -> Result<(), Damage> {
         let (mut start, size) = (stretch.start, stretch.len());
         let narrowest = (DOCUMENTS_PER_SOURCE * parts.len()).min(Sheet::WIDTH);
@@ -110,6 +128,8 @@ impl<'a, 'b> Pruner<'a, 'b> {
         while start < stretch.end
             && let Some(lead) = self.lead(parts)
         {
+            // `cut` is where a leading source has given a piece its share of blocks. `widest` keeps
+            // the piece's candidates few enough to be handled together.
             let (cut, widest) = match lead {
                 Lead::Sources(count) => {
                     let widest = if count > MOST_MERGED { Sheet::WIDTH } else { usize::MAX };
@@ -121,6 +141,7 @@ impl<'a, 'b> Pruner<'a, 'b> {
                 }
             };
             let width = ((cut - start) as usize).min(widest.max(size / PIECES)).max(narrowest);
+            // One piece would cover the whole stretch, so cutting gains nothing.
             if start == stretch.start && width >= size {
                 return self.score(stretch, parts, lead);
             }
@@ -135,11 +156,14 @@ impl<'a, 'b> Pruner<'a, 'b> {
         Ok(())
     }
 
-    /// `None` if no document of the stretch can be among the best.
+    /// Who must propose the candidates, or `None` if no document of the stretch can be among the
+    /// best.
     fn lead(&self, parts: &[Part]) -> Option<Lead> {
         let is_lacking = |(source, part): (usize, &Part)| {
             part.items.is_empty() && self.sources.is_required(source)
         };
+        // A source leads if a document that has no earlier source could pass the bar with it and
+        // all the later ones.
         let can_pass = |part: &&Part| part.ceiling + part.later > self.best.bar;
         let count = parts[..self.most_leading].iter().take_while(can_pass).count();
         if count == 0 || parts.iter().enumerate().any(is_lacking) {
@@ -148,7 +172,11 @@ impl<'a, 'b> Pruner<'a, 'b> {
         let Some(tester) = &self.tester else { return Some(Lead::Sources(count)) };
         let lists = self.sources.lists[..count - 1].iter();
         let postings: u64 = lists.map(|list| u64::from(list.documents)).sum();
+        // A selective query, such as one with a narrow filter, may have so few matches that looking
+        // each up in every source costs less than reading the leading lists.
         let is_cheaper = tester.most() * (parts.len() as u64) < postings;
+        // Until there is a bar, a match with none of the terms counts too, and only the query can
+        // find those.
         let asks_query = is_cheaper || self.best.takes_any();
         Some(if asks_query { Lead::Query(tester.most()) } else { Lead::Sources(count) })
     }
@@ -158,6 +186,7 @@ impl<'a, 'b> Pruner<'a, 'b> {
         self.candidates.truncate(0);
         let (done, bar) = (self.propose(stretch, parts, lead)?, self.best.bar);
         let Self { sources: Sources { scorer, lists, .. }, candidates, .. } = self;
+        // Source 0 is the rare terms, so source `n` is list `n - 1`.
         for (list, part) in lists[done - 1..].iter_mut().zip(&parts[done..]) {
             if candidates.is_empty() {
                 return Ok(());
@@ -191,6 +220,8 @@ impl<'a, 'b> Pruner<'a, 'b> {
             return Ok(1);
         };
         let present = || parts[..count].iter().enumerate().filter(|(_, it)| !it.items.is_empty());
+        // A special case: only the last leading list has postings here, and its documents also need
+        // the next term, to match or to pass the bar. The two lists are then intersected.
         if let [.., lead, next] = &mut lists[..count.min(parts.len() - 1)]
             && let Some(part) = parts.get(count)
             && parts[..count - 1].iter().all(|earlier| earlier.items.is_empty())
@@ -204,7 +235,9 @@ impl<'a, 'b> Pruner<'a, 'b> {
         let mut sheet = use_sheet.then(|| self.sheet.get_or_insert_with(Sheet::new));
         let ([own, united], mut earlier) = (spare, 0.0);
         for (source, part) in present() {
-            // A document that gets less than this here cannot pass, so its score may stay too low.
+            // A document that gets no more than this from the source cannot pass, even with the
+            // most from all the others. Leaving it out may make its sum too low, which does no
+            // harm.
             let floor = self.best.bar - (earlier + part.later);
             earlier += part.ceiling;
             own.truncate(0);

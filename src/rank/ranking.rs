@@ -1,4 +1,7 @@
-//! A query that is ready to be ranked.
+//! The public entry to ranking: a query that is ready to be ranked.
+//!
+//! [`Ranking::top`] fits the formula to all the files together, and then has `prune` search each.
+//! The bar is carried from one file to the next, so later files are pruned from their start.
 
 use std::fmt;
 use std::sync::Mutex;
@@ -14,10 +17,10 @@ use super::rare::Rare;
 use super::statistics::Statistics;
 use crate::error::{Error, Result};
 use crate::index::{Detail, Index, Scope, Shards};
-use crate::query::{Posted, Query, Scoring, ScoringTerms, Search, Shape, Tester};
+use crate::query::{Query, ScoringList, ScoringTerm, ScoringTerms, Search, Shape, Tester};
 use crate::threads;
 
-/// So many postings in a query's lists repay starting one more thread, where there are several
+/// This many postings in a query's lists repay starting one more thread, where there are several
 /// files. Most postings are never read, so this is far more than for a count.
 const THREAD_POSTINGS: u64 = 2_000_000;
 
@@ -118,8 +121,8 @@ impl<'a> Ranking<'a> {
         self
     }
 
-    /// Whether a heavy query may rank the files of [`Shards`] on [several threads](crate#threads); it
-    /// may by default. One file is always ranked on one thread.
+    /// Whether a heavy query may rank the files of [`Shards`] on [several threads](crate#threads);
+    /// it may by default. One file is always ranked on one thread.
     pub fn parallel(self, parallel: bool) -> Self {
         Self { parallel, ..self }
     }
@@ -149,8 +152,8 @@ impl<'a> Ranking<'a> {
         Ok(Self { scoring: self.scoring.sorted(), totals, ..self })
     }
 
-    /// The `count` best matches, or all if there are fewer. The best comes first, and ties go to the
-    /// lower ID.
+    /// The `count` best matches, or all if there are fewer. The best comes first, and ties go to
+    /// the lower ID.
     pub fn top(&self, count: usize) -> Result<Vec<Hit>> {
         if count == 0 {
             return Ok(Vec::new());
@@ -159,8 +162,8 @@ impl<'a> Ranking<'a> {
         let weights: Vec<_> = self.scoring.terms.iter().map(|term| formula.weight(term)).collect();
         let mut testers = self.testers()?.into_iter();
         let files = (0..self.scope.len()).map(|file| (file, testers.next()));
-        // Each thread keeps its own best, but they share their bars. Those are never negative here,
-        // so their bits sort as they do.
+        // Each thread keeps its own best, but a bar that one has reached holds for all. It is
+        // shared as the bits of a float, which sort as it does because it is never negative here.
         let shared_bar = AtomicU64::new(0);
         let rank = |files: &mut dyn Iterator<Item = (usize, Option<Tester<'a>>)>| {
             let mut best = Best::new(count);
@@ -216,17 +219,17 @@ impl<'a> Ranking<'a> {
         best: &mut Best,
     ) -> Result<()> {
         let ScoringTerms { terms, files, shape } = &self.scoring;
-        let weighted = |&Posted { term, entry }| {
-            let Scoring { documents, is_required, .. } = terms[term];
+        let weighted = |&ScoringList { term, entry }| {
+            let ScoringTerm { documents, is_required, .. } = terms[term];
             Weighted { entry, documents, weight: weights[term], is_required }
         };
         let (member, lists) =
             (self.scope.member(file), Vec::from_iter(files[file].iter().map(weighted)));
-        let is_hopeless = match &tester {
+        let cannot_match = match &tester {
             Some(tester) => tester.most() == 0,
             None => shape.is_intersection && lists.len() < terms.len(),
         };
-        if is_hopeless {
+        if cannot_match {
             return Ok(());
         }
         let is_union = shape.is_union && tester.is_none();

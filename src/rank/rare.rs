@@ -1,7 +1,8 @@
 //! The rare terms of a query, scored in full and added up into one list.
 //!
-//! A list of one block has no bound, and reading it costs no more than a bound would save. As one
-//! list, the thousands of terms of a prefix also cost no more to visit than one.
+//! A list that fits one block has no stored bound, and reading it costs no more than a bound would
+//! save. So such lists are read before the search starts. From then on `prune` sees them as a
+//! single source, and the thousands of terms of a prefix cost no more to visit than one.
 
 use std::ops::Range;
 
@@ -11,19 +12,22 @@ use crate::error::Damage;
 use crate::index::Index;
 use crate::simd::BLOCK;
 
-/// In a query of more terms than this, one is also rare if it has less than one posting to
-/// [`SPARSE`] documents. Most visits to its list would find nothing.
+/// A query with more terms than this also counts its sparse terms as rare.
 const MANY_TERMS: usize = 64;
-const SPARSE: u32 = 2048;
 
-/// Postings are added up whenever they are so many more than twice the last sums, which keeps the
-/// memory in proportion to the documents.
-const SLACK: usize = 1 << 16;
+/// A term is sparse if it is in at most one document in this many. Most visits to its list would
+/// find nothing.
+const SPARSE_DENSITY: u32 = 2048;
 
+/// Shares are added up once they outnumber twice the last sums by this many. That keeps the memory
+/// in proportion to the documents, and the sorts few.
+const UNSUMMED_POSTINGS: usize = 1 << 16;
+
+/// What one or more rare terms add to one document.
 #[derive(Clone, Copy)]
 struct Share {
     id: u32,
-    /// The required terms that it stands for.
+    /// How many of those terms are required.
     required: u32,
     score: f64,
     norm: f64,
@@ -38,7 +42,8 @@ pub(super) struct Rare {
 impl Rare {
     /// How many of the first `terms` are rare, among so many `documents` in all the files.
     pub fn count(documents: u64, terms: &[Weighted]) -> usize {
-        let sparse = if terms.len() > MANY_TERMS { documents / u64::from(SPARSE) } else { 0 };
+        let sparse =
+            if terms.len() > MANY_TERMS { documents / u64::from(SPARSE_DENSITY) } else { 0 };
         let is_rare = |it: &&Weighted| it.documents <= sparse || it.entry.documents <= BLOCK as u32;
         terms.iter().take_while(is_rare).count()
     }
@@ -60,13 +65,14 @@ impl Rare {
                     norm: norms[lane],
                 }));
             }
-            if shares.len() > 2 * summed + SLACK {
+            if shares.len() > 2 * summed + UNSUMMED_POSTINGS {
                 add_up(&mut shares);
                 summed = shares.len();
             }
         }
         add_up(&mut shares);
         let required = terms.iter().filter(|term| term.is_required).count();
+        // A document that lacks any required term cannot match.
         shares.retain(|share| share.required as usize == required);
         let mut all = Candidates::default();
         let mut room = all.spare(shares.len());
@@ -75,14 +81,14 @@ impl Rare {
         Ok(Self { all, is_required: required > 0 })
     }
 
-    /// The score that `count` of the documents reach.
+    /// The `count`th best score, if there are that many documents.
     pub fn reached_by(&self, count: usize) -> Option<f64> {
         (count <= self.all.len()).then(|| {
             *self.all.scores().to_vec().select_nth_unstable_by(count - 1, |a, b| b.total_cmp(a)).1
         })
     }
 
-    /// Gives each of `matches` the score that it has among those at `places`.
+    /// Sets the score of each of `matches` that is among the rows at `places`.
     pub fn score(&self, places: Range<usize>, matches: &mut Candidates) {
         let (ids, mut at, matches) = (self.all.ids(), places.start, matches.columns());
         for (id, score) in matches.ids.iter().zip(matches.scores) {

@@ -1,4 +1,8 @@
 //! What each list holds of a stretch of documents, and the most that it can add there.
+//!
+//! A *stretch* is a range of documents, and a *source* is one common term's list or all the rare
+//! terms together. `prune` cuts stretches into ever smaller pieces. This module finds each source's
+//! share of a piece from its skip table and bounds alone, without decoding a block.
 
 use std::ops::Range;
 
@@ -7,13 +11,14 @@ use super::list::List;
 use super::rare::Rare;
 use crate::error::Damage;
 
-/// A stretch is cut into about so many pieces. More would save levels, but each piece that is
-/// passed over costs a search in every list.
+/// A stretch is cut into about this many pieces. More would make the recursion shallower, but each
+/// piece that is passed over costs a search in every list.
 pub(super) const PIECES: usize = 8;
 
-/// A stretch with no more blocks of any proposing list than this, and no more rare documents, is
-/// scored as it is. Tighter bounds would not repay the cost of finding them.
+/// A stretch is not cut for the sake of a leading list that has no more blocks in it than this.
+/// Tighter ceilings would not repay the cost of finding them.
 const FEW_BLOCKS: usize = 4;
+/// The same limit for the rare terms, in documents.
 const FEW_RARE: usize = 32;
 
 /// The query's terms in the order in which they are added. Number 0 is all the rare ones, and the
@@ -30,7 +35,7 @@ pub(super) struct Part {
     /// Its blocks, or its rare documents, that have not been cut off.
     pub items: Range<usize>,
     /// How many of them one piece may take.
-    piece: usize,
+    items_per_piece: usize,
     /// The most that it adds to a score.
     pub ceiling: f64,
     /// The most that all later sources add.
@@ -51,7 +56,7 @@ impl Sources<'_> {
                 (self.rare.all.scores()[items.clone()].iter().fold(0.0, higher), FEW_RARE)
             }
         };
-        Part { piece: items.len().div_ceil(PIECES).max(few), items, ceiling, later: 0.0 }
+        Part { items_per_piece: items.len().div_ceil(PIECES).max(few), items, ceiling, later: 0.0 }
     }
 
     /// The parts of the stretch of all documents.
@@ -59,11 +64,12 @@ impl Sources<'_> {
         let blocks = self.lists.iter().map(|list| list.postings.blocks());
         let sizes = [self.rare.all.len()].into_iter().chain(blocks).enumerate();
         let mut parts: Vec<_> = sizes.map(|(source, size)| self.part(source, 0..size)).collect();
-        add_up(&mut parts);
+        sum_later_ceilings(&mut parts);
         parts
     }
 
-    /// Cuts the documents before `end` off a stretch's `parts`, and makes `piece` theirs.
+    /// Removes the documents before `end` from a stretch's `parts`, and sets `piece` to the parts
+    /// of those documents.
     #[inline(always)]
     pub fn cut(&self, parts: &mut [Part], end: u32, piece: &mut Vec<Part>) {
         piece.clear();
@@ -85,27 +91,31 @@ impl Sources<'_> {
             };
             piece.push(self.part(source, first..last));
         }
-        add_up(piece);
+        sum_later_ceilings(piece);
     }
 
-    /// Where the next piece of a stretch must end, if any of `parts` has more than a piece left.
-    /// What is left starts at `start`.
+    /// Where the piece that begins at `start` must end, so that it takes no more than its share
+    /// from any of `parts`. It is `u32::MAX` if each has only one share left.
     #[inline(always)]
     pub fn next_cut(&self, parts: &[Part], start: u32) -> Result<u32, Damage> {
         let mut cut = u32::MAX;
-        for (source, part) in parts.iter().enumerate().filter(|(_, it)| it.items.len() > it.piece) {
-            let next = part.items.start + part.piece;
+        for (source, part) in
+            parts.iter().enumerate().filter(|(_, it)| it.items.len() > it.items_per_piece)
+        {
+            let next = part.items.start + part.items_per_piece;
             cut = cut.min(match source.checked_sub(1) {
                 Some(list) => self.lists[list].postings.end_of(next - 1),
                 None => self.rare.all.ids()[next],
             });
         }
+        // Only a damaged file gives a cut that does not advance, and the search would never end.
         if cut > start { Ok(cut) } else { Err(Damage::Malformed("a skip table is out of order")) }
     }
 }
 
+/// Sets [`Part::later`] in each of `parts`.
 #[inline(always)]
-fn add_up(parts: &mut [Part]) {
+fn sum_later_ceilings(parts: &mut [Part]) {
     let mut later = 0.0;
     for part in parts.iter_mut().rev() {
         part.later = later;

@@ -1,4 +1,8 @@
 //! The topics of a test collection, in the forms that they are published in.
+//!
+//! A test collection, such as those of TREC, is a corpus, a set of queries called *topics*, and
+//! judgements of which documents are relevant to each. Ranking every topic and comparing the
+//! results with the judgements measures how good the ranking is.
 
 use std::collections::HashSet;
 
@@ -32,13 +36,15 @@ impl Topic {
     /// - lines of JSON with `_id` and `text`, as in BEIR's `queries.jsonl`.
     ///
     /// ```
-    /// let topics = gapdex::Topic::parse_all("<top><num> Number: 301 <title> Red foxes </top>", "t")?;
+    /// let text = "<top><num> Number: 301 <title> Red foxes </top>";
+    /// let topics = gapdex::Topic::parse_all(text, "t")?;
     /// assert_eq!((&*topics[0].id, &*topics[0].text), ("301", "Red foxes"));
     /// # Ok::<(), gapdex::Error>(())
     /// ```
     ///
     /// # Errors
-    /// [`Error::Input`], with the line, if a topic is malformed, an ID comes twice or there is none.
+    /// [`Error::Input`] if there are no topics. Also, with the line, if a topic is malformed or an
+    /// ID comes twice.
     pub fn parse_all(text: &str, name: &str) -> Result<Vec<Self>> {
         let text = text.trim_start_matches('\u{FEFF}');
         let drafts = match text.trim_start().bytes().next() {
@@ -157,7 +163,8 @@ fn tagged(text: &str) -> Result<Vec<Draft>, Fault> {
     Ok(drafts)
 }
 
-/// Early TREC topics have `Number: 051`, where their judgements have `51`.
+/// A topic's ID without its label or leading zeros. Early TREC topics have `Number: 051`, where
+/// their judgements have `51`.
 fn number(text: &str) -> &str {
     let id = without_label(text, "number:");
     if id.is_empty() || !id.bytes().all(|byte| byte.is_ascii_digit()) {

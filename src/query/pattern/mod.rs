@@ -1,4 +1,8 @@
 //! Wildcards, regular expressions and fuzzy words, as automata over terms.
+//!
+//! An automaton reads a term a byte at a time, and can tell as soon as no continuation could match.
+//! The dictionary is sorted, so all the terms that start with those bytes lie together and are
+//! skipped at once.
 
 mod fuzzy;
 mod regex;

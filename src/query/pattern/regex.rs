@@ -12,8 +12,8 @@ use crate::dictionary::Automaton;
 use crate::error::{Error, Result};
 use crate::query::tree::Leaf;
 
-/// The limits on a pattern's text, on its compiled form, and on the states that it makes as it runs.
-/// `\w{100}` is within them.
+/// The limits on a pattern's text, on its compiled form, and on the states that it makes as it
+/// runs. `\w{100}` is within them.
 const MAX_TEXT_BYTES: usize = 16 << 10;
 const MAX_COMPILED_BYTES: usize = 8 << 20;
 const MAX_STATE_BYTES: usize = 32 << 20;
@@ -119,6 +119,7 @@ impl Automaton for Runner<'_> {
     }
 
     fn first_step(&mut self, state: Self::State, least: u8) -> Option<(u8, Self::State)> {
+        // All the bytes of a class lead to the same state, so only the first of each is tried.
         let starts = &self.regex.class_starts;
         let later = &starts[starts.partition_point(|&start| start <= least)..];
         [least].iter().chain(later).find_map(|&byte| Some((byte, self.step(state, byte)?)))
@@ -133,8 +134,8 @@ impl Automaton for Runner<'_> {
     }
 }
 
-/// A regular expression with each letter beyond ASCII spelt as `fold` spells it. That can take several
-/// letters, as for `ß`, so ignoring case would not be enough.
+/// A regular expression with each letter beyond ASCII spelt as `fold` spells it. That can take
+/// several letters, as for `ß`, so ignoring case would not be enough.
 pub(in crate::query) fn fold_literals(pattern: &str, fold: impl Fn(&str) -> String) -> String {
     let (mut out, mut classes, mut is_escaped) = (String::new(), 0_usize, false);
     for c in pattern.chars() {
