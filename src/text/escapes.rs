@@ -1,5 +1,8 @@
 //! Hiding what a terminal would not show: escape sequences (ECMA-48), and the backspaces with
 //! which manual pages make bold and underlined letters.
+//!
+//! In a coloured log, the word `error` may be stored as `ESC[31merror`, which would otherwise be
+//! indexed as `31merror`.
 
 use std::ops::Range;
 
@@ -23,8 +26,8 @@ struct Hidden {
     joins: bool,
 }
 
-/// `text` with the same length, so that offsets still hold. What is hidden becomes invisible
-/// characters if it is inside a word, and spaces otherwise.
+/// A copy of `text` with its escapes hidden. It has the same length, so that offsets still hold.
+/// What is hidden becomes invisible characters if it is inside a word, and spaces otherwise.
 pub(super) fn mask(text: &str) -> String {
     let mut masked = String::with_capacity(text.len());
     for (at, _) in text.match_indices([ESCAPE.into(), BACKSPACE.into(), '\u{9B}']) {
@@ -36,7 +39,8 @@ pub(super) fn mask(text: &str) -> String {
         let is_word = |&byte: &u8| byte.is_ascii_alphanumeric() || byte == ESCAPE || byte >= 0x80;
         let sides = [masked.as_bytes().last(), text.as_bytes().get(span.end)];
         if joins && sides.into_iter().all(|side| side.is_some_and(is_word)) {
-            // A word joiner has three bytes, and a soft hyphen two.
+            // Soft hyphens have two bytes each. A word joiner has three, and makes up an odd
+            // length.
             masked.extend((span.len() % 2 == 1).then_some('\u{2060}'));
             masked.extend(std::iter::repeat_n('\u{AD}', (span.end - masked.len()) / 2));
         } else {
@@ -44,6 +48,7 @@ pub(super) fn mask(text: &str) -> String {
         }
     }
     masked.push_str(&text[masked.len()..]);
+    debug_assert_eq!(masked.len(), text.len());
     masked
 }
 
@@ -53,6 +58,7 @@ fn hidden(text: &str, at: usize) -> Option<Hidden> {
     let (len, joins) = match bytes {
         [BACKSPACE, ..] => return overstrike(text, at),
         [ESCAPE, b'[', rest @ ..] | [0xC2, 0x9B, rest @ ..] => {
+            // A control sequence is parameter bytes, perhaps an intermediate byte, and a command.
             let parameters = rest.iter().take_while(|byte| (0x30..0x40).contains(*byte)).count();
             let is_intermediate = |byte: &u8| parameters > 0 && (0x20..0x30).contains(byte);
             let last = parameters + usize::from(rest.get(parameters).is_some_and(is_intermediate));

@@ -1,4 +1,8 @@
 //! From a word to its terms: folding its accents, stemming it, or both.
+//!
+//! Stemming cuts a word's ending off, so that `running` and `runs` share the list of `run`. The
+//! stemmers are those of Snowball (Porter, 2001). A word has one term, and may have *variants*:
+//! more terms at the same position, so that other spellings of it find the document too.
 
 use std::borrow::Cow;
 use std::panic::{AssertUnwindSafe, catch_unwind};
@@ -10,8 +14,9 @@ use super::language::Language;
 use super::normalize::{fold, strip_accents};
 use super::tokenizer::{Rules, Tokenizer};
 
-/// The words of Debian's Greek dictionary on which the stemmer panics, and the one other that is
-/// known. Catching a panic is not enough for real words: it prints, and some hosts abort on it.
+/// Words on which the Greek stemmer panics: those in Debian's Greek dictionary, and one other.
+/// Panics are caught, but real words must avoid them, since a panic prints a message and some hosts
+/// abort on it.
 const UNSTEMMABLE_GREEK: [&str; 6] =
     ["ανευρετε", "αντιθετε", "ανυπερθετε", "εμπυρετε", "ισαισα", "παγαινετε"];
 
@@ -46,12 +51,12 @@ impl Forms {
         }
     }
 
-    /// A word that has no stem stands for itself.
+    /// The stem of `word`, or the word itself if it has none.
     fn stem<'w>(&self, word: &'w str) -> Cow<'w, str> {
         let Some(stemmer) = self.stemmer.as_ref().filter(|_| word.len() <= MAX_TOKEN) else {
             return word.into();
         };
-        // Greek stems have no accents, so a word that fails loses its own.
+        // Greek stems have no accents, so a word that cannot be stemmed loses its accents to match.
         let is_greek = self.tokenizer.stem == Some(Language::Greek);
         let unstemmed = || if is_greek { strip_accents(word).into() } else { Cow::from(word) };
         if is_greek && word.ends_with(['ε', 'α']) && UNSTEMMABLE_GREEK.contains(&&*unstemmed()) {

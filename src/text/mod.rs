@@ -1,4 +1,11 @@
-//! From text to terms. An index records its [`Tokenizer`], and its queries use the same one.
+//! From text to terms, the strings that an index keeps a list for.
+//!
+//! A search finds a document only if both give the same term, so `Cafés` and `CAFÉS` must come out
+//! alike. For the same reason an index records its [`Tokenizer`], and its queries use that one.
+//!
+//! `tokenizer` holds the options, and `scan` applies them. It cuts the text into words, folds their
+//! case with `normalize`, stems them with `forms`, and gives out a `token` for each: a term, with
+//! its position in the document.
 
 mod escapes;
 mod forms;

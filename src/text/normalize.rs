@@ -1,4 +1,9 @@
-//! What Unicode says of characters and words.
+//! Which characters make up words, and which spellings count as the same word.
+//!
+//! Unicode can write one word in several ways: `é` is one character or `e` and an accent, and `ﬁ`
+//! is a ligature of `fi`. Normalization form NFKC (Unicode Standard Annex 15) picks one of them,
+//! and case folding then removes the differences of case. Removing accents is a further, optional
+//! step.
 
 use icu_casemap::CaseMapper;
 use icu_normalizer::{ComposingNormalizerBorrowed, DecomposingNormalizerBorrowed};
@@ -43,8 +48,10 @@ pub(super) fn class(c: char) -> Class {
     if !mark && !WORD.contains(category) {
         return Class::Separator;
     }
-    // Length, voicing and repeat signs that the Japanese scripts share belong to none of them.
+    // Unicode assigns the length, voicing and repeat signs that the Japanese scripts share to none
+    // of them, so they are listed here.
     let shared = matches!(c, '〆' | '〱'..='〵' | 'ー' | 'ｰ' | 'ﾞ' | 'ﾟ');
+    // Thai, at U+0E00, is the first of the unspaced scripts, so earlier characters need no look-up.
     if shared || c >= '\u{E00}' && UNSPACED.contains(&CodePointMapData::<Script>::new().get(c)) {
         Class::Unspaced
     } else if mark {
@@ -63,8 +70,11 @@ pub(crate) fn is_unspaced(c: char) -> bool {
 #[inline]
 pub(super) fn is_invisible(c: char) -> bool {
     // Greek, Cyrillic, Han and most of Latin are spared the look-up.
-    !matches!(c, '\0'..='\u{AC}' | '\u{B0}'..='\u{2FF}' | '\u{370}'..='\u{5FF}' | '\u{3200}'..='\u{FDFF}')
-        && CodePointSetData::new::<DefaultIgnorableCodePoint>().contains(c)
+    let is_known_visible = matches!(
+        c,
+        '\0'..='\u{AC}' | '\u{B0}'..='\u{2FF}' | '\u{370}'..='\u{5FF}' | '\u{3200}'..='\u{FDFF}'
+    );
+    !is_known_visible && CodePointSetData::new::<DefaultIgnorableCodePoint>().contains(c)
 }
 
 /// Whether `c` is not indexed, and yet says more of a word than a sentence's punctuation does.
@@ -73,7 +83,7 @@ pub(crate) fn is_symbol(c: char) -> bool {
     c != '`' && GeneralCategoryGroup::Symbol.contains(category) || "#%&@_＃".contains(c)
 }
 
-/// NFKC and full case folding, less the marks that only choose a glyph.
+/// Applies NFKC and full case folding, and removes variation selectors, which only choose a glyph.
 pub(super) fn normalize(word: &str) -> String {
     let nfkc = ComposingNormalizerBorrowed::new_nfkc();
     let composed = nfkc.normalize(word);
@@ -82,7 +92,8 @@ pub(super) fn normalize(word: &str) -> String {
     if folded == composed {
         return folded;
     }
-    // Folding İ leaves a dot on an i that has one, and may undo composition.
+    // Folding İ gives an i and a combining dot, though the i has a dot already. Folding may also
+    // decompose a character, so the word is normalized again.
     nfkc.normalize(&folded.replace("i\u{307}", "i")).into_owned()
 }
 
@@ -107,7 +118,8 @@ pub(super) fn strip_accents(word: &str) -> String {
     ComposingNormalizerBorrowed::new_nfc().normalize_iter(bare).collect()
 }
 
-/// [`strip_accents`], and spells out ligatures and drops the stroke that stretches Arabic words.
+/// As [`strip_accents`], but also spells out ligatures and drops the stroke that stretches Arabic
+/// words.
 pub(crate) fn fold(word: &str) -> String {
     let mut folded = String::with_capacity(word.len());
     for c in strip_accents(word).chars() {

@@ -1,19 +1,29 @@
 //! Finding the tokens of a text.
 //!
-//! Runs of bytes that may belong to words are found 64 bytes at a time. A short ASCII run is a
-//! term as it stands, but for its case; only other runs meet the Unicode tables.
+//! [`Scan::unicode`] is the whole rule, a character at a time. But it is slow for a whole corpus,
+//! and most words are short and ASCII, so a fast path goes first. It classifies 64 bytes at
+//! once into a word of bits, and finds the runs of letters from the places where those bits change:
+//!
+//! ```text
+//! text      R e d   f o x ,   c a f é   .
+//! words     1 1 1 0 1 1 1 0 0 1 1 1 1 1 0    é is two bytes
+//! starts    1 0 0 0 1 0 0 0 0 1 0 0 0 0 0    words & !(words << 1)
+//! ends      0 0 0 1 0 0 0 1 0 0 0 0 0 0 1    !words & (words << 1)
+//! ```
+//!
+//! A short ASCII run needs only lower-casing to be a term. Any other goes to the whole rule.
 
 use std::borrow::Cow;
 use std::ops::Range;
 
 use super::forms::Forms;
 use super::normalize::{Class, class, is_invisible, normalize};
-use super::token::{Kind, Term, Token, padded};
+use super::token::{INLINE_BYTES, Kind, Term, Token, padded};
 use super::tokenizer::{Rules, Tokenizer, WordRule};
 use super::{MAX_TOKEN, escapes};
 
-const BYTES: u64 = 0x0101_0101_0101_0101;
-const WIDE_BYTES: u128 = (BYTES as u128) << 64 | BYTES as u128;
+/// A one in every byte. Multiplying a byte by this repeats it 16 times.
+const EACH_BYTE: u128 = u128::from_le_bytes([1; INLINE_BYTES]);
 
 /// The invisible characters for which people often type a space: the zero-width space, and the
 /// non-joiner that Persian puts inside words.
@@ -42,6 +52,7 @@ fn word_bytes(block: &[u8; 64]) -> u64 {
     flags.as_chunks().0.iter().fold(0, |mask, flags| mask >> 8 | gather(flags) & 0xFF << 56)
 }
 
+/// A tokenizer at work, with what it must remember from one word to the next.
 pub(crate) struct Scan {
     tokenizer: Tokenizer,
     forms: Forms,
@@ -67,12 +78,14 @@ impl Scan {
         }
     }
 
-    /// A scan for a query. It joins across weak breaks, since the first rules already read the parts.
+    /// A scan for a query. It joins the parts around a weak break into one word, since the query's
+    /// reading by the first rules already has them apart.
     pub fn joining(tokenizer: Tokenizer) -> Self {
         Self { heeds_weak_breaks: false, ..Self::new(tokenizer) }
     }
 
-    /// A scan that will only be run on `text`. One search of it spares a search of each range.
+    /// A scan that will only be run on ranges of `text`. It looks for terminal escapes once, and if
+    /// there are none, it need not look in each range.
     pub fn of(text: &str, tokenizer: Tokenizer) -> Self {
         let scan = Self::new(tokenizer);
         Self { hides_escapes: scan.hides_escapes && escapes::any(text), ..scan }
@@ -116,6 +129,7 @@ impl Scan {
         })
     }
 
+    /// The fast path, which the module's header describes.
     #[inline(always)]
     fn runs(
         &mut self,
@@ -125,7 +139,8 @@ impl Scan {
         mut emit: impl FnMut(Token),
     ) -> u32 {
         let bytes = text.as_bytes();
-        let inline = if self.tokenizer.stem.is_some() { 0 } else { 16 };
+        // A word that is to be stemmed cannot take the short cut.
+        let longest_inline = if self.tokenizer.stem.is_some() { 0 } else { INLINE_BYTES };
         let mut base = range.start;
         while base < range.end {
             let mut words = word_bytes(&padded(&bytes[base..]));
@@ -138,23 +153,27 @@ impl Scan {
                     base + starts.trailing_zeros() as usize..base + ends.trailing_zeros() as usize;
                 (starts, ends) = (starts & (starts - 1), ends & (ends - 1));
                 let len = span.end - span.start;
-                let mask = u128::MAX >> (8 * 16usize.saturating_sub(len) % 128);
+                // Load 16 bytes whatever the length, and mask off those after the run. The run is
+                // ASCII if none of its bytes has the top bit.
+                let mask = u128::MAX >> (8 * INLINE_BYTES.saturating_sub(len) % 128);
                 let head = u128::from_le_bytes(padded(&bytes[span.start..]));
-                if len <= inline && head & mask & (0x80 * WIDE_BYTES) == 0 {
-                    // This bit makes a letter lower-case, and every digit has it.
-                    let term = Term::Inline((head | (0x20 * WIDE_BYTES)) & mask);
+                if len <= longest_inline && head & mask & (0x80 * EACH_BYTE) == 0 {
+                    // Setting 0x20 makes a letter lower-case, and leaves a digit as it is.
+                    let term = Term::Inline((head | (0x20 * EACH_BYTE)) & mask);
                     emit(Token { term, kind: Kind::Word, position, span });
                     position += 1;
                 } else {
                     position = self.unicode(text, span, position, &mut emit);
                 }
             }
-            // A run that reaches the end of the block starts the next, unless it fills this one.
+            // A run that reaches the end of the block has a start but no end, and the next block
+            // begins there. If there is no such run, this is 64.
             let open = starts.trailing_zeros() as usize;
             if open > 0 {
                 base += open;
                 continue;
             }
+            // One run fills the whole block, so its end is found a byte at a time.
             let is_break = |byte: &u8| byte.is_ascii() && !byte.is_ascii_alphanumeric();
             let end = bytes[base..range.end].iter().position(is_break);
             let span = base..end.map_or(range.end, |len| base + len);
@@ -164,6 +183,7 @@ impl Scan {
         position
     }
 
+    /// The rule of [`WordRule::Whitespace`].
     #[inline(never)]
     fn between_spaces(&mut self, text: &str, range: Range<usize>, emit: &mut dyn FnMut(Token)) {
         let mut start = range.start;
@@ -183,11 +203,12 @@ impl Scan {
         emit: &mut dyn FnMut(Token),
     ) -> u32 {
         self.position = position;
-        let sees_through = self.tokenizer.rules >= Rules::Second;
-        // The run so far ends with its last visible character.
+        let skips_invisible = self.tokenizer.rules >= Rules::Second;
+        // `run` is the characters of one class so far, up to the last visible one. A space is added
+        // after the text, to end the last run.
         let (mut run, mut current, mut has_invisible) = (0..0, Class::Separator, false);
         for (at, c) in text[range.clone()].char_indices().chain([(range.len(), ' ')]) {
-            if sees_through && is_invisible(c) {
+            if skips_invisible && is_invisible(c) {
                 continue;
             }
             let (at, end) = (range.start + at, range.start + at + c.len_utf8());
@@ -210,6 +231,7 @@ impl Scan {
         self.position
     }
 
+    /// Emits a run of a script that puts spaces between its words.
     fn spaced(
         &mut self,
         text: &str,
@@ -224,7 +246,8 @@ impl Scan {
         if !(has_invisible && self.heeds_weak_breaks && run.contains(WEAK_BREAKS)) {
             return self.whole(run, has_invisible, Vec::new(), span, emit);
         }
-        // Each piece is a word. The joined word stands at both ends, to touch both its neighbours.
+        // Each piece is a word. The joined word is a variant of the first and the last, so that a
+        // phrase can link it to the word on either side.
         let joined = self.terms_of(&visible(run, true));
         let pieces: Vec<_> = run.split(WEAK_BREAKS).filter(|piece| !piece.is_empty()).collect();
         for (i, piece) in pieces.iter().enumerate() {
@@ -290,7 +313,9 @@ impl Scan {
         self.position = position.saturating_add(1);
     }
 
-    /// Each character and each pair, so that any substring is a phrase of pairs.
+    /// Emits each character and each pair of neighbours, for a script that does not mark where
+    /// words end. Any substring can then be found as a phrase of pairs, with no dictionary of the
+    /// language.
     fn unspaced(
         &mut self,
         text: &str,
@@ -300,7 +325,8 @@ impl Scan {
     ) {
         let run = &text[span.clone()];
         let normal = normalize(&visible(run, has_invisible));
-        // Text in these scripts is wrapped anywhere, even inside a word.
+        // Text in these scripts is wrapped anywhere, even inside a word, so a pair may span one
+        // line break.
         if let (Some((last, end)), Some(first)) = (self.last_character, normal.chars().next())
             && text[end..span.start].trim_matches(is_padding) == "\n"
         {
@@ -327,7 +353,7 @@ impl Scan {
     }
 }
 
-/// Normalizing can bring these into a word: ½ becomes 1⁄2.
+/// Whether `c` ends a word. Normalizing can bring such a character into one: ½ becomes 1⁄2.
 fn is_separator(c: char) -> bool {
     class(c) == Class::Separator
 }

@@ -60,12 +60,17 @@ proptest! {
         let (mut scan, mut fast, mut slow) = (Scan::new(Tokenizer::new()), vec![], vec![]);
         let end = scan.run(&(text.clone() + &after), 0..text.len(), 7, |t| fast.push(describe(t)));
         let mut scan = Scan::new(Tokenizer::new());
-        prop_assert_eq!(end, scan.unicode(&text, 0..text.len(), 7, &mut |t| slow.push(describe(t))));
+        let slow_end = scan.unicode(&text, 0..text.len(), 7, &mut |t| slow.push(describe(t)));
+        prop_assert_eq!(end, slow_end);
         prop_assert_eq!(fast, slow);
     }
 
     #[test]
-    fn any_text_has_spans_on_character_boundaries(text in r"\PC{0,60}", fold: bool, stem in 0..19usize) {
+    fn any_text_has_spans_on_character_boundaries(
+        text in r"\PC{0,60}",
+        fold: bool,
+        stem in 0..19usize,
+    ) {
         let tokenizer = Tokenizer::new().fold_accents(fold).stem(Language::ALL.get(stem).copied());
         Scan::new(tokenizer).run(&text, 0..text.len(), 0, |token| {
             assert!(text.get(token.span).is_some());

@@ -1,8 +1,12 @@
-//! What a scan of a text gives out.
+//! What a scan of a text gives out: tokens, each of which is one occurrence of a term.
 
 use std::ops::Range;
 
-/// A term's bytes. Equal terms always have the same form.
+/// The longest term that is held in a number and not in a slice.
+pub(super) const INLINE_BYTES: usize = size_of::<u128>();
+
+/// A term's bytes. Most terms are short enough to be a number, which is hashed and compared without
+/// a loop. Equal terms always have the same variant.
 #[derive(Clone, Copy)]
 pub(crate) enum Term<'a> {
     /// Up to 16 bytes, none of them zero, little-endian and padded with zeros.
@@ -13,7 +17,7 @@ pub(crate) enum Term<'a> {
 impl<'a> Term<'a> {
     pub(super) fn new(term: &'a str) -> Self {
         let bytes = term.as_bytes();
-        if bytes.len() > 16 || bytes.contains(&0) {
+        if bytes.len() > INLINE_BYTES || bytes.contains(&0) {
             return Self::Long(bytes);
         }
         Self::Inline(u128::from_le_bytes(padded(bytes)))
@@ -23,7 +27,8 @@ impl<'a> Term<'a> {
     pub fn with_bytes<R>(self, use_bytes: impl FnOnce(&[u8]) -> R) -> R {
         match self {
             Self::Inline(head) => {
-                use_bytes(&head.to_le_bytes()[..16 - head.leading_zeros() as usize / 8])
+                // No byte of the term is zero, so the zero bytes at the top are all padding.
+                use_bytes(&head.to_le_bytes()[..INLINE_BYTES - head.leading_zeros() as usize / 8])
             }
             Self::Long(bytes) => use_bytes(bytes),
         }
@@ -48,6 +53,7 @@ pub(crate) enum Kind {
 pub(crate) struct Token<'a> {
     pub term: Term<'a>,
     pub kind: Kind,
+    /// Its place among the words of the document, by which phrases are matched.
     pub position: u32,
     /// Where it stands in the text.
     pub span: Range<usize>,

@@ -1,4 +1,6 @@
 //! The choices that decide what a term is.
+//!
+//! This module only holds them. `scan` does the work, and so [`Tokenizer::terms`] is defined there.
 
 use std::fmt;
 
@@ -13,7 +15,8 @@ named_enum! {
         /// spaces give each character and each pair of characters.
         #[default]
         Unicode = "unicode",
-        /// Whatever stands between ASCII white space, unchanged: for text that is already tokenized.
+        /// Whatever stands between ASCII white space, unchanged. It suits text that is already
+        /// tokenized.
         Whitespace = "whitespace",
     }
 }
