@@ -1,4 +1,9 @@
 //! The choices for a comparison, and the order of its work.
+//!
+//! 1. `selection` picks the lists, `histogram` counts their gaps, and `sample` draws some to time.
+//! 2. `indexed` measures each code that an index can be written in, on a real index in that code.
+//! 3. `standalone` measures every other code, through the implementations in `coders`.
+//! 4. `occurrences` and `dictionary` size the frequencies, the positions and the terms.
 
 use std::fmt;
 use std::path::{Path, PathBuf};
@@ -63,6 +68,8 @@ impl Comparison {
     /// [`Error::Limit`](crate::Error::Limit) if one has over 2^28
     /// postings, since a list is held whole. Any error of one of the caller's queries.
     pub fn run(&self, index: &Index) -> Result<Report> {
+        // For each order of the documents there is a survey, and a step to size each code. Timing
+        // the coders and sizing the dictionary happen once.
         let per_order = 1 + Codec::ALL.len() + CODERS.len();
         let step = self.stepper(per_order * (1 + usize::from(self.reorder)) + CODERS.len() + 1);
         let selection = Selection::new(index, self.min_length)?;
@@ -79,7 +86,8 @@ impl Comparison {
             occurrences.measure(selection)?;
             indexed::measure(selection, &sample, &seeded, own.as_ref(), dir.path())
         })?;
-        // Sizing shares the cores. Timing waits until they are idle.
+        // The coders are all sized first, on several threads. They are timed only after that, one
+        // at a time, so that nothing competes for the cores.
         for (&coder, sizes) in CODERS.iter().zip(size_coders(&selection, &model, &step)?) {
             codes.push(standalone::measure(coder, &model, sizes, &sample)?);
             step();

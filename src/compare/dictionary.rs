@@ -1,4 +1,8 @@
-//! The sizes of the terms' text. Each form has all that a reader needs to list the terms.
+//! The size of the terms' text in several forms. Each has all that a reader needs to list the
+//! terms.
+//!
+//! Sorted terms often start as the one before does. *Front coding* stores only the length of that
+//! shared prefix and the rest, so `fox, foxes, foxglove` becomes `fox, 3 es, 3 glove`.
 
 use super::report::Size;
 use crate::bits::varint;

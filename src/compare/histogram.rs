@@ -1,4 +1,7 @@
 //! Exact counts of positive numbers, which give their entropy and their size in any fixed code.
+//!
+//! The entropy is the sum of `-p * log2(p)` over the numbers, where `p` is each one's share
+//! (Shannon, 1948). No code that gives each number one fixed codeword can average fewer bits.
 
 use std::collections::BTreeMap;
 use std::ops::Range;
@@ -6,7 +9,7 @@ use std::ops::Range;
 use super::report::Distribution;
 use crate::codes::Code;
 
-/// Numbers below this are counted in an array.
+/// Numbers below this are counted in an array of up to 8 MiB, and the rare larger ones in a map.
 const DENSE: usize = 1 << 20;
 
 #[derive(Default)]
@@ -32,6 +35,7 @@ impl Histogram {
         small.chain(self.large.iter().map(|(&value, &count)| (value, count)))
     }
 
+    /// At place `w`, how many numbers have `w` bits after their leading one.
     pub fn by_width(&self) -> Vec<u64> {
         let mut counts = Vec::new();
         for (value, count) in self.counts() {
@@ -61,7 +65,8 @@ impl Histogram {
     }
 }
 
-/// The length of a positive number's codeword. A code that starts at 0 takes it less one.
+/// The length of a positive number's codeword. A code whose domain starts at 0 is given
+/// `value - 1`.
 #[inline(always)]
 pub(super) fn length(code: Code, value: u32) -> u64 {
     let length = code.length(u64::from(value) - 1 + code.first());

@@ -1,4 +1,7 @@
 //! The row of an index code, measured on a real index in that code.
+//!
+//! An *index code* is a [`Codec`], one that an index can be written in. Its row is measured with
+//! the same writer and decoder that builds and searches use.
 
 use std::path::Path;
 

@@ -1,5 +1,8 @@
 //! What each code would cost on an index's own lists.
 //!
+//! No code is best for every collection, since each suits one distribution of gaps. A comparison
+//! measures them all on real lists, and gives the entropy of the gaps as a yardstick.
+//!
 //! Sizes are exact. Speeds come from a sample of the lists, and every timed decode is checked.
 //!
 //! ```

@@ -1,4 +1,8 @@
 //! The sizes of frequencies and of the gaps between positions.
+//!
+//! Besides its documents, a term's list may record how often each has the term, and where. Those
+//! numbers are distributed quite unlike the gaps between documents (most frequencies are 1), so
+//! they are compared apart.
 
 use super::coders::huffman_bits;
 use super::histogram::Histogram;
@@ -28,6 +32,7 @@ impl Occurrences {
                 Ok(())
             })
         })?;
+        // As a number, the detail is how many of the two the index records.
         let recorded = histograms.iter().take(selection.index.detail() as usize);
         Ok(Self(recorded.map(values).collect()))
     }
@@ -65,7 +70,8 @@ fn values(histogram: &Histogram) -> Values {
     Values { distribution, codes }
 }
 
-/// Passes each term's frequencies with a 0, and its position gaps with a 1.
+/// Passes each term's lists to `visit`, with their kind: 0 for frequencies, and 1 for position
+/// gaps.
 fn for_each_list(
     selection: &Selection,
     mut visit: impl FnMut(usize, &List) -> Result<()>,

@@ -23,9 +23,7 @@ pub struct Report {
 impl Report {
     /// The code that decodes fastest, other than `raw`, which only copies.
     pub fn fastest(&self) -> Option<&Row> {
-        let coded = self.codes.iter().filter(|row| row.name != "raw");
-        let timed = coded.filter_map(|row| Some((row, row.decode_ns?)));
-        timed.min_by(|a, b| a.1.total_cmp(&b.1)).map(|(row, _)| row)
+        self.least(|row| row.decode_ns.filter(|_| row.name != "raw"))
     }
 
     /// The index code to build with in the input's order: the one that makes the smallest file. If
@@ -41,6 +39,7 @@ impl Report {
         (best.reordered_cost() < self.recommended()?.cost()).then_some(best)
     }
 
+    /// The row with the least `cost`, of those that have one.
     fn least(&self, cost: fn(&Row) -> Option<f64>) -> Option<&Row> {
         let costs = self.codes.iter().filter_map(|row| Some((row, cost(row)?)));
         costs.min_by(|a, b| a.1.total_cmp(&b.1)).map(|(row, _)| row)

@@ -1,7 +1,8 @@
 //! The lists that are timed, and the timing.
 //!
 //! A few long lists hold most postings, so a plain sample's speed would depend on which of them it
-//! caught. Each class of lengths is sampled and timed apart, then weighted by its true share.
+//! caught. Each class of lengths is therefore sampled and timed apart, then weighted by its true
+//! share. This is stratified sampling, and each class's sample is a *stratum*.
 
 use std::ops::Range;
 use std::time::{Duration, Instant};
@@ -9,11 +10,13 @@ use std::time::{Duration, Instant};
 use super::selection::{Selection, read};
 use crate::{Error, Result};
 
-/// What is taken from each class, short of which it is taken whole.
+/// A stratum takes about this many postings, or [`LISTS`] lists if that is less. A smaller class is
+/// taken whole. Larger samples would give steadier times, and a slower comparison.
 const POSTINGS: u64 = 1 << 16;
 const LISTS: u64 = 1 << 12;
 
-/// The first round warms the caches; the fastest is the least disturbed.
+/// Each timing is the fastest of this many rounds. The first warms the caches, and the fastest is
+/// the one that other work disturbed least.
 const ROUNDS: usize = 3;
 
 /// Evenly spaced lists from one class of lengths.
@@ -92,6 +95,7 @@ impl Stratum {
     ) -> Result<f64> {
         let (mut best, mut ids) = (Duration::MAX, vec![0; self.ids.len()]);
         for _ in 0..ROUNDS {
+            // A decoder that wrote nothing must not pass on the last round's output.
             ids.fill(u32::MAX);
             let (mut state, started) = (start(), Instant::now());
             for (coded, extent) in coded.iter().zip(&self.extents) {

@@ -1,4 +1,7 @@
 //! The lists that are compared, in classes by length.
+//!
+//! A short list has large gaps and a long one small gaps, so the best code depends on the length.
+//! Each class holds the lengths from one power of two up to the next.
 
 use std::collections::BTreeMap;
 

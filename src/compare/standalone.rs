@@ -1,4 +1,6 @@
 //! The row of a code that no index is written in.
+//!
+//! Such a code is sized on every selected list, and timed on the sample, through its [`Coder`].
 
 use super::coders::{Coder, Make, Model, PADDING};
 use super::report::Row;

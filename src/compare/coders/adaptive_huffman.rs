@@ -1,5 +1,8 @@
-//! The width of each gap's mantissa in an adaptive Huffman code, then the mantissa. One tree goes on
-//! learning from list to list, so they can only be read in order.
+//! As `huffman`, but the code for the widths adapts as it goes.
+//!
+//! This is the FGK algorithm (Faller, 1973; Gallager, 1978; Knuth, 1985). The encoder and the
+//! decoder update the same tree after each gap, so no table is stored. One tree goes on learning
+//! from list to list, which means that the lists can only be read in order.
 
 use super::{Coder, gaps, sum_gaps};
 use crate::codes::{BitReader, BitWriter};
@@ -25,6 +28,7 @@ impl AdaptiveHuffman {
                 (escape << WIDTH_BITS | u64::from(width), length + WIDTH_BITS)
             });
             out(codeword, length);
+            // Only the low `width` bits are written, which leaves out the leading one.
             out(gap.into(), width);
             self.0.update(width as u8);
         }

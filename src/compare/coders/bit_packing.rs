@@ -1,4 +1,9 @@
-//! SIMD-BP128: each 128 gaps at the width of their widest, and those left over in variable bytes.
+//! SIMD-BP128 (Lemire and Boytsov, "Decoding Billions of Integers per Second through
+//! Vectorization", 2015), from the `bitpacking` crate.
+//!
+//! Each block of 128 gaps is stored at the width of its widest, and the gaps left over in variable
+//! bytes. Decoding is only shifts and masks, with no branch on the data. But one large gap widens
+//! its whole block, which is the waste that `opt_pfor` removes.
 
 use bitpacking::{BitPacker, BitPacker4x};
 

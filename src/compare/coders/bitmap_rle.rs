@@ -1,4 +1,8 @@
 //! Run-length coding of the bytes of a list's bitmap, up to its last ID.
+//!
+//! A sparse list's bitmap is nearly all zeros, and building it for every list would take too long.
+//! So sizing codes a bitmap whose stretches of zeros are shortened, and adds the bytes of the runs
+//! that it left out.
 
 use super::{Coder, PADDING};
 use crate::pack::Method;
@@ -15,12 +19,13 @@ pub(super) struct BitmapRle {
 }
 
 impl BitmapRle {
-    /// Fewer zeros than `zeros`, and how many more runs the full number takes to code.
+    /// A shorter stretch to code in place of `zeros` zero bytes, and how many runs that leaves out.
     fn abridge(&self, zeros: usize) -> (usize, usize) {
         match (zeros / self.longest, zeros % self.longest) {
             (0, rest) => (rest.min(SHORTEST_RUN), 0),
             (full, 0) => (SHORTEST_RUN, full - 1),
-            // So few zeros are coded along with the bytes that follow them.
+            // The rest is too short to be a run. Its cost depends on the bytes that follow, so it
+            // must stay, after one full run.
             (full, rest @ ..SHORTEST_RUN) => (self.longest + rest, full - 1),
             (full, _) => (SHORTEST_RUN, full),
         }

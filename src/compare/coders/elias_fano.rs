@@ -1,11 +1,26 @@
-//! Plain Elias-Fano: every ID's low bits in binary, then the steps between the high parts in unary.
+//! Elias-Fano (Elias, 1974; Fano, 1971), which Vigna applied to indexes in "Quasi-Succinct
+//! Indices", 2013.
+//!
+//! For `n` IDs below `u`, each ID is split into its low `floor(log2(u / n))` bits and a high part.
+//! All the low bits come first, in binary. The high parts never fall, so each is written as its
+//! step from the one before, in unary:
+//!
+//! ```text
+//! IDs, below 16    2     3     9     14
+//! low 2 bits       10    11    01    10
+//! high part        0     0     2     3
+//! step in unary    1     1     001   01
+//! ```
+//!
+//! That takes at most `2 + ceil(log2(u / n))` bits an ID, however the IDs are spread. So it gains
+//! nothing from clusters, which is what `partitioned` mends.
 
 use std::ops::Range;
 
 use super::Coder;
 use crate::bits::packed::{BitBuf, Bits};
 
-/// With the number of documents.
+/// It holds the number of documents.
 pub(super) struct EliasFano(pub u32);
 
 impl Coder for EliasFano {
@@ -35,10 +50,12 @@ fn low_width(len: u32, universe: u32) -> u32 {
     width - u32::from(len << width > universe)
 }
 
-/// The bits of `len` rising values below `universe`, of which there is at least one.
+/// The bits that `len` rising values below `universe` take, if the largest is `last`. There must be
+/// at least one.
 #[inline(always)]
 pub(super) fn size(len: u32, universe: u32, last: u32) -> u64 {
     let width = low_width(len, universe);
+    // Each value has its low bits and a one. The zeros add up to the last high part.
     u64::from(len) * u64::from(width + 1) + u64::from(last >> width)
 }
 
@@ -66,13 +83,15 @@ pub(super) fn read(bits: Bits, at: u64, range: Range<u32>, ids: &mut [u32]) -> O
     let highs = at + len * u64::from(width);
     let ones = for_each_one(bits, highs, ids, |place, offset| {
         let low = bits.field(at + place * u64::from(width), width);
+        // Of the bits before this value's one, `place` are ones. The rest are zeros, and their
+        // count is its high part.
         range.start + ((offset - place) << width | low) as u32
     })?;
     Some(highs + ones)
 }
 
-/// Sets each of `ids` from its place and the offset of the next one bit after `at`. Returns how many
-/// bits that covers.
+/// Sets each of `ids` to `id_of(place, offset)`, where `place` is its index and `offset` is how far
+/// the matching one bit is from `at`. Returns how many bits that covers.
 #[inline(always)]
 pub(super) fn for_each_one(
     bits: Bits,
@@ -84,6 +103,7 @@ pub(super) fn for_each_one(
     for (id, place) in ids.iter_mut().zip(0..) {
         while word == 0 {
             start += 64;
+            // Stop at the end of the bytes, if there are too few ones.
             bits.0.get((at + start) as usize / 8)?;
             word = bits.word(at + start);
         }

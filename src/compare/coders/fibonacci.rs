@@ -3,6 +3,7 @@
 //!
 //! Every number is a sum of Fibonacci numbers of which no two are neighbours. A codeword has a bit
 //! for each, from the smallest, and then an extra one. So it ends at the first two ones in a row.
+//! With the weights 1, 2, 3, 5 and 8, the number 12 = 1 + 3 + 8 is 10101, and its codeword 101011.
 
 use super::{Coder, gaps, sum_gaps};
 use crate::bits::packed::{BitBuf, Bits, low_mask};
@@ -46,6 +47,8 @@ fn codeword(gap: u32) -> (u64, u32) {
     let mut rest = u64::from(gap);
     let len = digits(rest);
     let mut word = 1 << len;
+    // Taking the largest weight that fits each time never takes two neighbours (Zeckendorf's
+    // theorem).
     for (digit, &weight) in WEIGHTS[..len as usize].iter().enumerate().rev() {
         let is_set = u64::from(weight <= rest);
         word |= is_set << digit;
@@ -76,6 +79,7 @@ impl Coder for Fibonacci {
             #[inline(always)]
             || {
                 let word = bits.peek(at);
+                // The first two ones in a row are the last digit and the extra one.
                 let len = (word & word >> 1).trailing_zeros() + 1;
                 at += u64::from(len) + 1;
                 let digits = (word & low_mask(len)).to_le_bytes();

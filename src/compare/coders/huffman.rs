@@ -1,34 +1,41 @@
-//! The width of each gap's mantissa in a static Huffman code, then the mantissa. This is gamma with
-//! its unary field fitted to the collection.
+//! Each gap's width in a static Huffman code (Huffman, 1952), and then its mantissa.
+//!
+//! The *mantissa* is the bits after the gap's leading one, and the *width* is how many those are:
+//! 13 is 1101, with the mantissa 101 and the width 3. Gamma writes the width in unary. This is the
+//! same code with the widths' codewords fitted to the collection, which takes a table of only 32
+//! symbols.
 
 use super::{Coder, gaps, sum_gaps};
 use crate::codes::{BitReader, BitWriter};
 use crate::huffman::{canonical_codes, code_lengths};
 
 /// The longest codeword, which keeps the decoder's table in the L1 cache.
-const LIMIT: u8 = 12;
+const MAX_CODEWORD_BITS: u8 = 12;
 
 /// The size of numbers with these counts of each width.
 pub(in crate::compare) fn huffman_bits(widths: &[u64]) -> u64 {
-    let costs = code_lengths(widths, LIMIT).into_iter().zip(0..).map(|(n, w)| u64::from(n) + w);
+    let costs =
+        code_lengths(widths, MAX_CODEWORD_BITS).into_iter().zip(0..).map(|(n, w)| u64::from(n) + w);
     costs.zip(widths).map(|(bits, count)| bits * count).sum()
 }
 
 pub(super) struct Huffman {
     lengths: Vec<u8>,
     codewords: Vec<u32>,
-    /// By the next [`LIMIT`] bits: a width, and the length of its codeword.
-    table: Box<[(u8, u8); 1 << LIMIT]>,
+    /// By the next [`MAX_CODEWORD_BITS`] bits: a width, and the length of its codeword.
+    table: Box<[(u8, u8); 1 << MAX_CODEWORD_BITS]>,
 }
 
 impl Huffman {
     pub fn new(widths: &[u64]) -> Self {
-        let lengths = code_lengths(widths, LIMIT);
+        let lengths = code_lengths(widths, MAX_CODEWORD_BITS);
         let codewords = canonical_codes(&lengths).expect("`code_lengths` gives a prefix code");
-        let mut table = Box::new([(0, 0); 1 << LIMIT]);
+        let mut table = Box::new([(0, 0); 1 << MAX_CODEWORD_BITS]);
         for ((&length, &codeword), width) in lengths.iter().zip(&codewords).zip(0..) {
             if length > 0 {
-                let spare = LIMIT - length;
+                // Every index that starts with the codeword gets its entry, so one look-up decodes
+                // it.
+                let spare = MAX_CODEWORD_BITS - length;
                 table[(codeword as usize) << spare..][..1 << spare].fill((width, length));
             }
         }
@@ -60,8 +67,10 @@ impl Coder for Huffman {
         let mut bits = BitReader::new(bytes);
         sum_gaps(ids, || {
             let next = bits.peek();
-            let (width, length) = self.table[(next >> (64 - LIMIT)) as usize];
+            let (width, length) = self.table[(next >> (64 - MAX_CODEWORD_BITS)) as usize];
             bits.skip((length + width).into())?;
+            // Drop the codeword, put the leading one back above the mantissa, and keep just those
+            // bits.
             Some(((1 << 63 | next << length >> 1) >> (63 - width)) as u32)
         })
     }

@@ -1,12 +1,29 @@
-//! Binary interpolative coding (Moffat and Stuiver): the middle ID within the range that its place
-//! leaves it, then each half likewise. A run of consecutive IDs leaves no choice and takes no bits.
+//! Binary interpolative coding (Moffat and Stuiver, "Binary Interpolative Coding for Effective
+//! Index Compression", 2000).
+//!
+//! The middle ID is written first, in binary, within the range that its place in the list leaves
+//! it. It then bounds the range of each half, and the halves are written in the same way. For the
+//! IDs 2, 3, 4, 5, 9 below 12:
+//!
+//! ```text
+//! ID    must be in    choices
+//! 4     2..=9         8          two IDs must fit on each side of it
+//! 3     1..=3         3          the middle of the left half
+//! 2     0..=2         3
+//! 9     6..=11        6          the middle of the right half
+//! 5     5..=8         4
+//! ```
+//!
+//! Where IDs cluster, the ranges shrink, and a run that fills its range takes no bits at all. That
+//! makes it one of the smallest codes known for real lists. It is slow, because each ID's range
+//! depends on those decoded before it.
 
 use std::ops::Range;
 
 use super::Coder;
 use crate::codes::{BitReader, BitWriter};
 
-/// With the number of documents.
+/// It holds the number of documents.
 pub(super) struct Interpolative(pub u32);
 
 impl Coder for Interpolative {
@@ -31,6 +48,8 @@ impl Coder for Interpolative {
     }
 }
 
+/// Passes the codewords of `ids`, which lie in `range`, to `out`. It recurses on the left half and
+/// loops on the right, until no ID is left or the IDs fill their range.
 fn write(mut ids: &[u32], mut range: Range<u32>, out: &mut impl FnMut(u64, u32)) {
     while !ids.is_empty() && ids.len() < range.len() {
         let middle = ids.len() / 2;
@@ -53,11 +72,14 @@ fn read(mut ids: &mut [u32], mut range: Range<u32>, bits: &mut BitReader) -> Opt
         }
         (range.start, ids) = (id + 1, &mut ids[middle + 1..]);
     }
+    // Any IDs that are left fill their range, so nothing was written for them.
     ids.iter_mut().zip(range).for_each(|(slot, id)| *slot = id);
     Some(())
 }
 
-/// Truncated binary for `choices` values, turned so that those in the middle get the short codewords.
+/// A minimal binary code for `choices` values. Unless that is a power of two, some codewords can be
+/// a bit shorter. The values are rotated so that those in the middle, which are the likeliest, get
+/// them.
 struct Centred {
     choices: u64,
     /// The length of a short codeword. The others take one bit more.
@@ -78,22 +100,23 @@ impl Centred {
 
     #[inline(always)]
     fn codeword(&self, value: u32) -> (u64, u32) {
-        let turned = self.wrap(u64::from(value) + self.choices - self.first);
-        if turned < self.short {
-            (turned, self.width)
+        let rotated = self.wrap(u64::from(value) + self.choices - self.first);
+        if rotated < self.short {
+            (rotated, self.width)
         } else {
-            (turned + self.short, self.width + 1)
+            (rotated + self.short, self.width + 1)
         }
     }
 
     #[inline(always)]
     fn read(&self, bits: &mut BitReader) -> Option<u32> {
+        // Read as many bits as a long codeword has. All but the last tell whether it is one.
         let long = bits.peek() >> (63 - self.width);
         let is_long = long / 2 >= self.short;
         bits.skip(u64::from(self.width) + u64::from(is_long))?;
-        let turned =
+        let rotated =
             std::hint::select_unpredictable(is_long, long.wrapping_sub(self.short), long / 2);
-        Some(self.wrap(turned + self.first) as u32)
+        Some(self.wrap(rotated + self.first) as u32)
     }
 
     /// The remainder of a number under twice `choices`, without a division.

@@ -1,4 +1,19 @@
 //! The codes that no index is written in, behind one interface.
+//!
+//! Each file is one way to store a sorted list of IDs, with an encoder and a decoder that are short
+//! enough to read whole. They fall into families:
+//!
+//! | Family | Idea | Files |
+//! |---|---|---|
+//! | Bit codes | One codeword for each gap, shorter for smaller gaps | `serial`, `fibonacci` |
+//! | Fitted codes | Codewords from the gaps' own counts | `huffman`, `adaptive_huffman` |
+//! | Aligned codes | Whole bytes or words, for speed | `stream_vbyte`, `simple8b`, `simple16` |
+//! | Block codes | One width for 128 gaps | `bit_packing`, `opt_pfor` |
+//! | Whole-list codes | IDs and not gaps | `interpolative`, `elias_fano`, `partitioned` |
+//! | Bitmaps | A bit for each document, compressed | `roaring`, `bitmap_rle` |
+//!
+//! Pibiri and Venturini, "Techniques for Inverted Index Compression", 2020, survey most of them. To
+//! add one, implement [`Coder`] and give it a line in [`CODERS`].
 
 mod adaptive_huffman;
 mod bit_packing;
@@ -37,7 +52,8 @@ pub(super) trait Coder {
     /// Which variant of the code this is, and what its size includes.
     fn describe(&self) -> String;
 
-    /// The exact size, in time that does not grow with it.
+    /// The exact size. It takes time in proportion to the list, even if the coded form is far
+    /// larger, as a sparse list's bitmap is.
     fn bits(&mut self, ids: &[u32]) -> u64;
 
     /// `None` if a codeword is too long to write.
@@ -58,7 +74,9 @@ pub(super) struct Model {
     universe: u32,
     /// How many gaps have each width of mantissa.
     widths: Vec<u64>,
+    /// The parameter with which exp-Golomb is smallest on all the gaps.
     exp_golomb: u32,
+    /// The same for zeta.
     zeta: u32,
 }
 
@@ -72,6 +90,7 @@ impl Model {
 
 pub(super) type Make = fn(&Model) -> Box<dyn Coder>;
 
+/// Each coder's name in the report, and how to make one.
 pub(super) const CODERS: &[(&str, Make)] = &[
     ("unary", |_| fixed("unary, which is the list's bitmap", || Code::Unary)),
     ("unary-inverted", |_| fixed("unary, ended by a zero", || Code::UnaryInverted)),
@@ -89,6 +108,9 @@ pub(super) const CODERS: &[(&str, Make)] = &[
         fixed(&format!("zeta, with the best k overall ({k})"), move || Code::Zeta(k))
     }),
     ("golomb", |&Model { universe, .. }| {
+        // If a term's documents are spread at random, its gaps are geometric. Golomb's code is
+        // optimal for those when M is about ln 2 times the mean gap (Gallager and Van Voorhis,
+        // 1975).
         let modulus = move |len| (69 * u64::from(universe)).div_ceil(100 * len as u64);
         serial("Golomb, with M = 0.69 × documents / length", move |len| Code::Golomb(modulus(len)))
     }),
@@ -109,7 +131,8 @@ pub(super) const CODERS: &[(&str, Make)] = &[
     ("raw", |_| Box::new(raw::Raw)),
 ];
 
-/// The first is the first ID plus one.
+/// The differences between neighbouring IDs. The first gap is the first ID plus one, so that every
+/// gap is positive: 0, 3, 4 gives 1, 3, 1.
 #[inline(always)]
 pub(super) fn gaps(ids: &[u32]) -> impl Iterator<Item = u32> {
     let mut next = 0;
@@ -124,6 +147,7 @@ fn gaps_from_zero(ids: &[u32]) -> Vec<u32> {
 /// Undoes [`gaps`].
 #[inline(always)]
 fn sum_gaps(ids: &mut [u32], mut gap: impl FnMut() -> Option<u32>) -> Option<()> {
+    // This acts as -1, the ID before the first.
     let mut last = u32::MAX;
     for id in ids {
         last = last.wrapping_add(gap()?);

@@ -12,6 +12,7 @@ use super::tail::{self, BLOCK};
 use super::{Coder, gaps_from_zero, simple16};
 use crate::bits::packed::bit_width;
 
+/// The widths that a block may take.
 const WIDTHS: [u32; 17] = [0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 16, 20, 32];
 
 /// Room for a place and a value for every gap, and for the unused end of the last word.
@@ -46,6 +47,7 @@ impl OptPFor {
         let mut best = (u32::BITS, BLOCK);
         let enough = WIDTHS.partition_point(|&width| width < widest);
         for &width in WIDTHS[..=enough].iter().rev() {
+            // At this width and below, an exception's high bits would not fit Simple-16.
             if width + simple16::DATA_BITS < widest {
                 break;
             }
@@ -99,6 +101,7 @@ impl Coder for OptPFor {
             }
             bytes = &bytes[self.packer.decompress(bytes, block, width)..];
             let (steps, highs) = self.exceptions[..2 * count].split_at(count);
+            // Patch the exceptions' high bits in, and then add the gaps up.
             let mut place = 0;
             for (&step, &high) in steps.iter().zip(highs) {
                 place += step as usize + 1;

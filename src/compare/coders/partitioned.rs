@@ -15,13 +15,15 @@ use std::ops::Range;
 use super::{Coder, elias_fano};
 use crate::bits::packed::{BitBuf, Bits, bit_width};
 
-/// The paper's settings: the bits that a chunk is taken to cost in the lists above it, and the two
-/// shares by which the partition may exceed the best one.
+/// What a chunk is taken to cost in the two lists that describe the chunks. This and the next two
+/// are the paper's settings.
 const CHUNK_BITS: u64 = 64;
+/// The share of size that may be lost by never trying very long chunks, the paper's ε1.
 const LONG_CHUNK_LOSS: f64 = 0.03;
+/// The share that may be lost by trying only one chunk for each bound on cost, the paper's ε2.
 const ROUNDING_LOSS: f64 = 0.3;
 
-/// With the number of documents.
+/// It holds the number of documents.
 pub(super) struct Partitioned(pub u32);
 
 #[derive(Clone, Copy)]
@@ -54,6 +56,7 @@ fn cost(ids: &[u32], from: usize, to: usize) -> u64 {
 /// This is a shortest path, in which every possible chunk is an edge. From each place, only the
 /// longest chunk within each of a few bounds on cost is tried, which makes the time linear.
 fn partition(ids: &[u32]) -> Vec<u32> {
+    debug_assert!(ids.len() >= 2);
     let last = ids.len() - 1;
     let whole = cost(ids, 0, last);
     if whole <= 2 * CHUNK_BITS {
@@ -62,8 +65,10 @@ fn partition(ids: &[u32]) -> Vec<u32> {
     let most = (CHUNK_BITS as f64 / LONG_CHUNK_LOSS).min(whole as f64);
     let next_bound = |&bound: &f64| (bound < most).then_some(bound * (1.0 + ROUNDING_LOSS));
     let bounds = std::iter::successors(Some(CHUNK_BITS as f64), next_bound);
-    // Each bound's chunk only ever ends later as its start moves on.
+    // Each bound has a window, which is where its chunk ends. That only moves forward as the
+    // chunk's start does, so each bound costs one pass over the list.
     let mut windows: Vec<_> = bounds.map(|bound| (bound as u64, 1)).collect();
+    // For each place: the fewest bits for the list up to it, and where its last chunk then starts.
     let (mut least, mut came_from) = (vec![u64::MAX; ids.len()], vec![0; ids.len()]);
     (least[0], least[last]) = (0, whole);
     for from in 0..last {
@@ -121,6 +126,7 @@ fn write_chunk(ids: &[u32], range: Range<u32>, bits: &mut BitBuf) {
         Form::Run => {}
         Form::EliasFano => elias_fano::write(ids, range, bits),
         Form::Bitmap => {
+            // Gaps in unary are exactly a bitmap.
             let mut next = range.start;
             ids.iter().for_each(|&id| bits.put_unary(id - std::mem::replace(&mut next, id + 1)));
         }

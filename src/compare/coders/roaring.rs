@@ -1,4 +1,9 @@
-//! Roaring bitmaps, in their portable format.
+//! Roaring bitmaps (Chambi, Lemire, Kaser and Godin, "Better Bitmap Performance with Roaring
+//! Bitmaps", 2016), in their portable format.
+//!
+//! The IDs are grouped by their high 16 bits. Each group is an array of 16-bit values, a bitmap or
+//! a list of runs, whichever is smallest. That suits set operations, but a sparse list takes over
+//! 16 bits an ID.
 
 use roaring::RoaringBitmap;
 

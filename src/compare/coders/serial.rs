@@ -1,4 +1,7 @@
 //! Gaps in any [`Code`], one textbook codeword after another.
+//!
+//! Each codeword's start is known only once the one before is decoded. The rows `gamma-serial` and
+//! `delta-serial` show what that costs, against an index's split blocks of the same bits.
 
 use super::{Coder, gaps, sum_gaps};
 use crate::codes::{BitReader, BitWriter, Code};

@@ -46,6 +46,7 @@ fn pack(layout: &[(usize, u32)], values: &[u32]) -> Option<(u32, usize)> {
 
 /// Each word takes the first layout that fits. Every value must fit [`DATA_BITS`].
 pub(super) fn words(mut values: &[u32]) -> impl Iterator<Item = u32> {
+    debug_assert!(values.iter().all(|value| value >> DATA_BITS == 0));
     std::iter::from_fn(move || {
         let fit = |(layout, selector): (&&[_], u32)| Some((selector, pack(layout, values)?));
         let (selector, (word, taken)) = LAYOUTS.iter().zip(0..).find_map(fit)?;

@@ -1,6 +1,8 @@
 //! Simple-8b (Anh and Moffat, "Index Compression Using 64-Bit Words", 2010).
 //!
-//! A word has a selector in its top four bits, and in the rest as many gaps of one width as fit.
+//! A word has a selector in its top four bits, and in the rest as many gaps of one width as fit:
+//! 60 of one bit, 30 of two, and so on. Decoding then takes one branch for each word, and not one
+//! for each gap. The gaps are stored less one, so a run of consecutive IDs is a run of zeros.
 
 use super::{Coder, gaps_from_zero};
 use crate::bits::packed::low_mask;
@@ -21,7 +23,8 @@ const fn width(count: usize) -> u32 {
 fn words(mut values: &[u32]) -> impl Iterator<Item = u64> {
     std::iter::from_fn(move || {
         let (mut selector, mut fitting) = (0, 0);
-        // What fits a narrow width fits a wider one, so no value is tested twice with success.
+        // Try the narrowest width first, and widen it whenever a value does not fit. The values
+        // before still fit, so they are not tested again.
         while fitting < COUNTS[selector].min(values.len()) {
             if u64::from(values[fitting]) >> width(COUNTS[selector]) == 0 {
                 fitting += 1;

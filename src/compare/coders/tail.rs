@@ -10,6 +10,7 @@ pub(super) const BLOCK: usize = 128;
 
 fn tail(ids: &[u32]) -> impl Iterator<Item = u32> {
     let packed = ids.len() - ids.len() % BLOCK;
+    // Start one ID early, if there is one, so that the tail's first gap is measured from it.
     gaps(&ids[packed.saturating_sub(1)..]).skip(packed.min(1))
 }
 
