@@ -40,7 +40,8 @@
 //! | `bzip2`, `lz4`, `lzw`, `xz` | Input in these compressions. gzip and zstd need no feature |
 //! | `tar`, `zip` | Archives, which are read as folders |
 //! | `html`, `mail`, `mediawiki`, `parquet`, `warc` | These [formats](corpus::Format) |
-//! | `formats` | All but `cli` |
+//! | `formats` | All of the three rows above |
+//! | `stream-vbyte` | The row for Stream VByte in a comparison |
 //!
 //! # Threads
 //!

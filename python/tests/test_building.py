@@ -166,6 +166,8 @@ def test_merging_and_deleting_equal_a_build_of_what_remains():
     gapdex.build("expected.gdx", {"c": "owl", "a": "blue fox", "e": "dog"})
     assert Path("all.gdx").read_bytes() == Path("expected.gdx").read_bytes()
 
+    with pytest.raises(gapdex.QueryError, match="cannot be undone"):
+        gapdex.delete("days", matching="-(red or blue)")
     assert gapdex.delete("days", "a", matching=Query.words("dog")).documents == 3
     assert [path.name for path in Path("days").iterdir()] == ["1.gdx"]
     assert Index("days").names(Query.all()) == ["b", "c", "d"]

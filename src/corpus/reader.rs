@@ -366,7 +366,7 @@ fn why_empty(account: &Account) -> String {
         .chain(account.notes().iter().map(ToString::to_string))
         .collect();
     if reasons.is_empty() {
-        reasons.push("there are no files in the input".to_owned());
+        reasons.push("there are no files in the input, or in the chosen part of it".to_owned());
     }
     reasons.join("; ")
 }

@@ -9,7 +9,7 @@ use crate::corpus::{Corpus, is_stdin};
 use crate::error::{Error, Result};
 
 /// The extensions of compressed files, which are ignored when a name is interpreted.
-pub(super) const COMPRESSED: [&str; 2] = ["gz", "zst"];
+pub(super) const COMPRESSED: [&str; 6] = ["gz", "zst", "bz2", "xz", "lz4", "Z"];
 
 pub(super) struct Input {
     pub path: PathBuf,
@@ -31,7 +31,7 @@ impl Input {
     }
 }
 
-/// `path` without `.gz` or `.zst`.
+/// `path` without an extension such as `.gz`.
 pub(super) fn uncompressed(path: &Path) -> PathBuf {
     match path.extension() {
         Some(extension) if COMPRESSED.iter().any(|known| extension == *known) => {

@@ -231,7 +231,7 @@ impl<'a> Lexer<'a> {
                 return Ok((Symbol::Leaf(Form::Prefix), opening.end..opening.end + len));
             }
             Some('~') => Some("for words near each other, write `a NEAR/3 b` with --extended"),
-            Some('^') => Some("there is no ranking, so there is nothing to boost"),
+            Some('^') => Some("there are no boosts; to weigh a word more, repeat it"),
             Some('*') => Some(r#"the star goes inside the quotes, as in "red fo*""#),
             _ => None,
         };

@@ -5,9 +5,10 @@ use std::fmt;
 
 use roaring::RoaringBitmap;
 
+use super::cost::THREAD_COST;
 use super::part::Part;
 use super::set::Set;
-use super::steps::{Steps, THREAD_COST};
+use super::steps::Steps;
 use super::tester::Tester;
 use super::tree::Query;
 use super::workspace::Workspace;

@@ -7,7 +7,7 @@
 use std::ops::Range;
 
 use super::algebra::Nodes;
-pub(super) use super::cost::THREAD_COST;
+use super::cost::THREAD_COST;
 use super::cost::{SHARES_PER_THREAD, STEP_COST, STEP_IDS, STEPS_PER_THREAD};
 use super::node::{Found, Node};
 use super::workspace::Workspace;

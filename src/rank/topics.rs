@@ -136,7 +136,9 @@ fn tagged(text: &str) -> Result<Vec<Draft>, Fault> {
     let mut edges = elements.iter().enumerate().filter(|(_, element)| is_edge(element));
     while let Some((first, Element { at, name, .. })) = edges.next() {
         let end = edges.next().filter(|(_, end)| end.name.strip_prefix('/') == Some(name));
-        let (last, _) = end.ok_or_else(|| (*at, format!("this <{name}> has no partner")))?;
+        let (last, _) = end.ok_or_else(|| {
+            (*at, format!("this <{name}> is not part of a matching pair of tags"))
+        })?;
         let record = &elements[first..last];
         let content = |tag: &str| {
             let element = record.iter().find(|element| element.name == tag);

@@ -116,3 +116,22 @@ fn the_parts_of_an_input_make_up_the_whole() {
         folder.error(&["build", "in", "--part", "5/4", "-o", "x.gdx"]).contains("no part 5 of 4")
     );
 }
+
+#[test]
+fn a_misread_query_deletes_nothing_in_place() {
+    let folder = days();
+    for (input, output) in [("days", "days/0.gdx"), ("days/1.gdx", "days/1.gdx")] {
+        let error = folder.error(&["merge", input, "--without", "-year:2020", "-o", output]);
+        assert!(error.contains("--no-hints"), "{error}");
+    }
+    folder.ok(&["merge", "days", "--without", "-year:2020", "-o", "elsewhere.gdx"]);
+    assert!(folder.ok(&["verify", "days"]).starts_with("ok: 7 documents"));
+    let args = ["merge", "days", "--without", "-year:2020", "--no-hints", "-o", "days/0.gdx"];
+    assert!(folder.run(&args).err.contains("left out 7 documents\nremoved 2 files"));
+}
+
+#[test]
+fn compare_reads_a_folder_of_indexes_as_their_merge() {
+    let report: Value = days().ok(&["compare", "days", "--json"]).parse().unwrap();
+    assert_eq!((&report["documents"], &report["postings"]), (&json!(7), &json!(12)));
+}

@@ -297,7 +297,10 @@ fn topics_are_read_in_each_published_form() {
         ("1\ta\nred fox", "t:2: a topic needs an ID, a tab and its words"),
         ("1\ta\n\n1\tb", "t:3: there is already a topic 1"),
         ("a b\tc", "t:1: a topic's ID must be one word"),
-        ("<top><num>1<title>a</top>\n<top><num>2<title>b", "t:2: this <top> has no partner"),
+        (
+            "<top><num>1<title>a</top>\n<top><num>2<title>b",
+            "t:2: this <top> is not part of a matching pair",
+        ),
         ("<top><num>1<desc>a</top>", "t:1: this topic has no <title>"),
         ("<html></html>", "t:1: there is no <top> or <DOC> in these tags"),
         ("{\"_id\":\"1\"}", "t:1: a topic needs \"text\", as a string"),

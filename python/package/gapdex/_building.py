@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Unpack
 
 from gapdex import _native
-from gapdex._errors import InputWarning
+from gapdex._errors import InputWarning, QueryError
 from gapdex._ids import id_set
 from gapdex._index import Index
 from gapdex._options import BuildOptions, FileOptions, Ids, MergeOptions, StrPath, paths_of
@@ -132,6 +132,15 @@ def _merge(
         warnings.warn(f"no document is named {_listed(missing)}", InputWarning, stacklevel=3)
     if wanted:
         deleted.append(id_set({id for ids in found for id in ids}))
+    is_in_place = Path(output).resolve() in map(Path.resolve, index.files) or any(
+        Path(output).resolve().parent == Path(folder).resolve() for folder in index._paths
+    )
+    if is_in_place and isinstance(without, str):
+        for hint in index._files.hints(without, False, {}):
+            problem = (
+                "deleting in place cannot be undone, so wrap the text in Query() if you mean it"
+            )
+            raise QueryError(f"{hint}; {problem}", without, (0, len(without)))
     if without is not None:
         deleted.append(id_set(index.ids(without) if isinstance(without, Query | str) else without))
     return Summary(Path(output), *_native.merge(output, index._files, deleted, keep_last, options))

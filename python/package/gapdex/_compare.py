@@ -122,8 +122,7 @@ def _inputs(source: Any, lists: Path, flags: dict[str, Any]) -> list[str]:
             # A PISA collection is named by a stem, but any other input must be there.
             for path in paths:
                 os.stat(path)
-        is_folder_of_indexes = len(paths) == 1 and any(Path(paths[0]).glob("[!.]*.gdx"))
-        return paths_of(Index(paths).files) if is_folder_of_indexes else paths
+        return paths
     with lists.open("w", encoding="ascii") as file:
         for number, ids in enumerate(items if isinstance(items[0], Iterable) else [items]):
             file.write(f"list{number}: {' '.join(map(str, PostingList(ids)))}\n")

@@ -6,8 +6,8 @@ use std::path::{Path, PathBuf};
 use std::process::ExitCode;
 use std::time::Instant;
 
-use anyhow::{Context, Result};
-use gapdex::{Deletion, Shards, Syntax};
+use anyhow::{Context, Result, ensure};
+use gapdex::{Deletion, HintKind, Shards, Syntax};
 
 use crate::flags::{Writing, open_shards};
 use crate::hints::Hints;
@@ -17,6 +17,11 @@ use crate::terminal::{Sample, counted, note, spinner};
 /// Roughly the memory that one name takes while it is looked up. Each group of names to delete
 /// costs a pass over the index's names, so a group is as large as half of `--memory` allows.
 const BYTES_PER_NAME: usize = 400;
+
+/// These hints say that some syntax was read as plain words. Such a query may match nearly everything,
+/// as `-year:2020` does in an index with no fields.
+const MISREADINGS: [HintKind; 4] =
+    [HintKind::Field, HintKind::Operator, HintKind::Pattern, HintKind::Proximity];
 
 #[derive(clap::Args)]
 #[command(after_help = "\
@@ -39,6 +44,9 @@ pub struct Args {
     /// Read that query as `query --extended` does
     #[arg(long, requires = "without")]
     extended: bool,
+    /// Delete by that query even if it is probably not what was meant
+    #[arg(long, requires = "without")]
+    no_hints: bool,
     /// Leave out all but the last document of each name
     #[arg(long)]
     keep_last: bool,
@@ -59,9 +67,16 @@ pub fn run(args: Args) -> Result<ExitCode> {
             .with_context(|| path.display().to_string())?;
     }
     for text in &args.without {
-        let (query, hints) = (Syntax::new().extended(args.extended).parse(text)?, Hints::new(true));
-        let matches = inputs.search(&query)?.to_bitmap()?;
-        hints.find(&inputs, &query).iter().for_each(|hint| hints.say(hint));
+        let query = Syntax::new().extended(args.extended).parse(text)?;
+        let (matches, hints) = (inputs.search(&query)?.to_bitmap()?, Hints::new(!args.no_hints));
+        for hint in hints.find(&inputs, &query) {
+            ensure!(
+                !MISREADINGS.contains(&hint.kind) || !replaces_an_input(&args),
+                "--without: {hint}. Deleting in place cannot be undone, so nothing was written; \
+                 --no-hints deletes all the same"
+            );
+            hints.say(hint);
+        }
         deletion = deletion.documents(matches);
     }
 
@@ -79,8 +94,22 @@ pub fn run(args: Args) -> Result<ExitCode> {
         let deleted = counted(inputs.document_count() - summary.documents, "document");
         note(format_args!("left out {deleted}"));
     }
+    if let removed @ 1.. = inputs.files().filter(|(path, _)| *path != "" && !path.exists()).count()
+    {
+        note(format_args!("removed {} that the new one replaces", counted(removed as u64, "file")));
+    }
     args.writing.report(&summary, started);
     Ok(ExitCode::SUCCESS)
+}
+
+/// Whether the output is one of the inputs, or is in a folder that is.
+fn replaces_an_input(args: &Args) -> bool {
+    let output = &args.writing.output;
+    let places = [output.clone(), Path::new(".").join(output).with_file_name(".")];
+    let is_same = |a, b| same_file::is_same_file(a, b).unwrap_or(false);
+    let is_ordinary = |path: &&PathBuf| path.is_file() || path.is_dir();
+    let mut inputs = args.inputs.iter().filter(is_ordinary);
+    inputs.any(|input| places.iter().filter(is_ordinary).any(|place| is_same(input, place)))
 }
 
 /// Adds to `deletion` the documents named in the file at `path`, and reports the names that match

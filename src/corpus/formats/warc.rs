@@ -192,9 +192,13 @@ impl Records<'_, '_> {
         if let Some(length) = stated.filter(|&length| length > LARGE_BLOCK_BYTES) {
             let (content, _) = headers_and_body(headers, self.source.peek(HEAD_BYTES)?);
             if !is_page(headers) || !may_be_text(&content.lower("content-type")) {
-                let passed = io::copy(&mut self.source.take(length as u64), &mut io::sink())?;
+                let mut left = length;
+                while let piece @ 1.. = self.source.peek(left.min(HEAD_BYTES))?.len().min(left) {
+                    self.consume(piece);
+                    left -= piece;
+                }
                 let block = Block { line, length: None, is_length_wrong: false };
-                return if passed < length as u64 { Err(cut_short(line)) } else { Ok(Some(block)) };
+                return if left > 0 { Err(cut_short(line)) } else { Ok(Some(block)) };
             }
         }
         let (length, is_length_wrong) = self.block_length(stated, line)?;

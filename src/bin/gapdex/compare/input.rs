@@ -4,7 +4,7 @@ use std::path::{Path, PathBuf};
 
 use anyhow::Result;
 use gapdex::exchange::{Import, ImportFormat};
-use gapdex::{BuildOptions, Detail, Error, Index};
+use gapdex::{BuildOptions, Detail, Error, Index, Shards};
 
 use crate::flags::{Reading, Words, choice, open_index};
 use crate::terminal::{escape, note, spinner, warn};
@@ -37,7 +37,9 @@ impl Input {
         match (self.from, &self.paths[..]) {
             (Some(format), _) => self.import(format, &made)?,
             (None, [path]) if is_index(path) => return open_index(path),
-            (None, paths) if paths.iter().all(|path| is_index(path)) => self.merge(&made)?,
+            (None, paths) if paths.iter().all(|path| is_index(path) || has_only_indexes(path)) => {
+                self.merge(&made)?
+            }
             _ => self.build(&made)?,
         }
         open_index(&made)
@@ -56,8 +58,8 @@ impl Input {
 
     fn merge(&self, path: &Path) -> Result<()> {
         let _bar = spinner("merging");
-        let indexes = self.paths.iter().map(|path| open_index(path)).collect::<Result<Vec<_>>>()?;
-        BuildOptions::new().merge(&indexes, path)?;
+        let shards = Shards::open_all(&self.paths)?;
+        BuildOptions::new().merge(shards.files().map(|(_, index)| index), path)?;
         Ok(())
     }
 
@@ -78,4 +80,11 @@ impl Input {
 fn is_index(path: &Path) -> bool {
     path.is_file()
         && !matches!(Index::open(path), Err(Error::NotAnIndex | Error::Empty | Error::Io { .. }))
+}
+
+/// A folder with anything else in it is a corpus, whose indexes are skipped as binary files.
+fn has_only_indexes(folder: &Path) -> bool {
+    let names = folder.read_dir().into_iter().flatten().flatten().map(|entry| entry.file_name());
+    let visible = Vec::from_iter(names.filter(|name| !name.as_encoded_bytes().starts_with(b".")));
+    !visible.is_empty() && visible.iter().all(|name| name.as_encoded_bytes().ends_with(b".gdx"))
 }
