@@ -8,7 +8,7 @@ pub(super) struct Flags(Vec<AtomicU64>);
 
 impl Flags {
     pub fn new(len: u64) -> Self {
-        // Zeroed memory is mapped on demand, so this takes constant time.
+        // The system maps zeroed memory on demand, so a large set costs little until it is used.
         Self(vec![0; len.div_ceil(64) as usize].into_iter().map(AtomicU64::new).collect())
     }
 

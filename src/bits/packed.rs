@@ -1,10 +1,21 @@
 //! Bits as the index stores them: least significant first, so that one little-endian load and a
 //! shift reach any field.
+//!
+//! ```text
+//! field = load_8_bytes(at / 8) >> (at % 8) & ((1 << width) - 1)
+//! ```
+//!
+//! [`BitBuf`] writes such bits and [`Bits`] reads them. A reader has no position of its own, so the
+//! stages of a block and the entries of a table can be read in any order.
 
 /// Bytes that must follow the last meaningful bit, because readers load whole vectors.
 pub(crate) const SLACK: usize = 64;
 
-/// The low `width` bits, for a width below 64.
+/// The bits that one 8-byte load is sure to give: 64, less the up to 7 that come before the wanted
+/// bit in its byte.
+pub(crate) const PEEK_BITS: u32 = 57;
+
+/// A mask of the low `width` bits, for a width below 64.
 #[inline(always)]
 pub(crate) fn low_mask(width: u32) -> u64 {
     (1u64 << (width & 63)) - 1
@@ -35,7 +46,8 @@ impl<'a> Bits<'a> {
         }
     }
 
-    /// The bytes from the one that holds bit `at`. Near the end they are copied to `spare`.
+    /// The [`Region`] that starts with the byte that holds bit `at`. If too few bytes are left,
+    /// they are copied to `spare` and padded with zeros.
     #[inline(always)]
     pub fn region<'s>(self, at: u64, spare: &'s mut Option<[u8; REGION]>) -> Region<'s>
     where
@@ -51,13 +63,14 @@ impl<'a> Bits<'a> {
         Region(rest.first_chunk().unwrap_or_else(|| pad(rest, spare)))
     }
 
-    /// The aligned load behind [`Self::peek`]: 64 bits from the byte that holds bit `at`.
+    /// 64 bits from the start of the byte that holds bit `at`. [`Self::peek`] shifts them into
+    /// place.
     #[inline(always)]
     pub fn load(self, at: u64) -> u64 {
         u64::from_le_bytes(*self.window(at))
     }
 
-    /// At least 57 bits from `at`.
+    /// At least [`PEEK_BITS`] bits from `at`.
     #[inline(always)]
     pub fn peek(self, at: u64) -> u64 {
         self.load(at) >> (at & 7)
@@ -69,17 +82,23 @@ impl<'a> Bits<'a> {
         (u128::from_le_bytes(*self.window(at)) >> (at & 7)) as u64
     }
 
-    /// A field of up to 57 bits.
+    /// A field of up to [`PEEK_BITS`] bits.
     #[inline(always)]
     pub fn field(self, at: u64, width: u32) -> u64 {
         self.peek(at) & low_mask(width)
     }
 }
 
-/// The most bytes that one stage of a block can take, and a vector's worth more.
-const REGION: usize = 512 + SLACK;
+/// The most bytes that one stage of a block can take: 128 fields of under 32 bits.
+const STAGE_BYTES: usize = 512;
 
-/// Enough bytes for one stage of a block, behind a single bounds check. Positions wrap around.
+/// A stage, and room to load a whole vector at its last byte.
+const REGION: usize = STAGE_BYTES + SLACK;
+
+/// Enough bytes for one stage of a block, behind a single bounds check.
+///
+/// Positions wrap around at [`STAGE_BYTES`]. A valid stage never gets that far, and a damaged one
+/// reads wrong bits but stays in bounds. So the kernels' inner loops need no checks.
 #[derive(Clone, Copy)]
 pub(crate) struct Region<'a>(&'a [u8; REGION]);
 
@@ -87,10 +106,10 @@ impl<'a> Region<'a> {
     /// Up to 64 bytes, starting with the one that holds bit `at`.
     #[inline(always)]
     pub fn window<const N: usize>(self, at: u32) -> &'a [u8; N] {
-        &self.0[at as usize / 8 % 512..].as_chunks().0[0]
+        &self.0[at as usize / 8 % STAGE_BYTES..].as_chunks().0[0]
     }
 
-    /// At least 57 bits from `at`.
+    /// At least [`PEEK_BITS`] bits from `at`.
     #[inline(always)]
     pub fn peek(self, at: u32) -> u64 {
         u64::from_le_bytes(*self.window(at)) >> (at & 7)
@@ -126,6 +145,7 @@ impl BitBuf {
         let len = self.tail_len + width;
         if len >= 64 {
             self.words.push(self.tail);
+            // The bits that did not fit. It takes two shifts, as one of 64 would overflow.
             self.tail = value >> 1 >> (63 - self.tail_len);
         }
         self.tail_len = len & 63;

@@ -1,16 +1,17 @@
 //! Deciding how much of a mapped file to fetch from the disk.
 //!
-//! Left alone, the kernel reads megabytes around each page that is touched, and a query's dozen
-//! scattered reads fetch half of an index. So the mapping is marked as random, and this module
-//! asks for what will be needed: a range that a reader is about to use, and more if the reads
-//! before it were in sequence. A scan is thus recognised by what it does, and needs no setting.
+//! By default, the operating system may read megabytes around each page that is touched, so a
+//! query's dozen scattered reads could fetch much of an index. The mapping is therefore marked for
+//! random access, and this module asks for what will be needed. That is the range that a reader is
+//! about to use, and more if the pages just before it have been fetched. A sequential scan is thus
+//! detected from its reads, and the caller need not announce it.
 
 use std::ops::Range;
 
 use super::flags::Flags;
 
 /// The most pages to fetch beyond what was asked for: 8 MiB, which keeps any disk busy.
-const MOST_AHEAD: u64 = 2048;
+const MAX_PAGES_AHEAD: u64 = 2048;
 
 /// Tells the system that a range of pages will be needed soon.
 pub(crate) type Fetch = Box<dyn Fn(Range<u64>) + Send + Sync>;
@@ -30,9 +31,10 @@ impl ReadAhead {
     pub fn expect(&self, pages: Range<u64>) {
         let end = pages.end.min(self.pages);
         let Some(start) = (pages.start..end).find(|&page| !self.fetched.get(page)) else { return };
-        // Going half as far ahead as the reads reach behind wastes at most a third of a scan.
+        // The fetched pages just before this one are taken for a scan. Reading half as far ahead as
+        // that reaches back wastes at most a third of what is fetched, if the scan stops here.
         let behind = (0..start).rev().take_while(|&page| self.fetched.get(page));
-        let ahead = behind.take(2 * MOST_AHEAD as usize).count() as u64 / 2;
+        let ahead = behind.take(2 * MAX_PAGES_AHEAD as usize).count() as u64 / 2;
         let end = end.max(start + ahead).min(self.pages);
         (start..end).for_each(|page| self.fetched.set(page));
         // A lone page is about to be touched, which fetches it without a system call.
@@ -65,6 +67,6 @@ mod tests {
     fn a_scan_is_fetched_in_few_large_pieces() {
         let pieces = fetches((500..20_500).map(|page| page..page + 1));
         assert!(pieces.len() < 30 && pieces.windows(2).all(|two| two[0].end == two[1].start));
-        assert!((20_500..=20_500 + MOST_AHEAD).contains(&pieces.last().unwrap().end));
+        assert!((20_500..=20_500 + MAX_PAGES_AHEAD).contains(&pieces.last().unwrap().end));
     }
 }

@@ -1,7 +1,6 @@
 //! Takes bits from a byte slice, a word at a time.
 
-/// How many bits of [`BitReader::peek`] are meaningful, wherever in a byte the reader stands.
-const PEEK_BITS: u32 = 57;
+use super::packed::PEEK_BITS;
 
 /// A cursor over a stream of bits, most significant first.
 ///
@@ -54,6 +53,7 @@ impl<'a> BitReader<'a> {
         Some(value)
     }
 
+    /// Reads a field that is too wide for one peek, in two parts.
     #[cold]
     fn read_wide(&mut self, width: u32) -> Option<u64> {
         if width > 64 || u64::from(width) > self.remaining() {
@@ -65,6 +65,7 @@ impl<'a> BitReader<'a> {
     /// Counts copies of `bit` and also takes the opposite bit that ends them.
     #[inline]
     pub(crate) fn read_run(&mut self, bit: bool) -> Option<u64> {
+        // Flipping a run of ones makes it a run of zeros, which one instruction counts.
         let flip = if bit { u64::MAX } else { 0 };
         let start = self.position;
         loop {
@@ -92,6 +93,7 @@ impl<'a> BitReader<'a> {
     }
 }
 
+/// The last few bytes of a stream, filled up to a word with zeros.
 #[cold]
 fn padded(tail: &[u8]) -> [u8; 8] {
     let mut word = [0; 8];

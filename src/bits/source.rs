@@ -1,4 +1,8 @@
 //! Bytes whose checksums are tested the first time that they are read.
+//!
+//! Testing a whole index when it is opened would mean reading all of it, though a query needs only
+//! a few pages. So each chunk has a checksum of its own, and a flag that says whether it has
+//! passed.
 
 use std::ops::Range;
 
@@ -10,9 +14,11 @@ use crate::error::Damage;
 /// Bytes per checksum: one page, so a check touches no memory that the read would not.
 pub(crate) const CHUNK: u64 = 4096;
 
-/// The largest list that is fetched whole when it is opened. A solid-state disk reads this much in
-/// the time of a few scattered pages. Of a longer list, a query may well skip the most.
-const FETCHED_WHOLE: u64 = 1 << 20;
+/// The largest list, in bytes, that is fetched whole when it is opened. A solid-state disk reads
+/// this much in the time of a few scattered pages. A query may well skip most of a longer list.
+const MAX_FETCHED_WHOLE: u64 = 1 << 20;
+
+const PAST_THE_END: Damage = Damage::Malformed("an offset points past the end of the file");
 
 /// The chunks that hold a range of bits.
 fn chunks(bits: Range<u64>) -> Range<u64> {
@@ -31,7 +37,7 @@ pub(crate) struct Checksums {
 }
 
 impl Checksums {
-    /// `fetch` takes ranges of chunks, if the file is mapped.
+    /// If the file is mapped, `fetch` asks the system to read a range of chunks from the disk.
     pub fn new(body: Range<u64>, fetch: Option<Fetch>) -> Self {
         let chunks = body.end.div_ceil(CHUNK);
         let read_ahead = fetch.map(|fetch| ReadAhead::new(fetch, chunks));
@@ -45,6 +51,7 @@ impl Checksums {
         }
     }
 
+    /// Tests those chunks of a range of bits that have not passed yet.
     #[cold]
     fn check(&self, file: &[u8], bits: Range<u64>) -> Result<(), Damage> {
         let mut chunks = chunks(bits);
@@ -61,7 +68,7 @@ impl Checksums {
         let stored = file.get((self.body.end + 4 * chunk) as usize..).and_then(<[u8]>::first_chunk);
         let bytes = file.get(start as usize..end as usize).filter(|_| start < self.body.end);
         let (Some(bytes), Some(stored)) = (bytes, stored) else {
-            return Err(Damage::Malformed("an offset points past the end of the file"));
+            return Err(PAST_THE_END);
         };
         if crc32fast::hash(bytes) != u32::from_le_bytes(*stored) {
             return Err(Damage::Checksum { start, end });
@@ -105,7 +112,7 @@ impl<'a> Source<'a> {
     pub fn expect_list(self, bits: Range<u64>) {
         if let Some(checksums) = self.checksums
             && !checksums.passed.get(bits.end / (CHUNK * 8))
-            && bits.end - bits.start <= 8 * FETCHED_WHOLE
+            && bits.end - bits.start <= 8 * MAX_FETCHED_WHOLE
         {
             checksums.expect(chunks(bits));
         }
@@ -117,7 +124,7 @@ impl<'a> Source<'a> {
         let bytes = usize::try_from(range.end)
             .ok()
             .and_then(|end| self.bits.0.get(usize::try_from(range.start).ok()?..end))
-            .ok_or(Damage::Malformed("an offset points past the end of the file"))?;
+            .ok_or(PAST_THE_END)?;
         self.check(range.start * 8..range.end * 8)?;
         Ok(bytes)
     }

@@ -1,4 +1,7 @@
-//! Variable-byte numbers, seven bits a byte, low bits first.
+//! Variable-byte numbers (LEB128): seven bits a byte, low bits first. The top bit of a byte says
+//! that another follows, so 300 is `0xAC 0x02`.
+//!
+//! This is the code of `codes/vbyte.rs`, for data that is in whole bytes and needs no bit stream.
 
 #[inline(always)]
 pub(crate) fn put(out: &mut Vec<u8>, mut value: u64) {

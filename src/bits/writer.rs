@@ -79,6 +79,7 @@ impl BitWriter {
         self.used += width;
         if self.used >= 64 {
             self.bytes.extend_from_slice(&self.word.to_be_bytes());
+            // The bits that did not fit start the next word.
             self.word = bits.unbounded_shl(free);
             self.used -= 64;
         }

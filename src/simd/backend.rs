@@ -1,4 +1,7 @@
 //! Choosing a back end at run time.
+//!
+//! One binary must run on any CPU of its architecture, so it holds a copy of each hot function for
+//! each instruction set. A [`Backend`] says which copy to run, and [`dispatch!`] makes the copies.
 
 use std::fmt;
 use std::str::FromStr;
@@ -12,6 +15,7 @@ use super::portable::Portable;
 use super::{avx2::Avx2, avx512::Avx512};
 use crate::error::{Error, Result};
 
+/// The environment variable that overrides the choice.
 const VARIABLE: &str = "GAPDEX_SIMD";
 
 /// A set of decoding kernels that this CPU can run: `portable`, `avx2`, `avx512` or `neon`.
@@ -27,6 +31,7 @@ const VARIABLE: &str = "GAPDEX_SIMD";
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Backend(pub(crate) Kind);
 
+/// Each variant holds its back end's value, which is the proof that this CPU can run it.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Kind {
     Portable(Portable),
@@ -63,8 +68,8 @@ impl Backend {
         Self::available().into_iter().chain(variants.into_iter().flatten().map(Self)).collect()
     }
 
-    /// The default back end, or an error if `GAPDEX_SIMD` names one that cannot run here, which
-    /// [`Backend::default`] passes over.
+    /// The back end that `GAPDEX_SIMD` names, or the fastest if it is unset or empty. A name that
+    /// cannot run here is an error, whereas [`Backend::default`] would use the fastest instead.
     pub fn from_env() -> Result<Self> {
         match std::env::var_os(VARIABLE).filter(|name| !name.is_empty()) {
             Some(name) => (name.to_string_lossy().parse())
@@ -93,6 +98,7 @@ impl Backend {
 
 impl Default for Backend {
     fn default() -> Self {
+        // Unlike `OnceLock`, this never waits for another thread, so it cannot hang after a `fork`.
         static CHOSEN: OnceBox<Backend> = OnceBox::new();
         *CHOSEN.get_or_init(|| Box::new(Self::from_env().unwrap_or_else(|_| Self::fastest())))
     }

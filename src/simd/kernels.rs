@@ -1,7 +1,10 @@
 //! What a back end must provide, and what each kernel means.
 //!
-//! Every kernel stays in bounds on any bits and any lane values. Wrong input gives wrong numbers,
-//! which the block decoder detects.
+//! Each kernel is defined here by scalar pseudo-code. The back ends' comments say only how they get
+//! the same result faster.
+//!
+//! Every kernel stays in bounds on any bits and any lane values. Damaged input gives wrong numbers,
+//! which the block decoder detects when the block does not end where it should.
 
 use super::lanes::BLOCK;
 use super::loops::{row_ends, sift_each};
@@ -15,14 +18,36 @@ impl<K: Decoding + Searching> Kernels for K {}
 /// The kernels that turn a block's bits into numbers.
 ///
 /// The `fields` kernels differ only in how large a field can be, and those for small ones are
-/// faster. Each reads one field for each width, from bit `at` on, and puts a leading one above it.
-/// So the widths 2, 0 and 3 turn the fields `01`, nothing and `110` into `101`, `1` and `1110`.
-/// Each returns the bit after the last field. Widths from lane `n` on must be zero, and the
-/// results in those lanes are unspecified.
+/// faster. They all do this:
+///
+/// ```text
+/// for i in 0..n:
+///     out[i] = 1 << widths[i] | the widths[i] bits from bit `at`
+///     at += widths[i]
+/// return at
+///
+/// widths    2     0    3
+/// fields    01         110
+/// out      101    1   1110
+/// ```
+///
+/// The leading one is put back because the universal codes leave it out: every positive number
+/// starts with a one, so its length and its other bits are enough.
+///
+/// Widths from lane `n` on must be zero, so that a back end may ignore `n` and read all 128 lanes.
+/// The results in those lanes are unspecified.
 pub(crate) trait Decoding: Copy {
-    /// Reads `n` (1 to 128) unary values from bit `at`: the zeros before each one, modulo 256.
-    /// Later lanes are unspecified. Returns the bit after the last one, or `None` if the search
-    /// passes `end`. `likely_small` is a hint that all are below 8.
+    /// Reads `n` (1 to 128) unary values from bit `at`. Each is the number of zeros before a one,
+    /// modulo 256.
+    ///
+    /// ```text
+    /// bits, in stream order   1 001 01 0001
+    /// out                     0   2  1    3
+    /// ```
+    ///
+    /// Later lanes are unspecified. Returns the bit after the last one. `None` means that the
+    /// search passed `end`, but a kernel may also succeed beyond `end`, so the caller must still
+    /// check the result. `likely_small` is a hint that all the values are below 8.
     fn unary(
         self,
         bits: Bits,
@@ -63,22 +88,39 @@ pub(crate) trait Decoding: Copy {
     ) -> u32;
 
     /// Replaces each value with the sum of the values up to it, or with `u16::MAX` if that is less.
+    ///
+    /// This *prefix sum* turns the gaps between documents back into distances from the start of the
+    /// block. It saturates so that an overflow shows in the last lane.
+    ///
+    /// ```text
+    /// before   3 1 4  2
+    /// after    3 4 8 10
+    /// ```
     fn sums16(self, values: &mut [u16; BLOCK]);
 
     /// Replaces each value with the wrapping sum of `base` and the values up to it, each plus
     /// `offset`.
+    ///
+    /// ```text
+    /// for value in values:
+    ///     base += value + offset
+    ///     value = base
+    /// ```
     fn sums32(self, base: u32, offset: u32, values: &mut [u32; BLOCK]);
 }
 
 /// The kernels that answer queries from decoded blocks and bitmaps.
 pub(crate) trait Searching: Copy {
-    /// The most lanes that [`Self::among`] compares: what one register holds, up to [`MAX_RUN`].
+    /// How many positions [`Self::among`] compares at once. This is the number of 32-bit lanes in
+    /// one register, and at most [`MAX_RUN`].
     const RUN: usize;
 
-    /// The lane of `id` among the sorted `ids`, whose [`row_ends`] are given.
+    /// The lane that holds `id` among the sorted `ids`, if any. The caller passes their
+    /// [`row_ends`], so that those are gathered once for many searches.
     fn find(self, ids: &[u32; BLOCK], row_ends: &[u32; ROW_ENDS], id: u32) -> Option<usize>;
 
-    /// Sifts by the sorted `ids`. The sieve's limit is at most one more than the last of them.
+    /// Runs the [`Sieve`] with the sorted `ids` as its set. The sieve's limit must be at most one
+    /// more than the last of them.
     #[inline(always)]
     fn sift_ids(self, ids: &[u32; BLOCK], sieve: Sieve) -> Sifted {
         let ends = row_ends(ids);
@@ -89,39 +131,72 @@ pub(crate) trait Searching: Copy {
         )
     }
 
-    /// Sifts by the IDs `before + sums[i]`, which wrap. The sums never fall, the candidates are
-    /// after `before`, and the sieve's limit is at most one more than the last ID.
+    /// Runs the [`Sieve`] with the IDs `before + sums[i]` as its set. The addition wraps, since
+    /// `before` is `u32::MAX` for a block that starts at document 0.
+    ///
+    /// The sums must never fall, the candidates must be after `before`, and the sieve's limit must
+    /// be at most one more than the last ID.
     fn sift_sums(self, sums: &[u16; BLOCK], before: u32, sieve: Sieve) -> Sifted;
 
-    /// Sifts by a bitmap.
+    /// Runs the [`Sieve`] with a bitmap as its set.
     fn sift_bitmap(self, bitmap: Bitmap, sieve: Sieve) -> Sifted;
 
-    /// Turns each [`GROUP`] of a block's `places`, which never fall, into a piece of bitmap.
+    /// Turns each [`GROUP`] of a block's `places`, which never fall, into a piece of bitmap. The
+    /// caller can then set eight bits with two writes to memory. [`Pieces`] has a picture.
+    ///
+    /// ```text
+    /// for (i, group) in places.chunks(8):
+    ///     if group[7] - group[0] >= 64:
+    ///         spread |= 1 << i
+    ///     else for place in group:
+    ///         word = if place / 64 == group[0] / 64 { low[i] } else { high[i] }
+    ///         word |= 1 << place % 64
+    /// ```
     fn pieces(self, places: &[u16; BLOCK], out: &mut Pieces);
 
     /// Writes `base` plus the place of each one in `word`, and returns how many there are.
+    ///
+    /// So `0b10110` with a base of 100 gives 101, 102 and 104. Later lanes are unspecified.
     fn ones(self, word: u64, base: u32, out: &mut [u32; 64]) -> usize;
 
-    /// Sets bit `i`, for each `i` below [`Self::RUN`], if the wrapping sum `wanted[i] + shift` is
-    /// one of the first `len` of `sorted`. `len` is from 1 to [`Self::RUN`].
+    /// Tests several positions of one word of a phrase against those of another word.
+    ///
+    /// ```text
+    /// for i in 0..RUN:
+    ///     bit i of the result = sorted[..len].contains(wanted[i] + shift)
+    /// ```
+    ///
+    /// The addition wraps. `len` is from 1 to [`Self::RUN`].
     fn among(self, wanted: &[u32; MAX_RUN], shift: u32, sorted: &[u32; MAX_RUN], len: usize)
     -> u32;
 }
 
-/// A block is searched as so many rows of 16: first for the row, and then within it.
+/// The number of rows in a block, when it is seen as rows of 16 values. A search first finds the
+/// row by the rows' last values, and then looks within that row.
 pub(crate) const ROW_ENDS: usize = BLOCK / 16;
 
 /// The largest [`Searching::RUN`] of any back end.
 pub(crate) const MAX_RUN: usize = 16;
 
-/// Slots that a sifting kernel may write beyond its results.
+/// Slots that a sifting kernel may write beyond its results, since it stores whole registers.
 pub(crate) const SIFT_SLACK: usize = 32;
 
 /// The job of a sifting kernel: copy to `out` the leading `candidates` below `limit` that are in
 /// a set (if `keep`) or are not in it.
+///
+/// ```text
+/// for id in candidates.take_while(id < limit):
+///     read += 1
+///     if set.contains(id) == keep:
+///         out[written] = id
+///         written += 1
+/// ```
+///
+/// Keeping the members serves `AND`, and keeping the others serves `AND NOT`.
 pub(crate) struct Sieve<'a> {
-    /// Sorted.
+    /// Document IDs in rising order.
     pub candidates: &'a [u32],
+    /// The end of the documents that the set covers. Later candidates belong to later blocks.
     pub limit: u32,
     pub keep: bool,
     /// Has room for all the candidates and [`SIFT_SLACK`] more.
@@ -135,7 +210,8 @@ pub(crate) struct Sifted {
     pub written: usize,
 }
 
-/// The postings in one piece of bitmap. Eight fit in a word for as long as their gaps average 9.
+/// The postings in one piece of bitmap. Eight postings have seven gaps between them, so they fit in
+/// 64 bits if those gaps average 9 or less.
 pub(crate) const GROUP: usize = 8;
 
 /// A block as a piece of bitmap for each [`GROUP`] of its places. A piece is up to 64 bits long, so
@@ -160,11 +236,12 @@ pub(crate) struct Pieces {
 #[derive(Clone, Copy)]
 pub(crate) struct Bitmap<'a> {
     pub bits: Bits<'a>,
-    /// Where the bit of ID 0 would be, which may be before the start.
+    /// Where the bit of ID 0 would be. That may be before the start of `bits`, so this wraps.
     pub origin: u64,
 }
 
 impl Bitmap<'_> {
+    /// Where the bit of `id` is in `bits`.
     #[inline(always)]
     pub fn place(self, id: u32) -> u64 {
         self.origin.wrapping_add(id.into())

@@ -1,8 +1,12 @@
 //! An array with one value for each place in a block.
+//!
+//! Decoding works on all the values of a block at once. [`Lanes`] lets that work be written as
+//! ordinary maps over arrays, and leaves it to the compiler to pick the vector instructions.
 
 use std::ops::{Deref, DerefMut};
 
-/// Values in a full block.
+/// Values in a full block. Larger blocks would spend less on skip entries, but a query would have
+/// to decode more values to reach the one that it wants.
 pub(crate) const BLOCK: usize = 128;
 
 /// `table!([u8; 16], |i| i / 2)` is a reference to that array, filled in at compile time. Kernels
@@ -53,8 +57,10 @@ impl<T: Copy + Default + Ord, const N: usize> Lanes<T, N> {
         out
     }
 
+    /// Whether any lane is over `limit`.
     #[inline(always)]
     pub fn any_over(&self, limit: T) -> bool {
+        // `Iterator::any` would stop early, and that branch keeps a loop from being vectorised.
         self.iter().fold(false, |any, &lane| any | (lane > limit))
     }
 
@@ -73,6 +79,8 @@ impl<T: Copy + Default + Ord, const N: usize> Lanes<T, N> {
     #[inline(always)]
     pub fn truncate(&mut self, len: usize) {
         if len < BLOCK {
+            // Selecting in every lane keeps the loop's length fixed, so it is a few vector
+            // instructions, where filling a slice of unknown length would be a call.
             for (lane, &i) in self.iter_mut().zip(table!([u8; BLOCK], |i| i)) {
                 *lane = if i < len as u8 { *lane } else { T::default() };
             }

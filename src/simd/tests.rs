@@ -14,6 +14,7 @@ fn noise(rng: &mut Rng, sparsity: u32) -> Vec<u8> {
     (0..4096).map(|_| byte()).collect()
 }
 
+/// Runs `test` on each back end and each block length. Every back end gets the same random numbers.
 fn each_case(mut test: impl FnMut(Backend, &mut Rng, usize)) {
     for backend in Backend::testable() {
         let mut rng = Rng::with_seed(1);

@@ -1,4 +1,7 @@
 //! Decoding with byte shuffles, and with BMI2's instructions that deposit and extract bits.
+//!
+//! [`Decoding`] defines what each kernel computes. Several have more than one method here, and pick
+//! by the size of the values and by whether this CPU deposits bits quickly.
 
 use std::arch::x86_64::*;
 use std::hint::black_box;
@@ -10,12 +13,13 @@ use crate::simd::loops::unary_by_places;
 use crate::simd::portable::{BYTES, Portable};
 use crate::simd::{BLOCK, Decoding, Lanes};
 
-/// The indexes that copy the last 16-bit lane of each half.
+/// Shuffle indexes that copy the last 16-bit lane of each half to all the lanes of that half.
 static LAST_LANE: [u8; 32] = *table!([u8; 32], |i| 14 + i % 2);
 
-/// The bits that any of the widths has. This is below a power of two exactly if they all are.
+/// The bitwise OR of the widths. It stands in for their maximum, since it is below a power of two
+/// exactly if they all are.
 #[inline(always)]
-fn all_bits(widths: &[u8; BLOCK]) -> u8 {
+fn bitwise_or(widths: &[u8; BLOCK]) -> u8 {
     widths.iter().fold(0, |all, width| all | width)
 }
 
@@ -29,13 +33,16 @@ impl Avx2 {
             let zero = _mm256_setzero_si256();
             let mut sizes = [zero; 4];
             for (sizes, widths) in sizes.iter_mut().zip(widths) {
+                // The sum of absolute differences from zero adds up each eight bytes.
                 *sizes = _mm256_sad_epu8(self.load(widths), zero);
             }
             let [a, b, c, d] = sizes;
+            // Packing works within halves, so a permutation must put the 16 sizes back in order.
             let packed = _mm256_packus_epi32(_mm256_packus_epi32(a, b), _mm256_packus_epi32(c, d));
             let sizes =
                 _mm256_permutevar8x32_epi32(packed, _mm256_setr_epi32(0, 4, 1, 5, 2, 6, 3, 7));
             let ends = self.sums_in_halves(sizes);
+            // The upper half's sums still lack the total of the lower half.
             let lower = self.last_in_halves(_mm256_permute2x128_si256::<0x08>(ends, ends));
             let ends =
                 _mm256_add_epi16(_mm256_add_epi16(ends, _mm256_set1_epi16(at as i16)), lower);
@@ -44,6 +51,16 @@ impl Avx2 {
     }
 
     /// The saturating running sums of each half's eight 16-bit lanes.
+    ///
+    /// Each step adds the register to itself moved up by 1, 2 and then 4 lanes. This is the
+    /// parallel prefix sum of Hillis and Steele (1986).
+    ///
+    /// ```text
+    /// input     a   b     c     d     e     f     g     h
+    /// step 1    a   a..b  b..c  c..d  d..e  e..f  f..g  g..h
+    /// step 2    a   a..b  a..c  a..d  b..e  c..f  d..g  e..h
+    /// step 3    a   a..b  a..c  a..d  a..e  a..f  a..g  a..h
+    /// ```
     #[inline(always)]
     fn sums_in_halves(self, mut sums: __m256i) -> __m256i {
         // SAFETY: `self` proves AVX2.
@@ -57,13 +74,13 @@ impl Avx2 {
     /// Each half's last 16-bit lane, in all its lanes.
     #[inline(always)]
     fn last_in_halves(self, lanes: __m256i) -> __m256i {
-        // The compiler would split a shuffle by indexes that it knows into two.
+        // If the compiler could see the indexes, it would replace this one shuffle with two.
         let last = black_box(&LAST_LANE);
         // SAFETY: `self` proves AVX2.
         unsafe { _mm256_shuffle_epi8(lanes, self.load(last)) }
     }
 
-    /// A byte of all ones for each one of the 32 bits.
+    /// Turns 32 bits into 32 bytes: 0xFF for a one, and 0 for a zero.
     #[inline(always)]
     fn spread_bits(self, bits: u32) -> __m256i {
         let (byte, bit) = (table!([u8; 32], |i| i / 8), table!([u8; 32], |i| 1 << (i % 8)));
@@ -77,9 +94,22 @@ impl Avx2 {
     /// `Decoding::unary` for 128 values of up to `PLANES` bits, which is 3 or 4. `None` if one is
     /// larger.
     ///
-    /// The work is done on bit planes, 64 values to a word. Extracting `…1010` at the ones of the
-    /// input gives bit 0 of each one's place, `…1100` gives bit 1, and so on. A subtraction in
-    /// logic gates then turns the places into their differences.
+    /// The work is done on *bit planes*: plane `p` is a word that holds bit `p` of each of 64
+    /// values. Bit `i` of the pattern `…1010` is bit 0 of the number `i`. So extracting that
+    /// pattern at the ones of the input gives bit 0 of each one's place. `…1100` gives bit 1, and
+    /// so on.
+    ///
+    /// ```text
+    /// place        0 1 2 3 4 5 6 7
+    /// input        1 0 0 1 0 1 0 0    extracted
+    /// pattern 0    0 1 0 1 0 1 0 1    0 1 1
+    /// pattern 1    0 0 1 1 0 0 1 1    0 1 0
+    /// pattern 2    0 0 0 0 1 1 1 1    0 0 1
+    ///                                 0 3 5   the places, read down each column
+    /// ```
+    ///
+    /// A subtraction built from logic operations then turns all 64 places into their differences at
+    /// once, and last the planes are spread out into a byte for each value.
     #[inline(always)]
     fn unary_by_planes<const PLANES: usize>(
         self,
@@ -89,7 +119,8 @@ impl Avx2 {
     ) -> Option<u64> {
         /// The bits taken at a time: whole bytes that one load gives at any alignment.
         const STEP: u32 = 56;
-        /// The bytes that hold 64 values of up to 15.
+        /// The bytes that hold 64 values of up to 15. Those take up to 1,024 bits, which is 19
+        /// steps of 7 bytes, and the last load reads one byte more.
         const REACH: usize = 7 * 19 + 1;
 
         for out in out.as_chunks_mut::<32>().0.as_chunks_mut::<2>().0 {
@@ -105,6 +136,7 @@ impl Avx2 {
                         *plane |= _pext_u64(pattern, word) << seen;
                     }
                     if seen + word.count_ones() >= 64 {
+                        // Depositing a single bit finds the place of the 64th one.
                         break 8 * byte as u32
                             + _pdep_u64(1 << (63 - seen), word).trailing_zeros()
                             + 1;
@@ -113,7 +145,10 @@ impl Avx2 {
                     // A step is an odd number of bytes, which flips bit 3 of every place.
                     patterns[3] = !patterns[3];
                 };
-                // The zeros are a place, less the one before, less 1: so plus its complement.
+                // Each value is `place - previous - 1`, which equals `place + !previous`. The loop
+                // is a ripple-carry adder over the planes. Shifting a plane by one lines each value
+                // up with the previous one. `total` adds up the bits that the values account for,
+                // starting with their 64 ones.
                 let (mut zeros, mut carry, mut total) = (places, 0, 64);
                 for (plane, bits) in zeros.iter_mut().enumerate() {
                     let (place, before) = (*bits, !*bits << 1);
@@ -127,6 +162,7 @@ impl Avx2 {
                     let mut bytes = _mm256_setzero_si256();
                     for plane in zeros.into_iter().rev() {
                         let ones = self.spread_bits((plane >> (32 * half)) as u32);
+                        // `bytes = 2 * bytes + bit`, as 0xFF is -1.
                         bytes = _mm256_sub_epi8(_mm256_add_epi8(bytes, bytes), ones);
                     }
                     self.store(out, bytes);
@@ -143,7 +179,7 @@ impl Avx2 {
     /// its own. AVX2 cannot shift 16-bit lanes by different amounts, but it can multiply them:
     ///
     /// ```text
-    /// whole  = ceil(start / 8)        the first byte that lies wholly after the start
+    /// whole  = ceil(start / 8)        the first byte that begins at or after the start
     /// factor = 2^(8 * whole - start)
     /// field  = bytes[whole..whole + 2] * factor  |  bytes[whole - 1] * factor / 256
     /// ```
@@ -166,6 +202,8 @@ impl Avx2 {
             // Loading each from memory is cheaper than extracting it from its register.
             let (bytes, first_bits) = black_box((&bytes, &first_bits));
 
+            // Each field's start within its group's window is a running sum of the widths before
+            // it. A group is one 64-bit lane, so shifts of that lane do the sum.
             let mut starts = [zero; 4];
             for (i, starts) in starts.iter_mut().enumerate() {
                 let first = _mm256_cvtepu16_epi64(_mm_loadl_epi64(
@@ -189,6 +227,7 @@ impl Avx2 {
                     self.load_twice(table!([u8; 16], |s| 128 >> (s % 8))),
                     starts,
                 );
+                // The two bytes of a mask of the bits above each field.
                 let above_low = _mm256_shuffle_epi8(
                     self.load_twice(table!([u8; 16], |width| 0xFFFF << width)),
                     widths,
@@ -204,13 +243,16 @@ impl Avx2 {
                     let window = self.load_halves(window(0), window(1));
                     let (whole, factor) =
                         (self.zip(half, whole, whole), self.zip(half, factor, zero));
+                    // Shuffle indexes for the bytes `whole` and `whole + 1`, and for a zero and the
+                    // byte `whole - 1`.
                     let upper = _mm256_add_epi8(whole, _mm256_set1_epi16(0x0100));
                     let lower = _mm256_add_epi8(whole, _mm256_set1_epi16(0xFF80_u16 as i16));
                     let cut = _mm256_or_si256(
                         _mm256_mullo_epi16(_mm256_shuffle_epi8(window, upper), factor),
                         _mm256_mulhi_epu16(_mm256_shuffle_epi8(window, lower), factor),
                     );
-                    // The bits above the field, read as a number, are minus its leading one.
+                    // Read as a signed number, the mask is `-(1 << width)`. So subtracting it adds
+                    // the leading one.
                     let above = self.zip(half, above_low, above_high);
                     self.store(out, _mm256_sub_epi16(_mm256_andnot_si256(above, cut), above));
                 }
@@ -220,6 +262,13 @@ impl Avx2 {
     }
 
     /// `Decoding::fields8`. One bit deposit spreads eight fields over eight bytes.
+    ///
+    /// ```text
+    /// widths    2          0          3          ...
+    /// mask      00000011   00000000   00000111        (1 << width) - 1
+    /// deposit   000000aa   00000000   00000ccc
+    /// result    000001aa   00000001   00001ccc        with the leading ones
+    /// ```
     #[inline(always)]
     fn deposit_fields(self, bits: Region, mut at: u32, lanes: &mut [u8; BLOCK]) -> u32 {
         let (lanes, mut words) = (lanes.as_chunks_mut::<32>().0, Lanes([0u64; BLOCK / 8]));
@@ -244,13 +293,15 @@ impl Avx2 {
         at
     }
 
-    /// As [`Self::deposit_fields`] for widths of up to 3, where one deposit serves 16 fields.
+    /// As [`Self::deposit_fields`] for widths of up to 3. A field and its leading one then fit in
+    /// four bits, so one deposit serves 16 fields.
     #[inline(always)]
     fn deposit_nibbles(self, bits: Region, mut at: u32, lanes: &mut [u8; BLOCK]) -> u32 {
         let (lanes, mut words) = (lanes.as_chunks_mut::<32>().0, Lanes([0u64; BLOCK / 16]));
         let masks = self.load_twice(table!([u8; 16], |width| (1 << (width % 4)) - 1));
         // SAFETY: `self` proves AVX2 and BMI2.
         unsafe {
+            // Multiplying neighbouring bytes by 1 and 16 and adding them joins two masks in a byte.
             let (pair_up, low) = (_mm256_set1_epi16(0x1001), _mm256_set1_epi8(15));
             let mut leading = [low; 2];
             for (i, words) in words.as_chunks_mut::<4>().0.iter_mut().enumerate() {
@@ -267,7 +318,7 @@ impl Avx2 {
                 self.store(words, nibbles);
             }
             let words = black_box(&mut words);
-            // Packing has taken a half from each register in turn.
+            // Packing interleaved the halves of two registers, so this is the order of the stream.
             for i in [0, 2, 1, 3, 4, 6, 5, 7] {
                 let mask = words[i];
                 words[i] = _pdep_u64(bits.peek(at), mask);
@@ -300,8 +351,9 @@ impl Avx2 {
 }
 
 impl Decoding for Avx2 {
-    /// AVX2 cannot compress bytes, but a bit extraction can compress the 16 nibbles 0 to 15 by the
-    /// ones of 16 bits.
+    /// A full block of small values goes through [`Self::unary_by_planes`]. Otherwise the places of
+    /// the ones are listed, 16 input bits at a time. AVX2 has no instruction that packs chosen
+    /// bytes together, but `pext` can pack chosen nibbles out of a word that holds 0 to 15.
     #[inline(always)]
     fn unary(
         self,
@@ -335,11 +387,15 @@ impl Decoding for Avx2 {
                 // SAFETY: `self` proves AVX2 and BMI2, and each store fills a slice of 16 bytes.
                 unsafe {
                     for i in 0..4 {
+                        // Each input bit moves to a nibble of its own, and times 15 fills that
+                        // nibble.
                         let ones = _pdep_u64(word >> (16 * i), 0x1111_1111_1111_1111);
                         nibbles[i] = _pext_u64(0xFEDC_BA98_7654_3210, ones * 15);
                         starts[i] = seen;
                         seen += ones.count_ones() as usize;
                     }
+                    // The nibbles become bytes, and each quarter of the word gains its offset: 0,
+                    // 16, 32 or 48.
                     let (nibbles, low) = (self.load(&nibbles), _mm256_set1_epi8(15));
                     let even = _mm256_and_si256(nibbles, low);
                     let odd = _mm256_and_si256(_mm256_srli_epi16::<4>(nibbles), low);
@@ -363,7 +419,8 @@ impl Decoding for Avx2 {
         )
     }
 
-    /// The widths are a mask, and one bit deposit gives each lane of it its bit.
+    /// Widths of 0 or 1 form a bit mask of the lanes that have a field. Depositing the input under
+    /// that mask moves each field's bit to its lane. The result is `width + 1 + bit`.
     #[inline(always)]
     fn fields1(self, bits: Region, mut at: u32, n: usize, lanes: &mut [u8; BLOCK]) -> u32 {
         if !self.fast_deposit {
@@ -387,7 +444,7 @@ impl Decoding for Avx2 {
 
     #[inline(always)]
     fn fields8(self, bits: Region, at: u32, _: usize, lanes: &mut [u8; BLOCK]) -> u32 {
-        if self.fast_deposit && all_bits(lanes) < 4 {
+        if self.fast_deposit && bitwise_or(lanes) < 4 {
             return self.deposit_nibbles(bits, at, lanes);
         }
         if self.fast_deposit {
@@ -408,7 +465,7 @@ impl Decoding for Avx2 {
         widths: &[u8; BLOCK],
         out: &mut [u16; BLOCK],
     ) -> u32 {
-        if !self.fast_deposit || all_bits(widths) > 7 {
+        if !self.fast_deposit || bitwise_or(widths) > 7 {
             return self.multiply_fields(bits, at, widths, out);
         }
         let mut fields = *widths;
@@ -431,6 +488,7 @@ impl Decoding for Avx2 {
         for (widths, out) in widths.as_chunks::<8>().0.iter().zip(out.as_chunks_mut::<8>().0) {
             let widths = u64::from_le_bytes(*widths);
             let window = self.load(bits.window::<32>(at));
+            // Moving the widths up a byte makes each running sum a field's start and not its end.
             let starts = self.widen((widths << 8 | u64::from(at & 7)).wrapping_mul(BYTES));
             at += (widths.wrapping_mul(BYTES) >> 56) as u32;
             // SAFETY: `self` proves AVX2.
@@ -444,7 +502,7 @@ impl Decoding for Avx2 {
                     _mm256_srlv_epi32(low, shift),
                     _mm256_sllv_epi32(high, _mm256_sub_epi32(_mm256_set1_epi32(32), shift)),
                 );
-                // The mask spares the shift a test of its range.
+                // Masking the widths tells the compiler that no shift is out of range.
                 let leading = _mm256_sllv_epi32(one, _mm256_and_si256(self.widen(widths), in_word));
                 _mm256_or_si256(_mm256_and_si256(joined, _mm256_sub_epi32(leading, one)), leading)
             };
@@ -453,6 +511,8 @@ impl Decoding for Avx2 {
         at
     }
 
+    /// Sums each half, adds the lower half's total to the upper, and then adds the total of all
+    /// earlier registers.
     #[inline(always)]
     fn sums16(self, values: &mut [u16; BLOCK]) {
         // SAFETY: `self` proves AVX2.
@@ -464,6 +524,8 @@ impl Decoding for Avx2 {
                     _mm256_shuffle_epi8(_mm256_permute2x128_si256::<0x08>(sums, sums), last);
                 sums = _mm256_adds_epu16(sums, lower);
                 self.store(values, _mm256_adds_epu16(sums, base));
+                // `base` grows by this register's own total, so that the next register waits for
+                // only one addition.
                 base = _mm256_adds_epu16(
                     base,
                     _mm256_shuffle_epi8(_mm256_permute4x64_epi64::<0xFF>(sums), last),
@@ -472,6 +534,7 @@ impl Decoding for Avx2 {
         }
     }
 
+    /// As [`Self::sums16`], with four lanes in each half.
     #[inline(always)]
     fn sums32(self, base: u32, offset: u32, values: &mut [u32; BLOCK]) {
         // SAFETY: `self` proves AVX2.

@@ -1,5 +1,15 @@
-//! Kernels for AVX2 with BMI2. A register is two halves of 128 bits, and bytes can be shuffled
-//! only within a half. So most kernels give each half a group of eight values.
+//! Kernels for AVX2 with BMI2. A register is two halves of 128 bits, and bytes can be shuffled only
+//! within a half. So most kernels give each half a group of eight values.
+//!
+//! Three instructions do most of the work:
+//!
+//! ```text
+//! shuffle_epi8(table, index)   out[i] = table[index[i] % 16], or 0 if index[i] >= 128
+//! pdep(bits, mask)             deposit: spreads the low bits over the ones of the mask
+//!                              pdep(0b101, 0b1101_0000) = 0b1001_0000
+//! pext(bits, mask)             extract: gathers the bits that are under the ones of the mask
+//!                              pext(0b1001_0110, 0b1101_0000) = 0b101
+//! ```
 #![allow(unsafe_code)]
 
 mod decoding;
@@ -9,7 +19,8 @@ use std::arch::x86_64::*;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) struct Avx2 {
-    /// AMD's cores before Zen 3 run `pdep` in microcode, slower than a plain loop.
+    /// Whether `pdep` and `pext` are worth using. AMD's cores before Zen 3 run them in microcode,
+    /// which is slower than a plain loop.
     fast_deposit: bool,
 }
 

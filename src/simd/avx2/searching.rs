@@ -1,5 +1,7 @@
-//! Searching for eight values at a time. AVX2 can permute only 32-bit lanes across a register, so
-//! blocks are searched as eight rows.
+//! Searching for eight values at a time.
+//!
+//! The only lanes that AVX2 can permute freely across a register are the eight of 32 bits. So a
+//! block is searched as eight rows of 16, and a row's number serves as a permutation index.
 
 use std::arch::x86_64::*;
 
@@ -9,13 +11,15 @@ use crate::simd::loops::sift_bitmap_in_groups;
 use crate::simd::portable::{BYTES, PLACES};
 use crate::simd::{BLOCK, Bitmap, MAX_RUN, Pieces, ROW_ENDS, Searching, Sieve, Sifted};
 
-/// Up to so many ones in a word are quicker to find one by one than by a table for each byte.
+/// A word with at most this many ones has them found one by one. That loop always runs this many
+/// steps, so a larger value slows the sparsest words. A smaller one sends more words through the
+/// eight table look-ups.
 const FEW_ONES: usize = 6;
 
 impl Avx2 {
     /// The top bit of each 32-bit lane.
     #[inline(always)]
-    fn signs(self, lanes: __m256i) -> u8 {
+    fn sign_bits(self, lanes: __m256i) -> u8 {
         // SAFETY: `self` proves AVX2.
         unsafe { _mm256_movemask_ps(_mm256_castsi256_ps(lanes)) as u8 }
     }
@@ -28,7 +32,14 @@ impl Avx2 {
         self.load(&ONES_THEN_ZEROS[8 - len.min(8)..].as_chunks::<8>().0[0])
     }
 
-    /// Writes the `kept` lanes to the start of `out`, and counts them.
+    /// Writes the lanes whose bits are set in `kept` to the start of `out`, and counts them. It
+    /// stores a whole register, so `out` needs room for eight.
+    ///
+    /// ```text
+    /// lanes   a b c d e f g h
+    /// kept    0 1 0 0 1 1 0 0
+    /// out     b e f ? ? ? ? ?
+    /// ```
     #[inline(always)]
     fn write_kept(self, lanes: __m256i, kept: u8, out: &mut [u32]) -> usize {
         let order = self.widen(PLACES[usize::from(kept)]);
@@ -68,23 +79,30 @@ impl Avx2 {
 impl Searching for Avx2 {
     const RUN: usize = 8;
 
+    /// One comparison with the rows' ends picks the row, and two more search it.
     #[inline(always)]
     fn find(self, ids: &[u32; BLOCK], row_ends: &[u32; ROW_ENDS], id: u32) -> Option<usize> {
         // SAFETY: `self` proves AVX2.
         unsafe {
             let (ends, id) = (self.load(row_ends), _mm256_set1_epi32(id as i32));
-            let reached = self.signs(_mm256_cmpeq_epi32(_mm256_max_epu32(ends, id), ends));
+            // AVX2 has no unsigned comparison, but `max(a, b) == a` says that `a >= b`.
+            let reached = self.sign_bits(_mm256_cmpeq_epi32(_mm256_max_epu32(ends, id), ends));
             let row = reached.trailing_zeros() as usize % ROW_ENDS;
             let [low, high] = &ids.as_chunks::<8>().0.as_chunks::<2>().0[row];
-            let low = self.signs(_mm256_cmpeq_epi32(self.load(low), id));
-            let high = self.signs(_mm256_cmpeq_epi32(self.load(high), id));
+            let low = self.sign_bits(_mm256_cmpeq_epi32(self.load(low), id));
+            let high = self.sign_bits(_mm256_cmpeq_epi32(self.load(high), id));
             let equal = u32::from(low) | u32::from(high) << 8;
             (equal != 0).then(|| 16 * row + equal.trailing_zeros() as usize)
         }
     }
 
-    /// Eight candidates at a time find their rows by binary search, and are compared with two
-    /// columns at a time.
+    /// Tests eight candidates at a time. Each lane does this:
+    ///
+    /// ```text
+    /// wanted = id - before
+    /// row    = the first row whose last sum is at least wanted     three steps of binary search
+    /// found  = any of that row's 16 sums == wanted                 eight steps, two sums in each
+    /// ```
     #[inline(always)]
     fn sift_sums(self, sums: &[u16; BLOCK], before: u32, sieve: Sieve) -> Sifted {
         let (columns, flip) = (self.columns(sums), if sieve.keep { 0 } else { u8::MAX });
@@ -98,7 +116,7 @@ impl Searching for Avx2 {
                 let present = self.first_lanes(rest.len());
                 let ids = _mm256_maskload_epi32(rest.as_ptr().cast(), present);
                 let beyond = _mm256_cmpeq_epi32(_mm256_max_epu32(ids, limit), ids);
-                let inside = self.signs(_mm256_andnot_si256(beyond, present));
+                let inside = self.sign_bits(_mm256_andnot_si256(beyond, present));
 
                 let wanted = _mm256_sub_epi32(ids, _mm256_set1_epi32(before as i32));
                 let (mut row, mut found) = (zero, zero);
@@ -108,6 +126,7 @@ impl Searching for Avx2 {
                         _mm256_cmpgt_epi32(wanted, _mm256_permutevar8x32_epi32(ends, probe));
                     row = _mm256_add_epi32(row, _mm256_and_si256(later, _mm256_set1_epi32(step)));
                 }
+                // Both 16-bit halves of a lane get its wanted sum, to meet two columns at once.
                 let twice = _mm256_shuffle_epi8(
                     wanted,
                     self.load_twice(table!([u8; 16], |i| i / 4 * 4 + i % 2)),
@@ -116,9 +135,10 @@ impl Searching for Avx2 {
                     let sums = _mm256_permutevar8x32_epi32(pair, row);
                     found = _mm256_or_si256(found, _mm256_cmpeq_epi16(sums, twice));
                 }
-                let found = !self.signs(_mm256_cmpeq_epi32(found, zero));
+                let found = !self.sign_bits(_mm256_cmpeq_epi32(found, zero));
                 let out = &mut sieve.out[done.written..];
                 done.written += self.write_kept(ids, (found ^ flip) & inside, out);
+                // A lane that is not inside means that the limit or the last candidate was reached.
                 if inside != u8::MAX {
                     done.read += inside.count_ones() as usize;
                     return done;
@@ -128,7 +148,8 @@ impl Searching for Avx2 {
         }
     }
 
-    /// Eight candidates that lie close together are looked up in one register.
+    /// One register holds 256 bits of the bitmap. Each of eight candidates fetches its 32-bit word
+    /// from there, and shifts its own bit to the top, where `sign_bits` collects it.
     #[inline(always)]
     fn sift_bitmap(self, bitmap: Bitmap, sieve: Sieve) -> Sifted {
         let flip = if sieve.keep { 0 } else { u8::MAX };
@@ -143,15 +164,23 @@ impl Searching for Avx2 {
                 let on_top = unsafe {
                     let places = _mm256_sub_epi32(wanted, _mm256_set1_epi32(origin as i32));
                     let words = _mm256_permutevar8x32_epi32(window, _mm256_srli_epi32::<5>(places));
+                    // `!place & 31` is `31 - place % 32`.
                     _mm256_sllv_epi32(words, _mm256_andnot_si256(places, _mm256_set1_epi32(31)))
                 };
-                self.write_kept(wanted, self.signs(on_top) ^ flip, out) as u32
+                self.write_kept(wanted, self.sign_bits(on_top) ^ flip, out) as u32
             },
         )
     }
 
-    /// A 64-bit lane holds a group's eight distances from its first, as bytes. Each in turn is
-    /// picked out to say how far to shift a one; 64 or more shifts it away.
+    /// Builds four pieces at a time. A 64-bit lane holds the distances of a group's eight places
+    /// from its first, as bytes that are capped at 64. Each lane then does this, where a shift of
+    /// 64 gives zero:
+    ///
+    /// ```text
+    /// piece = 1 << distance[0] | ... | 1 << distance[7]
+    /// low   = piece << first % 64
+    /// high  = piece >> 64 - first % 64
+    /// ```
     #[inline(always)]
     fn pieces(self, places: &[u16; BLOCK], out: &mut Pieces) {
         out.spread = 0;
@@ -194,10 +223,12 @@ impl Searching for Avx2 {
         }
     }
 
+    /// Finds a few ones by counting trailing zeros, and many by a table look-up for each byte.
     #[inline(always)]
     fn ones(self, mut word: u64, base: u32, out: &mut [u32; 64]) -> usize {
         let count = word.count_ones() as usize;
         if count <= FEW_ONES {
+            // A fixed number of steps has no branch to mispredict. Surplus lanes are ignored.
             for id in &mut out[..FEW_ONES] {
                 *id = base.wrapping_add(word.trailing_zeros());
                 word &= word.wrapping_sub(1);
@@ -244,7 +275,7 @@ impl Searching for Avx2 {
                     found = _mm256_or_si256(found, _mm256_cmpeq_epi32(rotated, wanted));
                 }
             }
-            self.signs(found).into()
+            self.sign_bits(found).into()
         }
     }
 }

@@ -1,4 +1,8 @@
 //! Decoding 64 values at a time.
+//!
+//! [`Decoding`] defines what each kernel computes. The `fields` kernels all take three steps: add
+//! up the widths to find where each field starts, give each lane the bytes that hold its field, and
+//! then shift and mask.
 
 use std::arch::x86_64::*;
 
@@ -7,7 +11,8 @@ use crate::bits::packed::{Bits, Region};
 use crate::simd::lanes::table;
 use crate::simd::{BLOCK, Decoding, Lanes};
 
-/// Any 64 consecutive bytes of this are the indexes that slide two registers down by so many lanes.
+/// The numbers 0 to 127. The 64 from `n` on are the indexes that slide two registers down `n`
+/// lanes.
 static SLIDES: Lanes<u8> = Lanes(*table!([u8; BLOCK], |i| i));
 
 /// Where 64 consecutive fields start, in groups of eight.
@@ -26,6 +31,7 @@ struct Starts {
 }
 
 impl Avx512 {
+    /// Finds where each of 64 fields starts, from their widths.
     #[inline(always)]
     fn starts(self, widths: __m512i) -> Starts {
         // SAFETY: `self` proves AVX-512.
@@ -33,6 +39,8 @@ impl Avx512 {
             let zero = _mm512_setzero_si512();
             // Multiplying adds each byte to all those above it.
             let in_group = _mm512_mullo_epi64(widths, _mm512_set1_epi64(0x0101_0101_0101_0100));
+            // The sum of absolute differences from zero adds up each group's widths. Three steps
+            // then give the running sums of the eight groups.
             let sizes = _mm512_sad_epu8(widths, zero);
             let mut ends = _mm512_add_epi64(sizes, _mm512_alignr_epi64::<7>(sizes, zero));
             ends = _mm512_add_epi64(ends, _mm512_alignr_epi64::<6>(ends, zero));
@@ -55,8 +63,11 @@ impl Avx512 {
 }
 
 impl Decoding for Avx512 {
-    /// Compresses the places of the ones out of each word, and then takes differences. The places
-    /// gather in two registers, because reloading them from overlapping stores would stall.
+    /// Lists the places of the ones and subtracts neighbours, as `loops::unary_by_places` does.
+    /// With an input word as its mask, one compress of the bytes 0 to 63 lists that word's places.
+    ///
+    /// The places are collected in two registers and not in memory, because a load that spans
+    /// several recent stores would stall.
     #[inline(always)]
     fn unary(
         self,
@@ -101,12 +112,14 @@ impl Decoding for Avx512 {
                 let zeros = _mm512_sub_epi8(_mm512_sub_epi8(places, _mm512_set1_epi8(1)), previous);
                 self.store(out, zeros);
             }
+            // Depositing a single bit finds the place of the last one that was asked for.
             let last = _pdep_u64(1 << (left.wrapping_sub(1) & 63), word);
             Some(start + u64::from(last.trailing_zeros()) + 1)
         }
     }
 
-    /// The widths are a mask, and one bit deposit gives each lane of it its bit.
+    /// Widths of 0 or 1 form a bit mask of the lanes that have a field. Depositing the input under
+    /// that mask moves each field's bit to its lane. The result is `width + 1 + bit`.
     #[inline(always)]
     fn fields1(self, bits: Region, mut at: u32, _: usize, lanes: &mut [u8; BLOCK]) -> u32 {
         for lanes in lanes.as_chunks_mut::<64>().0 {
@@ -125,8 +138,8 @@ impl Decoding for Avx512 {
         at
     }
 
-    /// Each group of eight gathers the eight bytes that hold it; a multishift then cuts out all
-    /// 64 fields at once.
+    /// Eight fields of up to 7 bits lie within eight bytes, at any alignment. Each group gathers
+    /// those bytes into its 64-bit lane, and one multishift then cuts out all 64 fields.
     #[inline(always)]
     fn fields8(self, bits: Region, mut at: u32, _: usize, lanes: &mut [u8; BLOCK]) -> u32 {
         for lanes in lanes.as_chunks_mut::<64>().0 {
@@ -246,6 +259,13 @@ impl Decoding for Avx512 {
     /// Sklansky's scan ("Conditional-sum addition logic", 1960): at each step, the upper half of
     /// every span of lanes gains the last sum of the lower half. Spans of up to eight lanes need
     /// only shuffles within 128 bits, which are the quick ones.
+    ///
+    /// ```text
+    /// input     a   b     c     d     e     f     g     h
+    /// step 1    a   a..b  c     c..d  e     e..f  g     g..h
+    /// step 2    a   a..b  a..c  a..d  e     e..f  e..g  e..h
+    /// step 3    a   a..b  a..c  a..d  a..e  a..f  a..g  a..h
+    /// ```
     #[inline(always)]
     fn sums16(self, values: &mut [u16; BLOCK]) {
         // The first two pick bytes, and an index of 128 gives zero.
@@ -274,7 +294,8 @@ impl Decoding for Avx512 {
         }
     }
 
-    /// Adds to each register itself moved up by 1, 2, 4 and 8 lanes.
+    /// Adds to each register itself moved up by 1, 2, 4 and 8 lanes, which is the parallel prefix
+    /// sum of Hillis and Steele (1986). `base` carries the total from one register to the next.
     #[inline(always)]
     fn sums32(self, base: u32, offset: u32, values: &mut [u32; BLOCK]) {
         // SAFETY: `self` proves AVX-512.

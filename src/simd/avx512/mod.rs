@@ -1,5 +1,15 @@
 //! Kernels for AVX-512 with VBMI2 (Ice Lake, Zen 4 and later). A register holds half a block of
 //! bytes, and any lane can fetch any other in one instruction.
+//!
+//! These instructions do most of the work:
+//!
+//! ```text
+//! permutexvar(index, a)        out[i] = a[index[i]]
+//! permutex2var(a, index, b)    the same, from the lanes of a followed by those of b
+//! maskz_compress(mask, a)      the lanes of a whose mask bits are set, packed together
+//! multishift(starts, words)    each byte gets the 8 bits at its own start in its 64-bit lane
+//! shrdv(low, high, count)      each lane is the low half of (high, low) >> count
+//! ```
 #![allow(unsafe_code)]
 
 mod decoding;

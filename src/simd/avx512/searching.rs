@@ -1,4 +1,14 @@
 //! Searching with a whole block in registers, where every lane runs a binary search of its own.
+//!
+//! A permutation serves as an array look-up in every lane at once, so each lane can run this with
+//! no branch and no load from memory:
+//!
+//! ```text
+//! row = 0
+//! for step in [16, 8, 4, 2, 1]:
+//!     if last_of_row[row + step - 1] < wanted: row += step
+//! found = any of the row's four values == wanted
+//! ```
 
 use std::arch::x86_64::*;
 
@@ -8,7 +18,7 @@ use crate::simd::loops::sift_bitmap_in_groups;
 use crate::simd::{BLOCK, Bitmap, MAX_RUN, Pieces, ROW_ENDS, Searching, Sieve, Sifted};
 
 impl Avx512 {
-    /// Splits 32 IDs into the even ones and the odd ones.
+    /// Splits the 32-bit lanes of two registers into those at even indexes and those at odd ones.
     #[inline(always)]
     fn unzip(self, low: __m512i, high: __m512i) -> [__m512i; 2] {
         let (even, odd) =
@@ -55,6 +65,7 @@ impl Avx512 {
 impl Searching for Avx512 {
     const RUN: usize = 16;
 
+    /// One comparison with the rows' ends picks the row, and another searches it.
     #[inline(always)]
     fn find(self, ids: &[u32; BLOCK], row_ends: &[u32; ROW_ENDS], id: u32) -> Option<usize> {
         // SAFETY: `self` proves AVX-512, and `row_ends` has the 32 bytes that are read.
@@ -151,7 +162,8 @@ impl Searching for Avx512 {
         }
     }
 
-    /// Sixteen candidates that lie close together are looked up in two registers.
+    /// Two registers hold 1,024 bits of the bitmap. Each of 16 candidates fetches its 32-bit word
+    /// from there, and tests its own bit.
     #[inline(always)]
     fn sift_bitmap(self, bitmap: Bitmap, sieve: Sieve) -> Sifted {
         let flip = if sieve.keep { 0 } else { u16::MAX };
@@ -192,6 +204,7 @@ impl Searching for Avx512 {
                     _mm512_permutex2var_epi16(low, lasts, high),
                     _mm512_permutex2var_epi16(low, firsts, high),
                 );
+                // A group fits if its length has no bit above the low six, and so is below 64.
                 let fits = _mm512_testn_epi64_mask(lengths, _mm512_set1_epi64(0xFFC0));
 
                 let low_bytes = self.load(table!([u8; 64], |i| 2 * i));
@@ -212,6 +225,7 @@ impl Searching for Avx512 {
         }
     }
 
+    /// With `word` as its mask, one compress of the bytes 0 to 63 lists the places of the ones.
     #[inline(always)]
     fn ones(self, word: u64, base: u32, out: &mut [u32; 64]) -> usize {
         let count = word.count_ones() as usize;
@@ -229,6 +243,7 @@ impl Searching for Avx512 {
         count
     }
 
+    /// Compares all pairs if there are few sorted values. Otherwise each lane does a binary search.
     #[inline(always)]
     fn among(
         self,
@@ -245,7 +260,8 @@ impl Searching for Avx512 {
             let used = _bzhi_u32(u32::MAX, len as u32) as u16;
             let sorted = _mm512_mask_blend_epi32(used, last, self.load(sorted));
             if len <= 4 {
-                // Most documents have a word this seldom, and comparing all pairs is quickest.
+                // A word seldom occurs more than four times in a document, and four rotations then
+                // compare all pairs.
                 let four = _mm512_shuffle_i32x4::<0>(sorted, sorted);
                 let found = _mm512_cmpeq_epi32_mask(wanted, four)
                     | _mm512_cmpeq_epi32_mask(wanted, _mm512_shuffle_epi32::<0x39>(four))

@@ -1,4 +1,6 @@
 //! Decoding with table look-ups and per-lane shifts.
+//!
+//! [`Decoding`] defines what each kernel computes.
 
 use std::arch::aarch64::*;
 
@@ -9,8 +11,8 @@ use crate::simd::loops::unary_by_places;
 use crate::simd::portable::{BYTES, PLACES, Portable};
 use crate::simd::{BLOCK, Decoding};
 
-/// The bytes that hold 16 fields, and where each field starts in them.
-struct Window {
+/// Where each of 16 fields starts, within the bytes that hold them.
+struct FieldStarts {
     /// The byte in which each field starts.
     byte: uint8x16_t,
     /// The bit of that byte, negated, since NEON shifts right by shifting left a negative amount.
@@ -20,7 +22,7 @@ struct Window {
 impl Neon {
     /// Locates 16 fields of up to 15 bits, counting from the byte of bit `at`, and moves past them.
     #[inline(always)]
-    fn locate(self, widths: &[u8; 16], at: &mut u32) -> Window {
+    fn locate(self, widths: &[u8; 16], at: &mut u32) -> FieldStarts {
         let [low, high] = [0, 1].map(|half| u64::from_le_bytes(widths.as_chunks().0[half]));
         // Multiplying adds each byte to all those above it, and the sums stay below 256.
         let low = low.wrapping_add(u64::from(*at & 7)).wrapping_mul(BYTES);
@@ -31,7 +33,7 @@ impl Neon {
             let starts =
                 vsubq_u8(vcombine_u8(vcreate_u8(low), vcreate_u8(high)), self.load8(widths));
             let shift = vnegq_s8(vreinterpretq_s8_u8(vandq_u8(starts, vdupq_n_u8(7))));
-            Window { byte: vshrq_n_u8::<3>(starts), shift }
+            FieldStarts { byte: vshrq_n_u8::<3>(starts), shift }
         }
     }
 
@@ -65,6 +67,7 @@ impl Decoding for Neon {
             // SAFETY: `self` proves NEON.
             |word, base, places| unsafe {
                 let counts = vget_lane_u64::<0>(vreinterpret_u64_u8(vcnt_u8(vcreate_u8(word))));
+                // The running sums of the counts say where each byte's places go.
                 let ends = counts.wrapping_mul(BYTES);
                 let mut base = vdup_n_u8(base);
                 for (i, byte) in word.to_le_bytes().into_iter().enumerate() {
@@ -83,7 +86,7 @@ impl Decoding for Neon {
     fn fields8(self, bits: Region, mut at: u32, _: usize, lanes: &mut [u8; BLOCK]) -> u32 {
         for widths in lanes.as_chunks_mut::<16>().0 {
             let bytes = self.load8(bits.window(at));
-            let Window { byte, shift } = self.locate(widths, &mut at);
+            let FieldStarts { byte, shift } = self.locate(widths, &mut at);
             // SAFETY: `self` proves NEON.
             let fields = unsafe {
                 let one = vdupq_n_u8(1);
@@ -110,7 +113,7 @@ impl Decoding for Neon {
         for (widths, [first, second]) in widths.as_chunks::<16>().0.iter().zip(out) {
             let halves = bits.window::<32>(at).as_chunks().0;
             let bytes = uint8x16x2_t(self.load8(&halves[0]), self.load8(&halves[1]));
-            let Window { byte, shift } = self.locate(widths, &mut at);
+            let FieldStarts { byte, shift } = self.locate(widths, &mut at);
             // SAFETY: `self` proves NEON.
             unsafe {
                 let [a, b, c] = [0, 1, 2].map(|i| vqtbl2q_u8(bytes, vaddq_u8(byte, vdupq_n_u8(i))));
@@ -146,7 +149,8 @@ impl Decoding for Neon {
         Portable.fields32(bits, at, n, widths, out)
     }
 
-    /// Adds to each register itself moved up by 1, 2 and 4 lanes.
+    /// Adds to each register itself moved up by 1, 2 and 4 lanes, which is the parallel prefix sum
+    /// of Hillis and Steele (1986). `base` carries the total from one register to the next.
     #[inline(always)]
     fn sums16(self, values: &mut [u16; BLOCK]) {
         // SAFETY: `self` proves NEON.
@@ -163,6 +167,7 @@ impl Decoding for Neon {
         }
     }
 
+    /// As [`Self::sums16`], with four lanes in a register.
     #[inline(always)]
     fn sums32(self, base: u32, offset: u32, values: &mut [u32; BLOCK]) {
         // SAFETY: `self` proves NEON.

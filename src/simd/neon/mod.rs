@@ -1,5 +1,14 @@
 //! Kernels for NEON, which every 64-bit ARM CPU has. Its registers are only 128 bits, but each
 //! lane can be shifted by its own amount, and a table look-up reaches across four registers.
+//!
+//! These instructions do most of the work:
+//!
+//! ```text
+//! vqtbl(table, index)    out[i] = table[index[i]], or 0 if that is out of range
+//! vshl(a, count)         out[i] = a[i] << count[i], and a negative count shifts right
+//! vbsl(mask, a, b)       each bit from a where the mask has a one, and otherwise from b
+//! vaddv(a)               the sum of all the lanes
+//! ```
 #![allow(unsafe_code)]
 
 mod decoding;

@@ -21,7 +21,7 @@ impl Neon {
 
     /// The low halves of eight 32-bit lanes.
     #[inline(always)]
-    fn narrow(self, [low, high]: [uint32x4_t; 2]) -> uint16x8_t {
+    fn low_halves(self, [low, high]: [uint32x4_t; 2]) -> uint16x8_t {
         // SAFETY: `self` proves NEON.
         unsafe { vuzp1q_u16(vreinterpretq_u16_u32(low), vreinterpretq_u16_u32(high)) }
     }
@@ -36,6 +36,8 @@ impl Neon {
 impl Searching for Neon {
     const RUN: usize = 4;
 
+    /// Counting the rows that end below `id` gives its row, and counting the values below it in
+    /// that row gives its lane.
     #[inline(always)]
     fn find(self, ids: &[u32; BLOCK], row_ends: &[u32; ROW_ENDS], id: u32) -> Option<usize> {
         // SAFETY: `self` proves NEON.
@@ -65,7 +67,7 @@ impl Searching for Neon {
             // SAFETY: `self` proves NEON.
             |id| unsafe {
                 let wanted = vdupq_n_u16(id.wrapping_sub(before) as u16);
-                // A true comparison is -1.
+                // A true comparison is -1, so the negated sum counts the rows that end too early.
                 let row = vaddvq_u16(vcltq_u16(ends, wanted)).wrapping_neg() % 8;
                 let [low, high] = &rows[usize::from(row)];
                 let low = vceqq_u16(self.load16(low), wanted);
@@ -74,7 +76,8 @@ impl Searching for Neon {
         )
     }
 
-    /// Eight candidates that lie close together look up their bytes in four registers.
+    /// Four registers hold 512 bits of the bitmap. Each of eight candidates looks up its byte
+    /// there, and tests its own bit.
     #[inline(always)]
     fn sift_bitmap(self, bitmap: Bitmap, sieve: Sieve) -> Sifted {
         let flip = if sieve.keep { 0 } else { u8::MAX };
@@ -86,7 +89,7 @@ impl Searching for Neon {
             |group, at, origin, out| unsafe {
                 let window = vld1q_u8_x4(bitmap.bits.window::<64>(at).as_ptr());
                 let wanted = self.load_eight(group);
-                let places = vsubq_u16(self.narrow(wanted), vdupq_n_u16(origin as u16));
+                let places = vsubq_u16(self.low_halves(wanted), vdupq_n_u16(origin as u16));
                 let bytes = vmovl_u8(vqtbl4_u8(window, vshrn_n_u16::<3>(places)));
                 let bit = vreinterpretq_s16_u16(vandq_u16(places, vdupq_n_u16(7)));
                 let kept = self.mask(vtstq_u16(bytes, vshlq_u16(vdupq_n_u16(1), bit))) ^ flip;

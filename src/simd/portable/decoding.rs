@@ -1,12 +1,12 @@
 //! Decoding with tables and 64-bit words.
 
 use super::{BYTES, PLACES, Portable};
-use crate::bits::packed::{Bits, Region};
+use crate::bits::packed::{Bits, PEEK_BITS, Region};
 use crate::simd::loops::unary_by_places;
 use crate::simd::{BLOCK, Decoding};
 
-/// For each byte, how many ones it has. The baseline instruction set cannot count them.
-static COUNTS: [u8; 256] = {
+/// For each byte, how many ones it has. Baseline x86-64 has no instruction that counts them.
+static ONES_IN_BYTE: [u8; 256] = {
     let mut table = [0; 256];
     let mut byte = 1;
     while byte < 256 {
@@ -27,9 +27,6 @@ static MASKS: [u32; 256] = {
     table
 };
 
-/// The bits that [`Region::peek`] is sure to give.
-const PEEKED: u32 = 57;
-
 /// Calls `emit` with each of the first `n` lanes and its field. One load serves a group of eight
 /// lanes whenever their fields fit in it, as they do in all but sparse lists.
 #[inline(always)]
@@ -42,11 +39,13 @@ fn each_field(
 ) -> u32 {
     let field = |word: u64, width: u8| {
         let mask = MASKS[usize::from(width)];
+        // `mask + 1` is the leading one.
         (word as u32 & mask) + mask + 1
     };
     for (group, widths) in widths.as_chunks::<8>().0.iter().enumerate().take(n.div_ceil(8)) {
+        // The top byte of the running sums is the total of all eight widths.
         let total = (u64::from_le_bytes(*widths).wrapping_mul(BYTES) >> 56) as u32;
-        if total <= PEEKED {
+        if total <= PEEK_BITS {
             let mut word = bits.peek(at);
             for (i, &width) in widths.iter().enumerate() {
                 emit(8 * group + i, field(word, width));
@@ -64,8 +63,8 @@ fn each_field(
 }
 
 impl Decoding for Portable {
-    /// Looks up the places of each byte's ones, and stores all eight lanes whatever their number.
-    /// The next byte's places overwrite those that were too many.
+    /// Looks up the places of each byte's ones in a table. It always stores eight places, however
+    /// many ones the byte has, and the next byte's places overwrite the surplus.
     #[inline(always)]
     fn unary(
         self,
@@ -89,7 +88,9 @@ impl Decoding for Portable {
                     let found =
                         PLACES[usize::from(byte)] + (u64::from(base) + 8 * i as u64) * BYTES;
                     places[seen..][..8].copy_from_slice(&found.to_le_bytes());
-                    seen += usize::from(COUNTS[usize::from(byte)] % 16);
+                    // The remainder changes nothing, but it shows the compiler that `seen` stays in
+                    // bounds.
+                    seen += usize::from(ONES_IN_BYTE[usize::from(byte)] % 16);
                 }
                 seen
             },
@@ -126,7 +127,9 @@ impl Decoding for Portable {
         each_field(bits, at, n, widths, |i, field| out[i] = field)
     }
 
-    /// Adds up four lanes with one multiplication, unless the total shows that one would overflow.
+    /// One multiplication gives the running sums of four 16-bit lanes, as [`BYTES`] does for bytes.
+    /// An overflow would carry into the next lane, so a block whose total is too large takes a
+    /// plain saturating loop instead.
     #[inline(always)]
     fn sums16(self, values: &mut [u16; BLOCK]) {
         const LANES: u64 = 0x0001_0001_0001_0001;

@@ -10,6 +10,8 @@ use crate::simd::{
 impl Searching for Portable {
     const RUN: usize = 4;
 
+    /// A binary search of exactly seven steps. Each step is a conditional move, because a branch
+    /// would be mispredicted half the time.
     #[inline(always)]
     fn find(self, ids: &[u32; BLOCK], _: &[u32; ROW_ENDS], id: u32) -> Option<usize> {
         let mut lane = 0;
@@ -19,7 +21,8 @@ impl Searching for Portable {
         (ids[lane] == id).then_some(lane)
     }
 
-    /// Counting the rows of 16 that end below a candidate gives the one row that may hold it.
+    /// The number of rows of 16 that end below a candidate is the index of the only row that can
+    /// hold it. Both that count and the scan of the row are loops with no early exit.
     #[inline(always)]
     fn sift_sums(self, sums: &[u16; BLOCK], before: u32, sieve: Sieve) -> Sifted {
         let rows = sums.as_chunks::<16>().0;
@@ -36,7 +39,8 @@ impl Searching for Portable {
         sift_each(sieve, |id| bitmap.contains(id))
     }
 
-    /// Sets each place modulo 64. The bits below the first place have wrapped into the next word.
+    /// Sets bit `place % 64` of a single word for each place. If the group spans less than 64, any
+    /// bit below that of its first place must have wrapped around, and so belongs to the next word.
     #[inline(always)]
     fn pieces(self, places: &[u16; BLOCK], out: &mut Pieces) {
         out.spread = 0;
@@ -54,6 +58,7 @@ impl Searching for Portable {
         let mut count = 0;
         while word != 0 {
             out[count % 64] = base.wrapping_add(word.trailing_zeros());
+            // This clears the lowest one.
             word &= word - 1;
             count += 1;
         }
