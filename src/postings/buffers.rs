@@ -7,8 +7,9 @@ use std::cell::RefCell;
 
 use crate::simd::{BLOCK, Lanes};
 
-/// The most that a thread keeps, which serves all but the longest queries.
-const KEPT: usize = 32;
+/// The most buffers that a thread keeps. A query needs one for each list that it decodes, so this
+/// serves all but the longest queries, and bounds the memory that an idle thread holds.
+const MAX_SPARE: usize = 32;
 
 #[derive(Clone, Default)]
 pub(super) struct Buffers {
@@ -25,9 +26,9 @@ thread_local! {
 
 /// Buffers that are taken when they are first needed, and given back when this is dropped.
 #[derive(Clone, Default)]
-pub(super) struct Borrowed(Option<Box<Buffers>>);
+pub(super) struct PooledBuffers(Option<Box<Buffers>>);
 
-impl Borrowed {
+impl PooledBuffers {
     #[inline(always)]
     pub fn get(&mut self) -> &mut Buffers {
         self.0.get_or_insert_with(take)
@@ -39,13 +40,13 @@ fn take() -> Box<Buffers> {
     spare.ok().flatten().unwrap_or_default()
 }
 
-impl Drop for Borrowed {
+impl Drop for PooledBuffers {
     fn drop(&mut self) {
         let Some(buffers) = self.0.take() else { return };
         // This fails only while the thread is ending, when there is nothing to keep them for.
         let _ = SPARE.try_with(|spare| {
             let mut spare = spare.borrow_mut();
-            if spare.len() < KEPT {
+            if spare.len() < MAX_SPARE {
                 spare.push(buffers);
             }
         });

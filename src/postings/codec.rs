@@ -1,4 +1,7 @@
 //! The code of a whole index, and the code of one block.
+//!
+//! A [`Codec`] is what the user asks for. A [`Choice`] is the code and parameter that one block
+//! ends up with, and a *header* of up to seven bits records it.
 
 use crate::error::Damage;
 use crate::named::named_enum;
@@ -26,26 +29,28 @@ named_enum! {
 /// How one block is coded.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Choice {
-    /// With `k` low bits.
+    /// Rice, with `k` low bits.
     Rice(u8),
-    /// With `k` low bits: exp-Golomb.
+    /// Gamma of `gap - 1 + 2^k`, less its first `k` zeros. This is the exponential Golomb code, and
+    /// plain gamma when `k` is 0.
     Gamma(u8),
-    /// With `k` low bits.
+    /// Delta, generalised with `k` low bits in the same way.
     Delta(u8),
     Omega,
     Phi2,
     /// Unary gaps, which are a bitmap. The next `2^j` blocks, this one first, are all bitmaps, so
     /// a reader can take them as one.
     Bitmap(u8),
-    /// Every gap is 1, and nothing is stored. As for a bitmap, `2^j` such blocks follow.
+    /// Every gap is 1, and nothing is stored. The next `2^j` blocks, this one first, are all runs.
     Run(u8),
 }
 
-/// The largest `j` of a bitmap or a run.
+/// The largest `j` of a bitmap or a run. A *stretch* is a series of blocks that are all bitmaps or
+/// all runs.
 pub(super) const MAX_STRETCH: u8 = 8;
 
 impl Choice {
-    /// What records this choice; a codec keeps its low [`Codec::header_bits`].
+    /// The number that records this choice. A file stores only its low [`Codec::header_bits`].
     #[inline(always)]
     pub const fn header(self) -> u8 {
         match self {
@@ -92,9 +97,10 @@ impl Codec {
         }
     }
 
+    /// The choice that a block's stored header stands for.
     #[inline(always)]
     pub(super) fn choice(self, header: u8) -> Result<Choice, Damage> {
-        // What a named code leaves out of its headers.
+        // The header bits that each codec implies and so does not store, in the order of `Codec`.
         const IMPLIED: [u8; 6] = [
             0,
             Choice::Gamma(0).header(),

@@ -1,4 +1,7 @@
-//! Walking one list.
+//! The public way to read one list: an ID or a block at a time, with seeking.
+//!
+//! A [`Cursor`] adds a place within the block to a [`Walk`], which moves from block to block.
+//! Boolean queries use `scanner.rs` instead, which handles many IDs in each call.
 
 use std::fmt;
 
@@ -71,6 +74,7 @@ impl<'a> Cursor<'a> {
         if self.len == 0 {
             return Ok(None);
         }
+        // Taking the maximum keeps the cursor from moving backwards.
         self.passed =
             self.passed.max(self.walk.ids()[..self.len].partition_point(|&id| id < target) + 1);
         Ok(Some(self.walk.ids()[(self.passed - 1) % BLOCK]))

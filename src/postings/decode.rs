@@ -18,18 +18,20 @@ use crate::simd::{BLOCK, Backend, Decoding, Kernels, Lanes, dispatch, prefetch};
 
 pub(super) const BAD_BLOCK: Damage = Damage::Malformed("a block does not match its skip entry");
 
-/// 128 fields no wider than this cannot add up to 2^31, so they need no checks for overflow.
+/// 128 fields no wider than this cannot add up to 2^31, so they need no checks for overflow. Each
+/// is below 2^23 with its leading one.
 const SAFE_WIDTH: u8 = 22;
 
-/// The cache lines to ask for, counted from a block's first. The stages wait on each other, so
-/// the block's own lines are needed early, and the later two arrive in time for a block ahead.
+/// The cache lines to prefetch, counted from a block's first. Lines 1 and 2 hold the block's own
+/// later stages, which could not be loaded until the earlier ones were decoded. Lines 8 and 9 are
+/// for a block further on.
 const PREFETCHED_LINES: [usize; 4] = [1, 2, 8, 9];
 
 /// Reads a whole stage with one kernel, for `B` blocks in the same code that have `N` lanes in all.
 ///
 /// Each stage waits for the one before, so a single block leaves much of the CPU idle. With two,
 /// it can work on one while the other waits.
-struct Vectors<'a, K, const B: usize> {
+struct VectorReader<'a, K, const B: usize> {
     kernels: K,
     bits: Bits<'a>,
     blocks: &'a [Block; B],
@@ -37,7 +39,7 @@ struct Vectors<'a, K, const B: usize> {
     at: [u64; B],
 }
 
-impl<'a, K: Kernels, const B: usize> Vectors<'a, K, B> {
+impl<'a, K: Kernels, const B: usize> VectorReader<'a, K, B> {
     #[inline(always)]
     fn new(kernels: K, bits: Bits<'a>, blocks: &'a [Block; B]) -> Self {
         PREFETCHED_LINES.iter().for_each(|&line| prefetch(bits, blocks[0].start, line));
@@ -54,6 +56,7 @@ impl<'a, K: Kernels, const B: usize> Vectors<'a, K, B> {
     #[inline(always)]
     fn fields(&mut self, mut kernel: impl FnMut(usize, Region, u32, usize) -> u32) {
         for i in 0..B {
+            // A region starts at a whole byte, so the kernel gets only the bit within that byte.
             let (mut spare, bit) = (None, self.at[i] as u32 % 8);
             let end = kernel(i, self.bits.region(self.at[i], &mut spare), bit, self.len(i));
             self.at[i] += u64::from(end.wrapping_sub(bit));
@@ -67,7 +70,7 @@ impl<'a, K: Kernels, const B: usize> Vectors<'a, K, B> {
     }
 }
 
-impl<K: Kernels, const B: usize, const N: usize> StageReader<N> for Vectors<'_, K, B> {
+impl<K: Kernels, const B: usize, const N: usize> StageReader<N> for VectorReader<'_, K, B> {
     #[inline(always)]
     fn unary(&mut self, likely_small: bool) -> Option<Lanes<u8, N>> {
         let mut zeros = Lanes::default();
@@ -100,17 +103,20 @@ impl<K: Kernels, const B: usize, const N: usize> StageReader<N> for Vectors<'_, 
     }
 }
 
-/// Whether a sound block whose gaps add up to `span` can be decoded by [`sums16`].
+/// Whether an undamaged block whose gaps add up to `span` can be decoded by [`sums16`]. A register
+/// holds twice as many 16-bit lanes as 32-bit ones, so that is the faster way.
 #[inline(always)]
 pub(super) fn fits_16_bits(choice: Choice, span: u32) -> bool {
-    // A field can be as large as its gap plus 2^k, and the largest sum stands for an overflow.
+    // A field can be as large as its gap - 1 + 2^k. The sums must also stay below `u16::MAX`, which
+    // is how a saturating sum shows an overflow.
     u64::from(span) + (1 << choice.low_bits()) <= u16::MAX.into()
 }
 
-/// Decodes blocks that [fit 16 bits](fits_16_bits) and cover so many documents each into the
-/// running sums of their gaps. `N` is their lanes, and those beyond a block repeat its last sum.
+/// Decodes `B` blocks that [fit 16 bits](fits_16_bits) into the running sums of their gaps. `sizes`
+/// is what each block's gaps must add up to, by the skip table.
 ///
-/// Several blocks must be full, and in the same code.
+/// `out` has 128 lanes for each block, and those beyond a block's values repeat its last sum. If
+/// there are several blocks, they must be full and in the same code.
 #[inline(always)]
 pub(super) fn sums16<const B: usize, const N: usize>(
     backend: Backend,
@@ -120,26 +126,30 @@ pub(super) fn sums16<const B: usize, const N: usize>(
     out: &mut [u16; N],
 ) -> Result<(), Damage> {
     const { assert!(N == B * BLOCK) };
-    let sound = dispatch!(backend, |k| {
-        let mut reader = Vectors::new(k, bits, blocks);
+    debug_assert!(blocks.iter().all(|block| block.choice == blocks[0].choice));
+    let intact = dispatch!(backend, |k| {
+        let mut reader = VectorReader::new(k, bits, blocks);
         let LastStage::<N> { widths, offset, extra, shift } =
             first_stages(&mut reader, blocks[0].choice)?;
         let (gaps, len) = (out.as_chunks_mut::<BLOCK>().0, reader.len(0));
         if let Some(mut widths) = widths {
             widths.truncate(len);
+            // A wider field cannot be in a block that fits 16 bits, so it means damage.
             (!widths.any_over(15)).then_some(())?;
             reader.fields(
                 #[inline(always)]
                 |i, bits, at, n| k.fields16(bits, at, n, widths.block(i), &mut gaps[i]),
             );
         } else {
+            // A field of no bits is just its leading one.
             gaps.fill([1; BLOCK]);
         }
         if offset != 0 {
             out.iter_mut().for_each(|gap| *gap = gap.wrapping_add(offset as u16));
         }
         if let Some(extra) = extra {
-            // Every sum saturates, so a gap that is too large cannot wrap around to one that fits.
+            // A gap that is too large must not wrap around to one that fits. So the shift is
+            // checked to lose no bits, and every addition from here on saturates.
             let shift = shift & 15;
             (shift <= 8 || !extra.any_over((u16::MAX >> shift) as u8)).then_some(())?;
             for (gap, &extra) in out.iter_mut().zip(extra.iter()) {
@@ -147,6 +157,7 @@ pub(super) fn sums16<const B: usize, const N: usize>(
             }
         }
         if len < BLOCK {
+            // Gaps of zero carry the last sum to the last lane, and keep the lanes sorted.
             out[len..].fill(0);
         }
         for gaps in out.as_chunks_mut::<BLOCK>().0 {
@@ -155,11 +166,12 @@ pub(super) fn sums16<const B: usize, const N: usize>(
         let add_up = (0..B).all(|i| u32::from(out[BLOCK * i + BLOCK - 1]) == sizes[i]);
         (add_up && reader.is_done()).then_some(())
     });
-    sound.ok_or(BAD_BLOCK)
+    intact.ok_or(BAD_BLOCK)
 }
 
-/// Decodes a block's values, or their running sums if there is a `base`. Says whether the values
-/// are too small to overflow.
+/// Decodes a block's values, or their running sums from `base` if there is one. `None` if the block
+/// is damaged. Otherwise it says whether the values are too small to overflow, in which case the
+/// caller need not check them one by one.
 #[inline(never)]
 fn decode32(
     backend: Backend,
@@ -169,9 +181,10 @@ fn decode32(
     out: &mut [u32; BLOCK],
 ) -> Option<bool> {
     dispatch!(backend, |k| {
-        let mut reader = Vectors::new(k, bits, std::array::from_ref(block));
+        let mut reader = VectorReader::new(k, bits, std::array::from_ref(block));
         let LastStage::<BLOCK> { widths, offset, extra, shift } =
             first_stages(&mut reader, block.choice)?;
+        // `extra` is a byte, so `extra << shift` has up to `shift + 8` bits.
         let mut cannot_overflow = shift + 8 <= SAFE_WIDTH;
         if let Some(mut widths) = widths {
             widths.truncate(block.len);
@@ -183,6 +196,7 @@ fn decode32(
                     |_, bits, at, n| k.fields32(bits, at, n, &widths, out),
                 );
             } else {
+                // The 16-bit kernel is the faster one, so it is used whenever the fields fit.
                 let mut fields = Lanes::<u16>::default();
                 reader.fields(
                     #[inline(always)]
@@ -214,6 +228,7 @@ pub(super) fn values(
     out: &mut [u32; BLOCK],
 ) -> Result<(), Damage> {
     let cannot_overflow = decode32(backend, bits, block, None, out).ok_or(BAD_BLOCK)?;
+    // Every stored value is positive, so a zero is one that wrapped around.
     if cannot_overflow || !out[..block.len].contains(&0) { Ok(()) } else { Err(BAD_BLOCK) }
 }
 
@@ -227,6 +242,7 @@ pub(super) fn running_sums(
 ) -> Result<bool, Damage> {
     let cannot_overflow = decode32(backend, bits, block, Some(0), out).ok_or(BAD_BLOCK)?;
     let sums = &out[..block.len];
+    // The sums may wrap, but two equal neighbours mean a value of zero.
     let positive = cannot_overflow || sums[0] != 0 && sums.windows(2).all(|two| two[0] != two[1]);
     if positive { Ok(cannot_overflow) } else { Err(BAD_BLOCK) }
 }
@@ -246,10 +262,12 @@ pub(super) fn ids(
     {
         return Ok(limit);
     }
+    // A gap of 1 must give `base` itself.
     let before = Some(base.wrapping_sub(1));
     let cannot_overflow = decode32(backend, bits, block, before, out).ok_or(BAD_BLOCK)?;
     let ids = &out[..block.len];
-    // Small gaps wrap at most once, which leaves the last ID below the base.
+    // Small gaps can wrap around at most once. That leaves the last ID below the base, which the
+    // test of `limit` catches.
     let rising = cannot_overflow || ids[0] >= base && ids.is_sorted_by(|a, b| a < b);
     let limit = ids[ids.len() - 1].wrapping_add(1);
     if rising && limit > base { Ok(limit) } else { Err(BAD_BLOCK) }

@@ -11,13 +11,13 @@ use crate::simd::{BLOCK, Lanes};
 pub(super) const FEW: usize = 8;
 
 /// Reads a field at a time.
-struct Serial<'a> {
+struct ScalarReader<'a> {
     bits: Bits<'a>,
     at: u64,
     len: usize,
 }
 
-impl Serial<'_> {
+impl ScalarReader<'_> {
     /// A field of up to 31 bits, under a leading one.
     #[inline(always)]
     fn field(&mut self, width: u8) -> u32 {
@@ -26,8 +26,8 @@ impl Serial<'_> {
         field
     }
 
-    /// Collects a byte for each value. They gather in a register, because a vector load of bytes
-    /// that were stored one by one would stall.
+    /// Collects a byte for each value. The bytes are gathered in a register, because a vector load
+    /// of bytes that were just stored one by one would stall.
     #[inline(always)]
     fn each<const N: usize>(
         &mut self,
@@ -41,7 +41,7 @@ impl Serial<'_> {
     }
 }
 
-impl<const N: usize> StageReader<N> for Serial<'_> {
+impl<const N: usize> StageReader<N> for ScalarReader<'_> {
     #[inline(always)]
     fn unary(&mut self, _: bool) -> Option<Lanes<u8, N>> {
         let zeros = self.each(|this, _| {
@@ -49,6 +49,7 @@ impl<const N: usize> StageReader<N> for Serial<'_> {
             this.at += u64::from(zeros) + 1;
             zeros as u8
         });
+        // A count of 64 means that the loaded bits were all zeros.
         (!zeros.any_over(63)).then_some(zeros)
     }
 
@@ -65,6 +66,7 @@ impl<const N: usize> StageReader<N> for Serial<'_> {
 /// longer than one load.
 pub(super) fn ids(bits: Bits, block: &Block, base: u32, out: &mut [u32; BLOCK]) -> Option<u32> {
     match block.len {
+        // With a constant length, the compiler removes the loops for this commonest case.
         1 => read::<1>(bits, &Block { len: 1, ..*block }, base, out),
         _ => read::<FEW>(bits, block, base, out),
     }
@@ -77,7 +79,7 @@ fn read<const N: usize>(
     base: u32,
     out: &mut [u32; BLOCK],
 ) -> Option<u32> {
-    let mut reader = Serial { bits, at: block.start, len: block.len };
+    let mut reader = ScalarReader { bits, at: block.start, len: block.len };
     let LastStage::<N> { widths, offset, extra, shift } = first_stages(&mut reader, block.choice)?;
     let (widths, extra, mut limit) = (widths.unwrap_or_default(), extra.unwrap_or_default(), base);
     for i in 0..block.len.min(N) {

@@ -1,4 +1,7 @@
-//! A term's documents beside its frequencies, read a block at a time or found by document.
+//! A term's documents and its frequency in each, as ranking reads them.
+//!
+//! The frequencies are a second list in the same order as the documents, so the two lists' blocks
+//! line up. Finding a document's lane in one block gives the lane of its frequency in the other.
 
 use std::hint::select_unpredictable;
 use std::ops::Range;
@@ -11,10 +14,12 @@ use super::walk::{Decoded, Walk, pad};
 use crate::error::Damage;
 use crate::simd::{BLOCK, Bitmap, Kernels, Lanes, Sieve, Sifted, row_ends};
 
-/// Up to so many frequencies of a block are quicker to pick one by one than to decode with the rest.
+/// Up to this many frequencies of a block are read one by one, with `pick.rs`. That costs a scan
+/// for each, whereas decoding the block costs the same however many are wanted.
 const FEW_VALUES: usize = 4;
 
-/// Up to so many documents are quicker to compare with a whole block than to search for.
+/// Up to this many documents are each compared with all of a block's 16-bit sums. A search is
+/// cheaper for each document, but the sums must first be widened to IDs.
 const FEW_DOCUMENTS: usize = 6;
 
 /// The lane of a document that a block does not have.
@@ -23,10 +28,12 @@ const ABSENT: u8 = BLOCK as u8;
 /// A place on one block of a list, which only moves forward. Nothing is decoded until it is needed.
 pub(crate) struct Frequencies<'a> {
     walk: Walk<'a>,
-    /// The IDs that the current block has, or zero until they are decoded.
+    /// How many IDs the current block has, or zero until they are decoded.
     len: usize,
+    /// The frequencies.
     list: List<'a>,
-    /// The block's frequencies, and then zeros, which [`ABSENT`] finds.
+    /// The block's frequencies, and then zeros. Looking up the lane [`ABSENT`] thus gives a
+    /// frequency of 0 without a branch.
     values: Lanes<u32, { 2 * BLOCK }>,
     has_values: bool,
 }
@@ -87,8 +94,8 @@ impl<'a> Frequencies<'a> {
         Ok(self.values.block(0))
     }
 
-    /// Sets the first of `out` to the term's frequency in each of up to a block's worth of rising
-    /// `documents`, which the current block covers. It is 0 in those that lack the term.
+    /// Sets `out[i]` to the term's frequency in `documents[i]`, or to 0 if that lacks the term. The
+    /// documents must rise, be covered by the current block, and number at most 128.
     #[inline(always)]
     pub fn look_up(
         &mut self,
@@ -99,6 +106,8 @@ impl<'a> Frequencies<'a> {
         let mut lanes = [ABSENT; BLOCK];
         let lanes = &mut lanes[..documents.len()];
         let found = self.find(kernels, documents, lanes)?;
+        // A few frequencies are picked straight into `out`. The whole block is used if it is
+        // already decoded, if many are wanted, or if its code does not allow picking.
         if found > 0 && (self.has_values || found > FEW_VALUES || !self.pick(lanes, out)?) {
             self.values()?;
             out.iter_mut()
@@ -188,6 +197,7 @@ impl<'a> Frequencies<'a> {
                     (passed, ones) = (passed + 64, ones + word.count_ones());
                     word = bitmap.bits.word(first + passed);
                 }
+                // This moves the document's bit to the top, and drops those of later documents.
                 let up_to = word << (63 - place % 64);
                 note(sought, (ones + (up_to << 1).count_ones()) as usize, up_to >> 63 == 1);
             }
@@ -196,6 +206,7 @@ impl<'a> Frequencies<'a> {
         {
             for (sought, &document) in documents.iter().enumerate() {
                 let wanted = document.wrapping_sub(before) as u16;
+                // The sums are sorted, so counting the smaller ones gives the lane to test.
                 let lane =
                     usize::from(sums.iter().map(|&sum| u16::from(sum < wanted)).sum::<u16>());
                 note(sought, lane, sums[lane % BLOCK] == wanted);

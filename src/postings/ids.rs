@@ -1,4 +1,6 @@
 //! The form in which a query holds a sparse part of its result: sorted IDs.
+//!
+//! The dense form is in `window.rs`.
 
 use std::ops::{Deref, Range};
 
@@ -6,6 +8,9 @@ use crate::bits::packed::low_mask;
 use crate::simd::{Bitmap, Kernels};
 
 /// Rising IDs, with spare room at the end for the whole vectors that kernels store.
+///
+/// Unlike a `Vec`, it keeps the slots beyond its length initialised. Safe code can therefore write
+/// there first, and say afterwards how many of the values count.
 #[derive(Clone, Default)]
 pub(crate) struct Ids {
     slots: Vec<u32>,
@@ -50,8 +55,10 @@ impl Ids {
         self.slots.resize((self.len + n).next_power_of_two(), 0);
     }
 
+    /// Adds the first `n` slots of the [spare](Self::spare) room to the IDs.
     #[inline(always)]
     pub fn commit(&mut self, n: usize) {
+        debug_assert!(self.len + n <= self.slots.len());
         self.len += n;
     }
 
@@ -80,6 +87,8 @@ impl Ids {
     pub fn append_union(&mut self, a: &[u32], b: &[u32]) {
         let (out, mut i, mut j, mut written) = (self.spare(a.len() + b.len()), 0, 0, 0);
         while let (Some(&x), Some(&y)) = (a.get(i), b.get(j)) {
+            // The side with the smaller ID advances, and both do on a tie. Arithmetic stands in for
+            // a branch, which would often be mispredicted.
             out[written] = x.min(y);
             (i, j, written) = (i + usize::from(x <= y), j + usize::from(y <= x), written + 1);
         }
@@ -92,6 +101,8 @@ impl Ids {
     pub fn append_filtered(&mut self, candidates: &[u32], members: &[u32], keep: bool) {
         let (out, mut i, mut j, mut written) = (self.spare(candidates.len()), 0, 0, 0);
         while let (Some(&x), Some(&y)) = (candidates.get(i), members.get(j)) {
+            // A candidate below the next member cannot be a member. One that is not kept is
+            // overwritten in the next round.
             out[written] = x;
             written += usize::from(if keep { x == y } else { x < y });
             (i, j) = (i + usize::from(x <= y), j + usize::from(y <= x));

@@ -1,4 +1,13 @@
 //! A stored list, as blocks that can be read in any order.
+//!
+//! ```text
+//! one block        | header | block |
+//! several blocks   | block | block | ... | skip table |
+//! ```
+//!
+//! A list does not store its own length or extent; the caller knows those, usually from the
+//! dictionary. [`List`] gives the stored values, and [`IdList`] adds them up as the gaps between
+//! document IDs. Nothing read from the file is trusted, so what does not add up is an error.
 
 use std::ops::Range;
 
@@ -17,7 +26,9 @@ pub(crate) struct List<'a> {
     pub source: Source<'a>,
     pub backend: Backend,
     codec: Codec,
+    /// The list's bits in `source`, with its skip table.
     extent: Range<u64>,
+    /// The number of values.
     pub len: u64,
     /// Present if there are several blocks.
     pub(super) skips: Option<SkipTable<'a>>,
@@ -58,7 +69,8 @@ impl<'a> List<'a> {
         }
     }
 
-    /// Turns a range of the list's blocks' bits, counted from its start, into the file's.
+    /// Turns a range of bits that counts from the start of the list into one that counts from the
+    /// start of the source. It must end before the skip table.
     #[inline(always)]
     pub(super) fn bits_at(&self, bits: Range<u64>) -> Result<Range<u64>, Damage> {
         let (start, end) = (self.extent.start + bits.start, self.extent.start + bits.end);
@@ -89,9 +101,11 @@ impl<'a> List<'a> {
         Ok((self.block_at(index, before.end..own.end, own.header)?, before.sum..own.sum))
     }
 
+    /// Locates the block of a list that has no skip table.
     #[inline(always)]
     fn only_block(&self) -> Result<Block, Damage> {
         let (Range { start, end }, len) = (self.extent.clone(), self.len as usize);
+        // A lone run is stored as no bits at all.
         if start == end && self.codec == Codec::Auto {
             return Ok(Block { choice: Choice::Run(0), len, start, end });
         }
@@ -148,9 +162,11 @@ impl<'a> List<'a> {
 /// A list of rising IDs below `universe`.
 #[derive(Clone)]
 pub(crate) struct IdList<'a> {
-    /// The gaps. Of a short list, this gives only the length.
+    /// The gaps. If the list is `short`, this gives only its length and where its bits are.
     pub gaps: List<'a>,
+    /// Present if the list is in the Huffman code of `short.rs`, and not in blocks.
     pub short: Option<Short<'a>>,
+    /// A bound that every ID is below. In an index, it is the number of documents.
     pub universe: u32,
 }
 
@@ -221,6 +237,7 @@ impl IdList<'_> {
             return Ok(());
         }
         let (mut following, mut kind) = (0u64, "");
+        // Going backwards, `following` counts the blocks of one kind that start at this one.
         for index in (0..self.gaps.blocks()).rev() {
             let (block, span) = self.locate(index)?;
             let size = block.end - block.start;

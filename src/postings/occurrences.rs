@@ -3,6 +3,14 @@
 //! The position gaps of all documents form one list, so the frequencies before a posting add up to
 //! the number of its first position. Both lists are decoded a block at a time into running sums.
 //! A document's positions are then a slice of those sums, less a constant, and are never copied.
+//!
+//! ```text
+//! frequencies     2        3
+//! positions       4  9     0  2   7
+//! stored gaps     5  5     1  2   5     each document starts again from -1
+//! running sums    5 10    11 13  18
+//! constant        1       11            the sum before the document, plus 1
+//! ```
 
 use std::ops::Range;
 
@@ -13,26 +21,27 @@ use crate::simd::{BLOCK, Lanes, MAX_RUN};
 
 const BAD_POSITIONS: Damage = Damage::Malformed("positions do not match their frequencies");
 
-/// More than the largest document can have of one term.
+/// More positions than one term can have in the largest document. A larger count is damage.
 const MAX_POSITIONS: u32 = 1 << 30;
 
 /// The running sums of the block of a list that was read last.
 #[derive(Clone)]
 struct Sums<'a> {
     list: List<'a>,
+    /// The number of the block, or `u64::MAX` if none is decoded.
     index: u64,
     /// The sums, with [`MAX_RUN`] zeros on either side. Those before give the empty sum and keep
     /// the alignment, and those after let a run start at any lane.
     padded: Lanes<u32, { BLOCK + 2 * MAX_RUN }>,
     /// False if the values are so large that the sums may have wrapped around.
-    rising: bool,
-    /// The number of values in the block if its sums are rising, and otherwise zero.
-    rising_len: u64,
+    is_exact: bool,
+    /// The number of values in the block if its sums are exact, and otherwise zero.
+    exact_len: u64,
 }
 
 impl<'a> Sums<'a> {
     fn new(list: List<'a>) -> Self {
-        Self { list, index: u64::MAX, padded: Lanes::default(), rising: true, rising_len: 0 }
+        Self { list, index: u64::MAX, padded: Lanes::default(), is_exact: true, exact_len: 0 }
     }
 
     /// Loads the block that holds value number `at`, and says whether it is a new one.
@@ -46,12 +55,13 @@ impl<'a> Sums<'a> {
     }
 
     fn decode(&mut self, index: u64) -> Result<(), Damage> {
-        (self.index, self.rising_len) = (u64::MAX, 0);
+        // If decoding fails, the half-written sums must not pass for any block.
+        (self.index, self.exact_len) = (u64::MAX, 0);
         let out = &mut self.padded[MAX_RUN..].as_chunks_mut().0[0];
-        self.rising = self.list.running_sums(index, out)?;
+        self.is_exact = self.list.running_sums(index, out)?;
         self.index = index;
-        if self.rising {
-            self.rising_len = self.list.len_before(index + 1) - self.list.len_before(index);
+        if self.is_exact {
+            self.exact_len = self.list.len_before(index + 1) - self.list.len_before(index);
         }
         Ok(())
     }
@@ -102,10 +112,19 @@ pub(crate) struct Run<'s> {
     pub rest: Unread,
 }
 
+impl Run<'_> {
+    /// Appends the positions to `out`.
+    #[inline(always)]
+    pub(super) fn append_to(&self, out: &mut Vec<u32>) {
+        out.extend(self.sums[..self.len].iter().map(|sum| sum.wrapping_add(self.shift)));
+    }
+}
+
+/// Reads one term's frequencies and positions. A posting is named by its index in the term's list.
 #[derive(Clone)]
 pub(crate) struct Occurrences<'a> {
     frequencies: Sums<'a>,
-    /// The frequencies before the current block of them, added up.
+    /// The sum of the frequencies in all the blocks before the current one.
     earlier: u64,
     /// All documents' position gaps, one document after another. It is empty if none are recorded.
     gaps: Sums<'a>,
@@ -117,6 +136,8 @@ impl<'a> Occurrences<'a> {
         frequencies: List<'a>,
         positions: Option<(Codec, Range<u64>)>,
     ) -> Result<Box<Self>, Damage> {
+        // The number of positions is not stored, as it is the sum of the frequencies. The skip
+        // table has that sum. A list of one block has no table, and is decoded to find it.
         let (has_positions, mut total) = (positions.is_some(), Some(0));
         if has_positions {
             total = frequencies.sum_before(frequencies.blocks());
@@ -159,7 +180,7 @@ impl<'a> Occurrences<'a> {
     #[inline(always)]
     pub fn unread(&mut self, posting: u64) -> Result<Unread, Damage> {
         let (count, lane) = (self.frequency(posting)?, posting as usize % BLOCK);
-        let in_block = if self.frequencies.rising {
+        let in_block = if self.frequencies.is_exact {
             self.frequencies.of_first(lane).into()
         } else {
             std::hint::cold_path();
@@ -178,28 +199,29 @@ impl<'a> Occurrences<'a> {
     pub fn only_run(&self, block: u64, lane: usize, most: usize) -> Option<Run<'_>> {
         let (frequencies, gaps, lane) = (&self.frequencies, &self.gaps, lane % BLOCK);
         let (first, len) = (frequencies.of_first(lane), frequencies.value(lane));
+        // The lane of the first position in the decoded block of gaps. If it is in an earlier
+        // block, this wraps around to a huge number and fails the next test.
         let first =
             (self.earlier + u64::from(first)).wrapping_sub(gaps.index.wrapping_mul(BLOCK as u64));
-        let decoded = first < BLOCK as u64 && first + u64::from(len) <= gaps.rising_len;
-        (decoded && len as usize <= most && frequencies.rising && frequencies.index == block).then(
-            || {
+        let decoded = first < BLOCK as u64 && first + u64::from(len) <= gaps.exact_len;
+        (decoded && len as usize <= most && frequencies.is_exact && frequencies.index == block)
+            .then(|| {
                 let (lane, len) = (first as usize, len as usize);
                 let shift = gaps.of_first(lane).wrapping_neg().wrapping_sub(1);
                 let last = gaps.of_first(lane + len).wrapping_add(shift);
                 Run { sums: gaps.from(lane), shift, len, last, rest: Unread::default() }
-            },
-        )
+            })
     }
 
-    /// The first of the `unread` positions, of which there must be some: at least one, and at
-    /// most `most`, which is no more than [`MAX_RUN`].
+    /// Decodes the next run of the `unread` positions, which must not be empty. The run has from 1
+    /// to `most` positions, and ends early at the end of a block. `most` is at most [`MAX_RUN`].
     #[inline(always)]
     pub fn run(&mut self, unread: Unread, most: usize) -> Result<Run<'_>, Damage> {
         debug_assert!(!unread.is_empty() && most <= MAX_RUN);
         self.gaps.load(unread.next)?;
         let (gaps, lane) = (&self.gaps, unread.next as usize % BLOCK);
         // Sums that may wrap are taken one at a time, so that each is checked.
-        let most = if gaps.rising { most } else { 1 };
+        let most = if gaps.is_exact { most } else { 1 };
         let len = (unread.count as usize).min(most).min(BLOCK - lane);
         let advance = gaps.of_first(lane + len).wrapping_sub(gaps.of_first(lane));
         let end = unread.before.checked_add(advance).ok_or(BAD_POSITIONS)?;
@@ -235,9 +257,7 @@ impl<'a> Occurrences<'a> {
     #[inline(always)]
     pub fn positions(&mut self, posting: u64, out: &mut Vec<u32>) -> Result<(), Damage> {
         let unread = self.unread(posting)?;
-        self.for_each_run(unread, |run| {
-            out.extend(run.sums[..run.len].iter().map(|sum| sum.wrapping_add(run.shift)));
-        })
+        self.for_each_run(unread, |run| run.append_to(out))
     }
 
     /// Decodes everything, and checks that each document's positions follow those of the last.

@@ -1,7 +1,8 @@
 //! Reading one value of a block without decoding the others.
 //!
-//! A block's unary fields come first, so finding a value's is a matter of counting ones. In Rice and
-//! gamma, the zeros that were passed also say where its binary field is.
+//! A block's unary fields come first, and each ends in a one. So the field of value `i` starts
+//! after `i` ones. In Rice and gamma, the place of the value's binary field then follows by
+//! arithmetic. Ranking uses this when it needs only a few frequencies of a block.
 
 use std::hint::select_unpredictable;
 
@@ -9,9 +10,13 @@ use super::codec::Choice;
 use super::stages::Block;
 use crate::bits::packed::{Bits, low_mask};
 
-/// The place of the one in `word` that has so many ones before it. There must be that many.
+/// The place of the one in `word` that has `before` ones below it. That one must exist.
+///
+/// This is the *select* operation of succinct data structures, as a binary search: if the lower
+/// half has too few ones, go on in the upper half.
 #[inline(always)]
 fn select(mut word: u64, mut before: u32) -> u32 {
+    debug_assert!(before < word.count_ones());
     let mut place = 0;
     for width in [32, 16, 8, 4, 2, 1] {
         let ones = (word & low_mask(width)).count_ones();
@@ -36,8 +41,8 @@ fn unary_start(bits: Bits, block: &Block, lane: u32) -> Option<u64> {
     None
 }
 
-/// The value in `lane`. `None` leaves the block to the general decoder: the value has a length of
-/// its own to be found, or is huge, or the block is damaged.
+/// The value in `lane`. `None` leaves the block to the general decoder. That happens if the code is
+/// delta, omega or φ2 and the value is over 1, if the value is huge, or if the block is damaged.
 #[inline(always)]
 pub(super) fn value(bits: Bits, block: &Block, lane: usize) -> Option<u32> {
     if let Choice::Run(_) = block.choice {
@@ -51,16 +56,20 @@ pub(super) fn value(bits: Bits, block: &Block, lane: usize) -> Option<u32> {
     }
     match block.choice {
         Choice::Rice(_) | Choice::Bitmap(_) => {
+            // Every binary field has k bits, so this one is found by counting back from the end.
             let at = block.end.checked_sub((len - lane) * u64::from(k))?;
             Some((zeros << k | bits.field(at, k) as u32) + 1)
         }
         Choice::Gamma(_) => {
-            // Each zero of the first stage is matched by one bit of the second.
+            // A value with z zeros takes z + 1 bits in the first stage and z + k in the second. So
+            // the block's size gives the total of the zeros, and thus where the second stage
+            // starts.
             let all_zeros = (block.end - block.start).checked_sub(len * u64::from(1 + k))? / 2;
             let earlier_zeros = start - block.start - lane;
             let at = block.start + len + all_zeros + earlier_zeros + lane * u64::from(k);
             Some((1 << (zeros + k) | bits.field(at, zeros + k) as u32) + 1 - (1 << k))
         }
+        // In the other codes, only the value 1 is known from its unary field alone.
         _ => (zeros + k == 0).then_some(1),
     }
 }

@@ -1,4 +1,7 @@
 //! A term's positions, found by document.
+//!
+//! Phrase and proximity queries read this. It finds a document's lane in the term's list of IDs,
+//! and `occurrences.rs` turns that into positions.
 
 use super::list::IdList;
 use super::occurrences::{Occurrences, Run, Unread};
@@ -59,7 +62,7 @@ impl<'a> Positions<'a> {
     #[inline(always)]
     pub fn append(&mut self, lane: usize, out: &mut Vec<u32>) -> Result<(), Damage> {
         if let Some(run) = self.only_run(lane, MAX_RUN) {
-            out.extend(run.sums[..run.len].iter().map(|sum| sum.wrapping_add(run.shift)));
+            run.append_to(out);
             return Ok(());
         }
         self.occurrences.positions((self.walk.next - 1) * BLOCK as u64 + lane as u64, out)

@@ -5,7 +5,7 @@ use std::fmt;
 use super::MAX_ID;
 use super::codec::Codec;
 use super::cursor::Cursor;
-use super::encode::{Encoder, PIECE, Role};
+use super::encode::{BlockEncoder, PIECE, Role};
 use super::ids::Ids;
 use super::list::{IdList, List};
 use super::scanner::Scanner;
@@ -18,6 +18,7 @@ use crate::simd::{BLOCK, Backend};
 
 const MAGIC: &[u8] = b"GDL";
 const VERSION: u8 = 1;
+/// Why reading a `PostingList` cannot fail, as the message for `expect`.
 const VALID: &str = "a list is checked when it is made";
 
 /// A compressed set of integers.
@@ -37,6 +38,7 @@ const VALID: &str = "a list is checked when it is made";
 /// ```
 #[derive(Clone)]
 pub struct PostingList {
+    /// The list's bytes, and then [`SLACK`] zeros.
     pub(super) padded: Vec<u8>,
     pub(super) bits: u64,
     len: u32,
@@ -47,8 +49,9 @@ pub struct PostingList {
 impl PostingList {
     /// Compresses `ids`, which must rise strictly and be at most [`MAX_ID`].
     pub fn new(ids: impl IntoIterator<Item = u32>, codec: Codec) -> Result<Self> {
-        let encoder = Encoder { codec, role: Role::Ids, backend: Backend::default() };
+        let encoder = BlockEncoder { codec, role: Role::Ids, backend: Backend::default() };
         let (mut out, mut blocks, mut gaps) = (BitBuf::default(), Vec::new(), Vec::new());
+        // `next` is the least ID that may come next.
         let (mut len, mut next) = (0, 0);
         for id in ids {
             if id > MAX_ID {
@@ -59,6 +62,7 @@ impl PostingList {
                     format!("IDs must rise, but {id} at index {len} follows {}", next - 1);
                 return Err(Error::Invalid(problem));
             }
+            // A full piece is written only once another ID arrives, so the last is never empty.
             if gaps.len() == PIECE {
                 blocks.extend(encoder.piece(&gaps, &mut out));
                 gaps.clear();

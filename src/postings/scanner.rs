@@ -1,5 +1,11 @@
 //! A list's part in a query: giving its IDs, or testing those of others, a block at a time.
 //!
+//! | Method | Does | Suits |
+//! |---|---|---|
+//! | [`Scanner::list`] | Appends the IDs of a range | The rarest list of a sparse query |
+//! | [`Scanner::filter`] | Tests candidates against the list | The other lists of that query |
+//! | [`Scanner::fill`] | Sets a bit for each ID of a range | The lists of a dense query |
+//!
 //! A scanner only moves forward. Each call must be about later documents than the call before.
 
 use std::ops::Range;
@@ -14,8 +20,8 @@ use super::window::Window;
 use crate::error::Damage;
 use crate::simd::{BLOCK, Bitmap, SIFT_SLACK, Searching, Sieve, Sifted, dispatch, sift_each};
 
-/// Up to so many candidates are quicker to compare with a whole block, one by one, than to search
-/// for. A search takes fewer instructions for each, but they wait on one another.
+/// Up to this many candidates in a block are each compared with all of its sums. A search takes
+/// fewer instructions for each candidate, but each of its steps must wait for the one before.
 const FEW_CANDIDATES: usize = 4;
 
 /// What the current part of the list is.
@@ -29,6 +35,7 @@ enum Part<'a> {
     Run,
 }
 
+/// Reads a list a [`Part`] at a time.
 #[derive(Clone)]
 pub(crate) struct Scanner<'a> {
     walk: Walk<'a>,
@@ -68,11 +75,14 @@ impl<'a> Scanner<'a> {
             choice: choice @ (Choice::Bitmap(j) | Choice::Run(j)), start, ..
         }) = self.walk.coded()
         {
+            // The header promises 2^j blocks of this kind, which are taken as one part.
             let first = self.walk.next - 1;
             let end = self.walk.extend((1 << j) - 1)?;
             let (gaps, span) = (&self.walk.list.gaps, &self.walk.span);
             let (size, postings) =
                 (span.len() as u64, gaps.len_before(self.walk.next) - gaps.len_before(first));
+            // A bitmap has a bit for each document that it covers, and a run has a posting for
+            // each. Anything else is damage.
             self.part = match choice {
                 Choice::Bitmap(_) if start + size == end => {
                     gaps.source.check(start..end)?;
@@ -122,7 +132,9 @@ impl<'a> Scanner<'a> {
         })
     }
 
-    /// Adds the IDs in the window's range to it. It may leave out any that `wanted` lacks.
+    /// Adds the list's IDs in the window's range to the window. An intersection passes the
+    /// documents that are still possible as `wanted`, and a block that has none of them need not be
+    /// decoded.
     pub fn fill(&mut self, window: &mut Window, wanted: Option<&Window>) -> Result<(), Damage> {
         let mut range = window.range();
         dispatch!(self.walk.list.gaps.backend, |k| {
@@ -188,6 +200,7 @@ impl<'a> Scanner<'a> {
             Ok(())
         })?;
         out.commit(kept);
+        // The candidates that remain are past the end of the list, and so are not in it.
         if !keep {
             out.append(candidates);
         }

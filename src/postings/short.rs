@@ -1,8 +1,13 @@
 //! `auto`'s code for lists of at most one block, which hold too few gaps to pay for a header.
 //!
-//! The dictionary holds the first ID. Each later gap is Huffman-coded by its width, with tables
-//! shared by the whole index. The table is picked by the gap to be expected, from the room and
-//! the postings that are left, and by the previous gap, since postings cluster.
+//! The dictionary holds the first ID. Each later gap is split into a symbol for its magnitude,
+//! which is Huffman-coded, and its low bits, which are stored as they are. The whole index shares
+//! one set of Huffman tables, and a *context* picks the table for each gap. It is made of two
+//! things that the decoder also knows, and so costs no bits:
+//!
+//! - The gap to be expected, which is the documents that remain divided by the postings that
+//!   remain.
+//! - The rough size of the previous gap. Postings cluster, so a small gap tends to follow another.
 
 use std::ops::Range;
 
@@ -12,16 +17,20 @@ use crate::huffman::Decoder;
 use crate::huffman::model::{Sink, split_number};
 use crate::simd::BLOCK;
 
+/// The classes of previous gap. More would predict better, but need more tables to be stored.
 const CLASSES: usize = 6;
+/// The expected gap has one of 32 widths, and each two widths share their tables.
 pub(crate) const CONTEXTS: usize = 16 * CLASSES;
 
+/// The table for a gap, when `room` documents follow the previous ID and `left` postings remain.
 #[inline(always)]
 fn context(room: u32, left: usize, class: usize) -> usize {
     let expected = (room | 1).ilog2().saturating_sub((left | 1).ilog2());
     expected as usize / 2 * CLASSES + class
 }
 
-/// The class of a gap, from 1; 0 stands for none.
+/// The class of a gap, from its symbol. Classes start at 1, as 0 means that there is no previous
+/// gap.
 #[inline(always)]
 fn class(symbol: usize) -> usize {
     (symbol.div_ceil(6) + 1).min(CLASSES - 1)
@@ -69,6 +78,7 @@ impl Short<'_> {
             let (symbol, skipped) = self.decoder.number::<0>(context, source.bits, &mut at)?;
             room = u64::from(room).checked_sub(skipped + 1).ok_or(BAD)? as u32;
             previous = class(symbol);
+            // `room` counts the documents after this ID.
             *id = universe - 1 - room;
         }
         if at == extent.end { Ok(()) } else { Err(BAD) }

@@ -1,16 +1,35 @@
-//! The table at the end of a list of several blocks: for each, the sum of all values up to its
-//! end, the offset of its end, and its header. The two widths come last.
+//! The skip table, which lets a reader jump to a block without decoding those before it.
+//!
+//! Gaps can only be added up from a known ID, and codewords can only be read from a known bit. The
+//! table gives both for each block. The idea is from Moffat and Zobel, "Self-indexing inverted
+//! files for fast text retrieval" (1996).
+//!
+//! ```text
+//! | block | block | ... | entry | entry | ... | width of sum | width of end |
+//!
+//! entry = | sum | end | header |
+//! ```
+//!
+//! `sum` adds up all the values to the end of the block, so in a list of gaps it is one more than
+//! the block's last ID. `end` is the bit at which the block ends, and `header` names its code. All
+//! entries have the same size, so the table can be searched where it lies. It comes last because
+//! its widths are known only once the blocks have been written.
 
 use std::ops::Range;
 
 use super::codec::Codec;
-use super::encode::Encoded;
-use crate::bits::packed::{BitBuf, Bits, bit_width, low_mask};
+use super::encode::EncodedBlock;
+use crate::bits::packed::{BitBuf, Bits, PEEK_BITS, bit_width, low_mask};
 use crate::bits::source::Source;
 use crate::error::Damage;
 use crate::simd::prefetch;
 
+/// The size of each of the two widths that end the table.
 const WIDTH_BITS: u32 = 6;
+
+/// How much longer each step of a galloping search is than the one before. A larger factor reaches
+/// a distant block in fewer steps, but leaves a longer range for the binary search.
+const GALLOP_FACTOR: u64 = 8;
 
 /// About as many cache misses as a core can have in flight, for each end of a list.
 const PREFETCHED_LINES: u64 = 8;
@@ -42,7 +61,7 @@ impl SkipWriter {
     }
 }
 
-impl Encoded {
+impl EncodedBlock {
     /// What [`SkipWriter::entry`] takes.
     pub fn skip_entry(self) -> [u64; 3] {
         [self.sum, self.bits, self.choice.header().into()]
@@ -63,6 +82,7 @@ pub(super) struct SkipTable<'a> {
     bits: Bits<'a>,
     /// The table's first bit, which is also the end of the last block.
     pub start: u64,
+    /// The size of an entry in bits.
     stride: u64,
     sum_width: u32,
     end_width: u32,
@@ -95,7 +115,7 @@ impl<'a> SkipTable<'a> {
         let start = trailer
             .checked_sub(blocks.saturating_mul(stride))
             .filter(|&start| start >= extent.start && stride > 0)
-            .filter(|_| sum_width <= 57 && end_width + header_width <= 57)
+            .filter(|_| sum_width <= PEEK_BITS && end_width + header_width <= PEEK_BITS)
             .ok_or(TOO_SHORT)?;
         source.check(start..trailer)?;
         let masks = [sum_width, end_width, header_width].map(low_mask);
@@ -112,8 +132,8 @@ impl<'a> SkipTable<'a> {
     pub fn get(&self, block: u64) -> Skip {
         let at = self.start + block * self.stride;
         let first = self.bits.peek(at);
-        // One load holds the whole entry, but in the largest indexes.
-        let rest = if self.stride <= 57 {
+        // One load holds the whole entry, except in the largest indexes.
+        let rest = if self.stride <= u64::from(PEEK_BITS) {
             first >> self.sum_width
         } else {
             std::hint::cold_path();
@@ -124,10 +144,14 @@ impl<'a> SkipTable<'a> {
     }
 
     /// The first of `blocks` whose sum is over `target`, or else the end of that range.
+    ///
+    /// This is a galloping search (Bentley and Yao, 1976). It takes growing steps until it passes
+    /// the target, and then does a binary search of the last step. The time thus depends on the
+    /// distance moved, and not on the length of the list.
     #[inline(always)]
     pub fn find(&self, blocks: Range<u64>, target: u64) -> u64 {
         let (mut low, mut step) = (blocks.start, 1);
-        // Most seeks go to the very next block; the others gallop.
+        // The first step is 1, because most seeks go to the very next block.
         let mut size = loop {
             if low + step > blocks.end {
                 break blocks.end.saturating_sub(low);
@@ -136,7 +160,7 @@ impl<'a> SkipTable<'a> {
                 break step - 1;
             }
             low += step;
-            step *= 8;
+            step *= GALLOP_FACTOR;
         };
         while size > 0 {
             let half = size.div_ceil(2);

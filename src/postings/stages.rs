@@ -1,8 +1,19 @@
 //! Each code as a sequence of stages, where a stage reads one field of every value in a block.
 //!
-//! Every code starts with a unary stage, may go on with stages of small fields that give each
-//! other's widths, and ends with one stage of fields that can be large. This file knows the codes
-//! and takes a block as far as that last stage, whose lanes depend on what the caller wants.
+//! Every code starts with a unary stage. It may go on with stages of small fields, each of which
+//! gives the widths of the next. It ends with one stage of fields that can be large. Here is delta,
+//! with each field shown as a binary number:
+//!
+//! ```text
+//! stage 1: unary               0    1     2
+//! stage 2: fields                   1    00     as wide as stage 1 says
+//!   with a leading one         1    3     4     the lengths of the values
+//! stage 3: fields                  10   101     one bit narrower than those lengths
+//!   with a leading one         1    6    13     the values
+//! ```
+//!
+//! [`first_stages`] describes each code once, for every back end. It takes a block as far as the
+//! last stage, and leaves that to the caller, who knows whether it wants 16-bit or 32-bit lanes.
 
 use super::codec::Choice;
 use crate::simd::Lanes;
@@ -13,7 +24,9 @@ pub(crate) struct Block {
     pub choice: Choice,
     /// How many values: 1 to 128.
     pub len: usize,
+    /// The block's first bit in its source, after any header.
     pub start: u64,
+    /// The bit after its last.
     pub end: u64,
 }
 
@@ -23,8 +36,8 @@ pub(super) trait StageReader<const N: usize> {
     /// all are below 8.
     fn unary(&mut self, likely_small: bool) -> Option<Lanes<u8, N>>;
 
-    /// A field of each width, under a leading one. Widths are at most `WIDEST`, which is at most 7,
-    /// and zero beyond the block.
+    /// Reads a field of each width, and puts a leading one above it. The widths must be at most
+    /// `WIDEST`, which is at most 7, and must be zero beyond the block.
     fn small_fields<const WIDEST: u8>(&mut self, widths: Lanes<u8, N>) -> Lanes<u8, N>;
 }
 
@@ -33,7 +46,9 @@ pub(super) trait StageReader<const N: usize> {
 pub(super) struct LastStage<const N: usize> {
     /// `None` if the code has no fields, which is as if every width were zero.
     pub widths: Option<Lanes<u8, N>>,
+    /// What to add to every value. It wraps, so it can stand for a negative number.
     pub offset: u32,
+    /// What to add to each value, after shifting it by `shift`. In Rice, this is the quotient.
     pub extra: Option<Lanes<u8, N>>,
     pub shift: u8,
 }
@@ -50,9 +65,12 @@ pub(super) fn first_stages<const N: usize>(
     }
     let zeros = reader.unary(matches!(choice, Choice::Delta(_) | Choice::Phi2 | Choice::Omega))?;
     let at_most = |limit| (!zeros.any_over(limit)).then_some(());
-    // A code with `k` low bits stores `value - 1 + 2^k`. Rice's leading one also stands for 2^k.
+    // Gamma and delta with `k` low bits store `value - 1 + 2^k`, so the offset `1 - 2^k` gives the
+    // value back. Rice has no leading one, but the kernel supplies one that is worth 2^k, so the
+    // same offset serves it.
     let without_low_bits = |k: u8| 1u32.wrapping_sub(1 << (k & 31));
     match choice {
+        // The value is its zeros plus 1, and the leading one of an empty field gives the 1.
         Choice::Run(_) | Choice::Bitmap(_) | Choice::Rice(0) => last.extra = Some(zeros),
         Choice::Rice(k) => {
             last.widths = Some(Lanes([k; N]));
@@ -73,6 +91,7 @@ pub(super) fn first_stages<const N: usize>(
             // The unary field is the length of a length of up to 32.
             at_most(6)?;
             let lengths = reader.small_fields::<5>(zeros.map(|zeros| zeros.saturating_sub(1)));
+            // A mantissa is one bit narrower than its number.
             last.widths = Some(lengths.map(|length| length.wrapping_sub(1)));
             // φ2 codes the value less 1, so 1 must be added back. Where it coded 0, which has no
             // leading one, the one that the kernel supplies already gives 1.
@@ -109,6 +128,7 @@ fn omega_group<const N: usize, const WIDEST: u8>(
 ) -> Lanes<u8, N> {
     let has_more = groups.map(|groups| if groups as i8 > group as i8 { 0xFF } else { 0 });
     let read = reader.small_fields::<WIDEST>(widths.zip(&has_more, |width, more| width & more));
-    // A group is larger than its own width.
+    // A group is always larger than its own width. So the maximum takes the new group where there
+    // is one, and keeps the old width where the mask left zero.
     widths.zip(&read.zip(&has_more, |read, more| read & more), u8::max)
 }

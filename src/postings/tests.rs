@@ -42,9 +42,12 @@ fn running_sums(gaps: &[u32]) -> Vec<u16> {
     (1..=BLOCK).map(|n| gaps.iter().take(n).sum::<u32>() as u16).collect()
 }
 
-fn check(choice: Choice, gaps: &[u32], start: u32) {
+/// Writes `gaps` as a block at bit `start`, and checks that it has the textbook size and decodes
+/// correctly in each form on each back end.
+fn assert_matches_textbook(choice: Choice, gaps: &[u32], start: u32) {
     let (expected, size) = textbook(choice, gaps);
     let mut out = BitBuf::default();
+    // Ones on either side of the block expose a decoder that relies on zeros there.
     out.put((1 << start) - 1, start);
     write_block(choice, gaps, &mut out);
     let block = Block { choice, len: gaps.len(), start: start.into(), end: out.len() };
@@ -96,7 +99,9 @@ fn every_code_matches_the_textbook_at_every_length_and_width() {
         if width < 31 {
             choices.extend([Choice::Gamma(rng.u8(..31)), Choice::Delta(rng.u8(..31))]);
         }
-        choices.into_iter().for_each(|choice| check(choice, &gaps, rng.u32(..16)));
+        choices
+            .into_iter()
+            .for_each(|choice| assert_matches_textbook(choice, &gaps, rng.u32(..16)));
     }
 }
 
@@ -155,7 +160,11 @@ fn one_outlier_keeps_a_rice_quotient_within_a_byte() {
     for outlier in (0..32).map(|width| 1 << width).chain(250..1030) {
         let mut gaps = [1; BLOCK];
         gaps[77] = outlier;
-        check(choose(Codec::Rice, &gaps, u64::from(outlier) + 127, Bitmaps::Never), &gaps, 0);
+        assert_matches_textbook(
+            choose(Codec::Rice, &gaps, u64::from(outlier) + 127, Bitmaps::Never),
+            &gaps,
+            0,
+        );
     }
 }
 

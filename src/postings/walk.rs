@@ -8,7 +8,7 @@
 
 use std::ops::Range;
 
-use super::buffers::Borrowed;
+use super::buffers::PooledBuffers;
 use super::decode::{self, BAD_BLOCK, fits_16_bits};
 use super::list::IdList;
 use super::skip::Skip;
@@ -16,20 +16,19 @@ use super::stages::Block;
 use crate::error::Damage;
 use crate::simd::{BLOCK, dispatch};
 
-/// So many blocks in a row make it likely enough that the next is needed too.
-const STREAK: u32 = 3;
+/// Blocks are decoded in pairs after this many have been decoded with no skip between them. A lower
+/// value would start saving sooner, but waste more second blocks in a query that skips.
+const PAIR_AFTER: u32 = 3;
 
 /// What has been done with the current block.
 #[derive(Clone, Copy)]
 enum State {
+    /// It has been located, but not decoded.
     Coded(Block),
-    /// So many postings are in the buffer of IDs.
+    /// It is decoded into the buffer of IDs, and has this many postings.
     Ids(usize),
-    /// So many postings are in the first or the second half of the buffer of sums.
-    Sums {
-        len: usize,
-        half: usize,
-    },
+    /// Its `len` postings are decoded into one `half`, 0 or 1, of the buffer of sums.
+    Sums { len: usize, half: usize },
 }
 
 /// A decoded block, and how many postings it has.
@@ -40,6 +39,8 @@ pub(super) enum Decoded<'w> {
     Sums(&'w [u16; BLOCK], usize),
 }
 
+/// A place on one block of a list of IDs. Moving to a block reads only the skip table, and the
+/// block is decoded when that is asked for.
 #[derive(Clone)]
 pub(super) struct Walk<'a> {
     pub list: IdList<'a>,
@@ -52,19 +53,21 @@ pub(super) struct Walk<'a> {
     state: State,
     /// The entry of the next block, if that is already decoded.
     ahead: Option<Skip>,
+    /// How many blocks have been decoded to sums since the last skip, with a pair counted as one.
     streak: u32,
-    buffers: Borrowed,
+    buffers: PooledBuffers,
 }
 
 impl<'a> Walk<'a> {
     /// Stands before the first block.
     #[inline(always)]
     pub fn new(list: IdList<'a>) -> Self {
-        let (state, buffers) = (State::Ids(0), Borrowed::default());
+        let (state, buffers) = (State::Ids(0), PooledBuffers::default());
         Self { list, span: 0..0, next: 0, next_bit: 0, state, ahead: None, streak: 0, buffers }
     }
 
-    /// The document from which the current block's sums count.
+    /// The document from which the current block's sums count: the last ID of the block before. For
+    /// the first block this is -1, which wraps to `u32::MAX`.
     #[inline(always)]
     pub fn before(&self) -> u32 {
         self.span.start.wrapping_sub(1)
@@ -76,7 +79,7 @@ impl<'a> Walk<'a> {
         if let State::Coded(block) = &self.state { Some(block) } else { None }
     }
 
-    /// Makes the entry `skip` the last that has been passed, as that of block `next - 1`.
+    /// Moves the end of the walk to the end of block `next - 1`, whose entry is `skip`.
     #[inline(always)]
     fn pass(&mut self, next: u64, skip: Skip) {
         (self.next, self.next_bit, self.span.end) = (next, skip.end, skip.sum as u32);
@@ -130,7 +133,8 @@ impl<'a> Walk<'a> {
             && self.next < blocks
             && skips.sum(self.next) <= target.into()
         {
-            // The search returns a block only if it has seen that the one before ends in time.
+            // Even in a damaged table that is not sorted, the search has seen that block
+            // `found - 1` ends at or before the target. So its sum fits in 32 bits.
             let found = skips.find(self.next + 1..blocks, target.into());
             self.pass(found, skips.get(found - 1));
             (self.ahead, self.streak) = (None, 0);
@@ -138,8 +142,8 @@ impl<'a> Walk<'a> {
         Ok(self.step()? && target < self.span.end)
     }
 
-    /// Extends the current block over the `more` that follow, as far as there are any, and returns
-    /// the bit at which they end. They can then not be decoded.
+    /// Extends the current block over up to `more` blocks that follow, and returns the bit at which
+    /// they end. This is for a stretch of bitmaps or runs, and the result must not be decoded.
     #[inline(always)]
     pub fn extend(&mut self, more: u64) -> Result<u64, Damage> {
         let gaps = &self.list.gaps;
@@ -177,8 +181,10 @@ impl<'a> Walk<'a> {
         let (gaps, size) = (&self.list.gaps, self.span.end - self.span.start);
         let (source, backend) = (gaps.source, gaps.backend);
         self.streak = self.streak.saturating_add(1);
-        // Damage in the next block must not fail a reader that would never have needed it.
-        if self.streak > STREAK
+        // The next block is decoded too if it is full, in the same code, and fits 16 bits. On any
+        // failure this block is decoded alone, because damage in the next must not fail a reader
+        // that would never have needed it.
+        if self.streak > PAIR_AFTER
             && (self.next + 1) * BLOCK as u64 <= gaps.len
             && let Some(skip) = gaps.skips.as_ref().map(|skips| skips.get(self.next))
             && let Ok(next) = self.next_block(skip)

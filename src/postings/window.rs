@@ -1,4 +1,7 @@
 //! The form in which a query holds a dense part of its result: one bit for each document.
+//!
+//! Once many documents match, bits beat a list of IDs: one instruction intersects or counts 64
+//! documents or more. The sparse form is in `ids.rs`.
 
 use std::hint::black_box;
 use std::ops::Range;
@@ -13,7 +16,7 @@ const WORDS: usize = WINDOW as usize / 64;
 /// One bit for each document of a range. Bits beyond the range are zero in its last word.
 #[repr(align(64))]
 pub(crate) struct Window {
-    /// There is a spare word at the end, for a piece of bitmap to spill its zeros into.
+    /// A piece of bitmap always writes two words, so there is a spare one at the end.
     words: [u64; WORDS + 1],
     start: u32,
     end: u32,
@@ -27,12 +30,13 @@ impl Default for Window {
 
 /// Ones from bit `from` to just before bit `to`, with `from < to <= 64`.
 #[inline(always)]
-fn between(from: u32, to: u32) -> u64 {
+fn mask_between(from: u32, to: u32) -> u64 {
     u64::MAX << from & u64::MAX >> (64 - to)
 }
 
-/// With more spread groups than this, of a block's 16, setting every bit singly is less work.
-const MOST_SPREAD: u32 = 11;
+/// A group that is too spread out for a piece has its bits set one by one, after the pieces. If
+/// more than this many of a block's 16 groups need that, it is less work to do so for all of them.
+const MAX_SPREAD_GROUPS: u32 = 11;
 
 impl Window {
     /// Empties the window and moves it to `range`, of at most [`WINDOW`] documents.
@@ -96,19 +100,19 @@ impl Window {
         offsets.iter().for_each(|&offset| self.insert(base.wrapping_add(offset.into())));
     }
 
-    /// As [`Self::insert_each`] for the sums of a whole block, whose close groups are added eight
-    /// documents at a time.
+    /// As [`Self::insert_each`] for the sums of a whole block. Where eight documents lie within 64
+    /// bits, they are added together as one piece of bitmap.
     #[inline(always)]
     pub fn insert_block(&mut self, kernels: impl Kernels, base: u32, sums: &[u16; BLOCK]) {
         let base = base.wrapping_sub(self.start) as u16;
         let (places, mut pieces) =
             (Lanes(*sums).map(|sum| sum.wrapping_add(base)), Pieces::default());
         kernels.pieces(&places, &mut pieces);
-        // Loading each from memory is cheaper than extracting it from a vector register, which the
-        // compiler would do if it could see where they came from.
+        // `black_box` keeps these arrays in memory. The compiler would otherwise extract each
+        // element from a vector register, which costs more than loading it.
         let (groups, pieces) = black_box((places.as_chunks::<GROUP>().0, &pieces));
         let groups = &groups.as_chunks::<{ BLOCK / GROUP }>().0[0];
-        if pieces.spread.count_ones() > MOST_SPREAD {
+        if pieces.spread.count_ones() > MAX_SPREAD_GROUPS {
             // Neighbours share words. Taking turns between the groups keeps each update from
             // waiting for the one before.
             for i in 0..GROUP {
@@ -150,8 +154,11 @@ impl Window {
         }
     }
 
-    /// Fills the first and last words of `span` from `bits_from`, a function of the distance into
-    /// the span. Returns the first word between them, its distance, and how many there are.
+    /// Fills the first and last words of `span`, which it may cover only in part. `bits_from(d)`
+    /// gives the 64 bits that start `d` documents into the span.
+    ///
+    /// Returns what the caller needs to fill the whole words in the middle: the index of the first,
+    /// its distance into the span, and how many there are.
     #[inline(always)]
     fn insert_edges(
         &mut self,
@@ -160,10 +167,11 @@ impl Window {
     ) -> (usize, u32, usize) {
         let (from, to) = (span.start - self.start, span.end - self.start);
         let (first, last) = (from / 64, (to - 1) / 64);
-        let head = between(from % 64, (to - 64 * first).min(64));
+        let head = mask_between(from % 64, (to - 64 * first).min(64));
         self.words[first as usize] |= bits_from(0) << (from % 64) & head;
         if last > first {
-            self.words[last as usize] |= bits_from(64 * last - from) & between(0, to - 64 * last);
+            self.words[last as usize] |=
+                bits_from(64 * last - from) & mask_between(0, to - 64 * last);
         }
         (first as usize + 1, 64 - from % 64, (last - first).saturating_sub(1) as usize)
     }
@@ -172,7 +180,8 @@ impl Window {
     #[inline(always)]
     pub fn list(&self, kernels: impl Kernels, out: &mut Ids) {
         for (group, words) in self.words().chunks(64).enumerate() {
-            // Visiting words by a mask spares a guess at each whether it is empty.
+            // A mask of the words that are not empty avoids a branch on each word, which would
+            // often be mispredicted.
             let mut occupied =
                 words.iter().enumerate().fold(0, |mask, (i, &w)| mask | u64::from(w != 0) << i);
             while occupied != 0 {

@@ -1,14 +1,21 @@
 //! Encoding a stream of lists on the thread pool, in bounded memory however long one is.
+//!
+//! ```text
+//! values ─▶ pieces ─▶ batches ─▶ encode (pool) ─▶ collect, in order ─▶ bits and sizes
+//! ```
+//!
+//! Long lists are cut into pieces and short ones are gathered, so that each batch is a job of about
+//! the same size. A list's skip table is written when its last piece has been collected.
 
 use super::codec::Codec;
-use super::encode::{Encoded, Encoder, PIECE, Role};
+use super::encode::{BlockEncoder, EncodedBlock, PIECE, Role};
 use super::skip::SkipWriter;
 use crate::bits::packed::BitBuf;
 use crate::error::Result;
 use crate::scratch::{BitSpool, Pipeline, Scratch, Spool, Spooled};
 use crate::simd::{BLOCK, Backend};
 
-/// A stretch of one list's values in a batch.
+/// Up to [`PIECE`] consecutive values of one list, and whether they start it and end it.
 #[derive(Clone, Copy)]
 struct Piece {
     len: usize,
@@ -16,20 +23,29 @@ struct Piece {
     last: bool,
 }
 
+/// One job for the pool: the values of its pieces, end to end.
 #[derive(Default)]
 struct Batch {
     values: Vec<u32>,
     pieces: Vec<Piece>,
 }
 
-/// The work of one job: lists of one block are joined, and longer ones wait for their skip table.
+/// A batch is submitted when it has this many values. A larger one spreads the cost of a job over
+/// more work, but each job in flight then holds more memory.
+const BATCH_VALUES: usize = 2 * PIECE;
+
+/// Each piece counts as this many values more, so that a batch of tiny or empty lists fills up too.
+const PIECE_OVERHEAD: usize = 4;
+
+/// What a job gives back. Neighbouring lists of at most one block are complete, and are joined as
+/// `Singles`. A `Piece` belongs to a longer list, which still needs its skip table.
 enum Output {
     Singles { bits: BitBuf, sizes: Vec<u64> },
-    Piece { bits: BitBuf, blocks: Vec<Encoded>, last: bool },
+    Piece { bits: BitBuf, blocks: Vec<EncodedBlock>, last: bool },
 }
 
 impl Batch {
-    fn encode(self, encoder: Encoder) -> Vec<Output> {
+    fn encode(self, encoder: BlockEncoder) -> Vec<Output> {
         let (mut outputs, mut rest) = (Vec::new(), &self.values[..]);
         for piece in self.pieces {
             let values;
@@ -53,14 +69,14 @@ impl Batch {
     }
 }
 
-/// The blocks so far of a list whose end has not come.
+/// The skip entries so far of a list whose last piece has not been collected yet.
 struct OpenList {
     entries: Spool,
     sum: u64,
     start: u64,
 }
 
-/// Encoded lists, one after another.
+/// EncodedBlock lists, one after another.
 pub(crate) struct WrittenLists {
     pub bits: Spooled,
     /// The size of each, in bits.
@@ -69,8 +85,10 @@ pub(crate) struct WrittenLists {
     pub code_bits: u64,
 }
 
+/// Takes lists one after another: [`push`](Self::push) the values of each, and then
+/// [`end_list`](Self::end_list).
 pub(crate) struct ListWriter {
-    encoder: Encoder,
+    encoder: BlockEncoder,
     scratch: Scratch,
     pipeline: Pipeline<Vec<Output>>,
     batch: Batch,
@@ -87,7 +105,7 @@ const NEW_LIST: Piece = Piece { len: 0, first: true, last: false };
 impl ListWriter {
     pub fn new(scratch: &Scratch, backend: Backend, codec: Codec, role: Role) -> Self {
         Self {
-            encoder: Encoder { codec, role, backend },
+            encoder: BlockEncoder { codec, role, backend },
             scratch: scratch.clone(),
             pipeline: scratch.pipeline(),
             batch: Batch::default(),
@@ -118,9 +136,10 @@ impl ListWriter {
         self.cut(NEW_LIST)
     }
 
+    /// Ends the current piece and starts `next`. Submits the batch if that has filled it.
     fn cut(&mut self, next: Piece) -> Result<()> {
         self.batch.pieces.push(std::mem::replace(&mut self.piece, next));
-        if self.batch.values.len() + 4 * self.batch.pieces.len() < 2 * PIECE {
+        if self.batch.values.len() + PIECE_OVERHEAD * self.batch.pieces.len() < BATCH_VALUES {
             return Ok(());
         }
         self.submit()
@@ -132,6 +151,7 @@ impl ListWriter {
         done.into_iter().flatten().try_for_each(|output| self.collect(output))
     }
 
+    /// Appends a job's output. Outputs arrive in the order of submission.
     fn collect(&mut self, output: Output) -> Result<()> {
         let start = self.out.len();
         let (Output::Singles { bits, .. } | Output::Piece { bits, .. }) = &output;
