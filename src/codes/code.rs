@@ -10,7 +10,8 @@ use super::{
 };
 use crate::bits::{BitReader, BitWriter};
 
-/// Makes [`Code`] from rows of `module::Scheme(PARAMETER: type) = "name"`.
+/// Makes [`Code`] from rows of `module::Scheme(PARAMETER: type) = "name"`. Each row becomes a
+/// variant, and an arm in each `match` that passes a call on to that code's [`Scheme`].
 macro_rules! codes {
     ($($(#[$doc:meta])* $module:ident::$code:ident $(($p:ident: $type:ty))? = $name:literal,)*) => {
         /// A prefix code for integers. It parses from and displays as its command-line name.
@@ -56,6 +57,7 @@ macro_rules! codes {
             fn named(text: &str) -> Option<Self> {
                 $(if let Some(_rest) = text.strip_prefix($name) {
                     let code = Self::$code $((_rest.parse::<$type>().ok()?))?;
+                    // This refuses trailing text, and other spellings such as `rice:+03`.
                     if code.to_string() == text {
                         return Some(code);
                     }
@@ -64,7 +66,9 @@ macro_rules! codes {
             }
 
             fn name(self) -> String {
-                match self { $(Self::$code $(($p))? => String::from($name) $(+ &$p.to_string())?,)* }
+                match self {
+                    $(Self::$code $(($p))? => String::from($name) $(+ &$p.to_string())?,)*
+                }
             }
         }
     };

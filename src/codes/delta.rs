@@ -1,6 +1,11 @@
 //! Elias delta: the number of binary digits of x in gamma, then its mantissa.
 //!
-//! From 1. It suits P(x) ≈ 1 / (2x log² x), and is shorter than gamma from 32 on.
+//! ```text
+//! 13 = 1101 has 4 digits, and 4 in gamma is 00100    00100 101
+//! ```
+//!
+//! It codes x ≥ 1 in about log₂ x + 2 log₂ log₂ x bits, and suits P(x) ≈ 1 / (2x log² x). It is
+//! shorter than gamma from 32 on. It comes from the same paper as gamma (Elias, 1975).
 
 use super::CodeError;
 use super::field::Sink;

@@ -1,10 +1,16 @@
 //! Exponential Golomb: x / 2^k + 1 in gamma, then the low k bits.
 //!
-//! From 0, for k ≤ 63. It suits a distribution that is flat up to about 2^k and then falls as 1 / x².
+//! ```text
+//! k = 2    13 = 3 * 4 + 1, and 3 + 1 in gamma is 00100    00100 01
+//! ```
+//!
+//! It codes x ≥ 0, for k ≤ 63. It is Rice's code with the quotient in gamma, so an outlier costs
+//! little. It suits a distribution that is flat up to about 2^k and then falls as 1 / x². See
+//! Teuhola, "A compression method for clustered bit-vectors" (1978).
 
 use super::CodeError;
 use super::field::Sink;
-use super::scheme::{Scheme, narrow, read_binary, read_run};
+use super::scheme::{Scheme, fit_u64, read_binary, read_run};
 use crate::bits::BitReader;
 
 #[derive(Clone, Copy)]
@@ -48,7 +54,7 @@ impl Scheme for ExpGolomb {
             return Err(CodeError::Overflow);
         }
         let head = 1 << width | u128::from(read_binary(bits, width as u32)?);
-        Ok(narrow((head - 1) << self.0)? | read_binary(bits, self.0)?)
+        Ok(fit_u64((head - 1) << self.0)? | read_binary(bits, self.0)?)
     }
 }
 

@@ -1,7 +1,8 @@
 //! Codewords as sequences of named fields.
 //!
-//! A code spells its codeword once, into a [`Sink`]. A bit writer keeps the bits and a list of
-//! fields keeps the words too, so an explanation cannot disagree with what is written.
+//! Each code has one `write` method, which passes its fields and their meanings to a [`Sink`]. A
+//! bit writer keeps only the bits, while a list of fields keeps the meanings too. So an explanation
+//! cannot disagree with what is written. The meanings are formatted only if they are kept.
 
 use std::fmt::Arguments;
 
@@ -49,6 +50,7 @@ impl Sink for BitWriter {
 
     #[inline]
     fn run(&mut self, bit: bool, count: u64, _: Arguments<'_>) {
+        // The last 63 copies and the closing bit fit one write, which is all that most runs need.
         let ahead = count.saturating_sub(63);
         if ahead > 0 {
             self.write_run(bit, ahead);

@@ -1,6 +1,11 @@
 //! Elias gamma: the number of binary digits of x in unary, then its mantissa.
 //!
-//! From 1. It suits P(x) ≈ 1 / 2x².
+//! ```text
+//! 13 = 1101 has 4 digits    0001 101
+//! ```
+//!
+//! It codes x ≥ 1 in 2⌊log₂ x⌋ + 1 bits, and suits P(x) ≈ 1 / (2x²). See Elias, "Universal codeword
+//! sets and representations of the integers" (1975).
 
 use super::CodeError;
 use super::field::Sink;

@@ -1,11 +1,19 @@
 //! Golomb's code: x / m as that many zeros and a one, then the remainder in truncated binary.
 //!
-//! From 0, for m ≥ 1. It is optimal for geometric x, such as the gaps of a term scattered at random,
-//! when m is about 0.69 times the mean.
+//! *Truncated binary* wastes no codeword when m is not a power of two: the first few remainders
+//! take ⌊log₂ m⌋ bits, and the others one more.
+//!
+//! ```text
+//! m = 3    the remainders 0, 1, 2 are 0, 10, 11    13 = 4 * 3 + 1    00001 10
+//! ```
+//!
+//! It codes x ≥ 0, for m ≥ 1. It is optimal for geometric x, such as the gaps of a term scattered
+//! at random, when m is about 0.69 times the mean. See Golomb, "Run-length encodings" (1966), and
+//! for the optimality, Gallager and van Voorhis (1975).
 
 use super::CodeError;
 use super::field::Sink;
-use super::scheme::{Scheme, narrow, read_binary, read_run};
+use super::scheme::{Scheme, fit_u64, read_binary, read_run};
 use crate::bits::BitReader;
 
 #[derive(Clone, Copy)]
@@ -16,6 +24,7 @@ impl Golomb {
     #[inline]
     fn short_remainders(self) -> (u32, u64) {
         let width = self.0.ilog2();
+        // 2^(width + 1) - m. The power may wrap to zero, and the difference is still right.
         (width, (2_u64 << width).wrapping_sub(self.0))
     }
 }
@@ -51,10 +60,11 @@ impl Scheme for Golomb {
         let (width, short) = self.short_remainders();
         let quotient = read_run(bits, false)?;
         let mut remainder = read_binary(bits, width)?;
+        // These bits are no short remainder, so they are the start of a long one.
         if remainder >= short {
             remainder = (remainder << 1 | read_binary(bits, 1)?) - short;
         }
-        narrow(u128::from(quotient) * u128::from(self.0) + u128::from(remainder))
+        fit_u64(u128::from(quotient) * u128::from(self.0) + u128::from(remainder))
     }
 }
 

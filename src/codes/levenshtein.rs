@@ -1,7 +1,12 @@
 //! Levenshtein's code: take the mantissa of x, then of that mantissa's length, and so on until one
 //! is empty. Write a one for each mantissa, a zero, and the mantissas from last to first.
 //!
-//! From 0. It suits the same tail as omega, and is one bit longer for every positive x.
+//! ```text
+//! 13, 3 and 1 have the mantissas 101, 1 and nothing    1110 1 101
+//! ```
+//!
+//! It codes x ≥ 0. It suits the same tail as omega, and is one bit longer for every positive x. It
+//! is from Levenshtein (1968).
 
 use super::CodeError;
 use super::field::Sink;
@@ -16,7 +21,8 @@ impl Scheme for Levenshtein {
 
     #[inline]
     fn length(self, x: u64) -> u128 {
-        // A number's digits pay for its mantissa and for its one in the count.
+        // Each number of the chain takes its mantissa and a one in the count, which together are as
+        // many bits as it has digits. The last 1 is for the zero.
         (chain(x).map(digits).sum::<u64>() + 1).into()
     }
 

@@ -51,6 +51,7 @@ impl Mapping {
         if self == Self::ZeroFlag && read_binary(bits, 1)? == 0 {
             return Ok(0);
         }
+        // The rank is the codeword's index, from 0, among all those of the code.
         let rank = i128::from(code.read(bits)? - code.first());
         Ok(match self {
             Self::AddOne => rank,
@@ -81,6 +82,7 @@ impl Mapping {
         x.try_into().map(Some).map_err(|_| CodeError::Range { value })
     }
 
+    /// Passes the flag, if there is one, and the codeword's fields to `out`.
     fn spell(self, code: Code, value: i128, out: &mut impl Sink) -> Result<(), CodeError> {
         let Some(x) = self.map(code, value)? else {
             out.binary(0, 1, format_args!("flag: zero"));

@@ -1,5 +1,10 @@
 //! Prefix codes for integers, in the textbook bit order.
 //!
+//! In a *prefix code* no codeword is the start of another, so codewords need no separators. A
+//! codeword of n bits suits a number whose probability is 2^-n, so each code is best for one
+//! distribution. Most of these codes give a number's length and then its *mantissa*: its binary
+//! digits after the leading 1, which need not be stored.
+//!
 //! A [`Code`] sizes, writes, reads and explains the codeword of any `u64` in its domain. A
 //! [`Mapping`] extends it to zero and negative numbers.
 //!
@@ -16,6 +21,10 @@
 //! assert_eq!(code.read(&mut BitReader::new(&bytes))?, 13);
 //! # Ok::<(), gapdex::codes::CodeError>(())
 //! ```
+
+// Each code is one file that implements `scheme::Scheme`, and one row of the table in `code.rs`.
+// A good order to read them in is unary, gamma, delta, Rice, Golomb. An index holds the same
+// fields in another order, and decodes them with `postings/stages.rs` instead of these readers.
 
 mod code;
 mod delta;

@@ -1,6 +1,15 @@
-//! Elias omega: start from `0`; while x > 1, put x in front in binary and let x be its length - 1.
+//! Elias omega: x in binary, after its length less 1 in binary, after the length of that, and so
+//! on.
 //!
-//! From 1. It suits P(x) ≈ 1 / (x · log x · log log x · ...), the heaviest tail of the Elias codes.
+//! To write it, start with `0`. While x > 1, put x in front in binary, and let x be its number of
+//! digits less 1. Every such *group* starts with a one, so the zero tells a reader where to stop.
+//!
+//! ```text
+//! groups 3 and 13, then the end    11 1101 0
+//! ```
+//!
+//! It codes x ≥ 1, and suits P(x) ≈ 1 / (x · log x · log log x · ...), the heaviest tail of the
+//! three codes in Elias (1975).
 
 use super::CodeError;
 use super::field::Sink;
@@ -32,6 +41,7 @@ impl Scheme for Omega {
     #[inline]
     fn read(self, bits: &mut BitReader<'_>) -> Result<u64, CodeError> {
         let mut x = 1;
+        // A one is the leading digit of another group, and x is how many digits follow it.
         while read_binary(bits, 1)? == 1 {
             x = read_mantissa(bits, x)?;
         }

@@ -1,7 +1,13 @@
 //! The φ codes. φ0 is x zeros, then a one. In φk, 0 is `1`, and any other x is its number of binary
 //! digits in φ(k - 1), then its mantissa.
 //!
-//! From 0. φ0 suits P(x) = 2^-(x + 1), φ1 a tail like gamma's and φ2 one like delta's.
+//! ```text
+//! φ1    13 has 4 digits, and 4 in φ0 is 00001     00001 101
+//! φ2    13 has 4 digits, and 4 in φ1 is 000100    000100 101
+//! ```
+//!
+//! They code x ≥ 0. φ0 suits P(x) = 2^-(x + 1), φ1 a tail like gamma's and φ2 one like delta's.
+//! Despite the letter, they are not Fibonacci codes.
 
 use super::CodeError;
 use super::field::Sink;
@@ -11,8 +17,9 @@ use crate::bits::BitReader;
 #[derive(Clone, Copy)]
 pub(super) struct Phi(pub u32);
 
-// Taking the number of digits again and again reaches 0, 1 or 2 within four steps and stays there.
-// Each further step adds nothing for 0 and 1, and the mantissa `0` for 2, so no method takes k steps.
+// k can be huge, so sizing and writing must not take k steps. They need not: taking the number of
+// digits again and again reaches 0, 1 or 2 within four steps, and stays there. Each further step
+// adds nothing for 0 and 1, and the mantissa `0` for 2.
 impl Scheme for Phi {
     const FIRST: u64 = 0;
 

@@ -1,11 +1,17 @@
 //! Rice's code: x / 2^k as that many zeros and a one, then the low k bits.
 //!
-//! From 0, for k ≤ 63. It is Golomb's code without the division, and suits geometric x with a mean
-//! near 2^k.
+//! ```text
+//! k = 2    13 = 3 * 4 + 1    0001 01
+//! ```
+//!
+//! It codes x ≥ 0 in ⌊x / 2^k⌋ + 1 + k bits, for k ≤ 63. It is Golomb's code with a power of two
+//! for the divisor, so a shift does the division. It suits geometric x with a mean near 2^k, but
+//! one outlier makes a very long codeword. See Rice, "Some practical universal noiseless coding
+//! techniques" (1979).
 
 use super::CodeError;
 use super::field::Sink;
-use super::scheme::{Scheme, narrow, read_binary, read_run};
+use super::scheme::{Scheme, fit_u64, read_binary, read_run};
 use crate::bits::BitReader;
 
 #[derive(Clone, Copy)]
@@ -31,7 +37,7 @@ impl Scheme for Rice {
 
     #[inline]
     fn read(self, bits: &mut BitReader<'_>) -> Result<u64, CodeError> {
-        let quotient = narrow(u128::from(read_run(bits, false)?) << self.0)?;
+        let quotient = fit_u64(u128::from(read_run(bits, false)?) << self.0)?;
         Ok(quotient | read_binary(bits, self.0)?)
     }
 }

@@ -14,10 +14,13 @@ pub(super) trait Scheme: Copy {
         None
     }
 
+    /// The length of the codeword in bits. It is a `u128` because a unary field can have 2^64.
     fn length(self, x: u64) -> u128;
 
+    /// Passes the fields of the codeword to `out`, in order.
     fn write(self, x: u64, out: &mut impl Sink);
 
+    /// Reads one codeword. The bits are untrusted, so this must not panic on any.
     fn read(self, bits: &mut BitReader<'_>) -> Result<u64, CodeError>;
 }
 
@@ -32,6 +35,7 @@ pub(super) fn read_binary(bits: &mut BitReader<'_>, width: u32) -> Result<u64, C
     bits.read_bits(width).ok_or(CodeError::Truncated)
 }
 
+/// Reads a unary field: counts copies of `bit`, and takes the opposite bit that ends them.
 #[inline]
 pub(super) fn read_run(bits: &mut BitReader<'_>, bit: bool) -> Result<u64, CodeError> {
     bits.read_run(bit).ok_or(CodeError::Truncated)
@@ -46,8 +50,9 @@ pub(super) fn read_mantissa(bits: &mut BitReader<'_>, width: u64) -> Result<u64,
     Ok(1 << width | read_binary(bits, width as u32)?)
 }
 
+/// Checks that a decoded number fits in 64 bits.
 #[inline]
-pub(super) fn narrow(x: u128) -> Result<u64, CodeError> {
+pub(super) fn fit_u64(x: u128) -> Result<u64, CodeError> {
     x.try_into().map_err(|_| CodeError::Overflow)
 }
 

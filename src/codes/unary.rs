@@ -1,6 +1,11 @@
-//! Unary: x - 1 zeros, then a one; inverted, x - 1 ones, then a zero.
+//! Unary: x - 1 zeros, then a one. The inverted form is x - 1 ones, then a zero.
 //!
-//! From 1. It suits P(x) = 2^-x. Gaps in unary are the list's bitmap.
+//! It codes x ≥ 1 in x bits, and suits P(x) = 2^-x. Most other codes start with a unary field. A
+//! list's gaps in unary are the same bits as its bitmap:
+//!
+//! ```text
+//! IDs 0, 3, 5    gaps 1, 3, 2    1 001 01
+//! ```
 
 use super::CodeError;
 use super::field::Sink;

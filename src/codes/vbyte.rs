@@ -1,11 +1,16 @@
 //! Variable byte, as in LEB128 and Protocol Buffers: seven bits of x to a byte, lowest first, with
 //! the top bit set on every byte but the last.
 //!
-//! From 0. It suits P(x) ≈ 1 / x^(8/7), and never takes less than a byte.
+//! ```text
+//! 300 = 44 + 2 * 128    10101100 00000010
+//! ```
+//!
+//! It codes x ≥ 0, and suits P(x) ≈ 1 / x^(8/7). It is simple to decode, but never takes less than
+//! a byte, which is wasteful for the small gaps of a common term.
 
 use super::CodeError;
 use super::field::Sink;
-use super::scheme::{Scheme, digits, narrow, read_binary};
+use super::scheme::{Scheme, digits, fit_u64, read_binary};
 use crate::bits::BitReader;
 
 #[derive(Clone, Copy)]
@@ -37,8 +42,9 @@ impl Scheme for VByte {
         let mut x = 0;
         for shift in (0..64).step_by(7) {
             let byte = read_binary(bits, 8)?;
-            x |= narrow(u128::from(byte & 0x7F) << shift)?;
+            x |= fit_u64(u128::from(byte & 0x7F) << shift)?;
             match byte {
+                // Refusing a needless last byte leaves each number with exactly one codeword.
                 0 if shift > 0 => return Err(CodeError::Overlong),
                 ..0x80 => return Ok(x),
                 _ => {}

@@ -1,19 +1,26 @@
-//! Boldi and Vigna's ζ codes: h zeros and a one, where 2^hk ≤ x < 2^(h + 1)k, then the place of x in
-//! that interval in truncated binary.
+//! The ζ codes: h zeros and a one, where 2^(hk) ≤ x < 2^((h + 1)k), then the place of x in that
+//! interval in truncated binary, which `golomb.rs` explains.
 //!
-//! From 1, for k from 1 to 63. ζk suits P(x) ≈ 1 / x^(1 + 1/k), as in web graphs. ζ1 is gamma.
+//! ```text
+//! k = 3    13 is number 5, from 0, of the interval 8..64    01 00101
+//! ```
+//!
+//! They code x ≥ 1, for k from 1 to 63. ζk suits P(x) ≈ 1 / x^(1 + 1/k), as in web graphs, and ζ1
+//! is gamma. See Boldi and Vigna, "Codes for the World Wide Web" (2005).
 
 use super::CodeError;
 use super::field::Sink;
-use super::scheme::{Scheme, narrow, read_binary, read_run};
+use super::scheme::{Scheme, fit_u64, read_binary, read_run};
 use crate::bits::BitReader;
 
 #[derive(Clone, Copy)]
 pub(super) struct Zeta(pub u32);
 
 impl Zeta {
-    /// For interval h: its first number, and the width of a short place. Numbers under twice the
-    /// first have a short place; for the others, truncated binary comes to x itself in one bit more.
+    /// The first number of interval h, and the width of a short place in it.
+    ///
+    /// The numbers below twice the first have a short place. Truncated binary adds the count of
+    /// those to each other place, which gives x itself, and writes that in one bit more.
     #[inline]
     fn interval(self, h: u32) -> (u64, u32) {
         (1 << (h * self.0), (h + 1) * self.0 - 1)
@@ -59,7 +66,7 @@ impl Scheme for Zeta {
         }
         match read_binary(bits, width.min(64))? {
             place if place < first => Ok(first + place),
-            high => narrow(u128::from(high) << 1 | u128::from(read_binary(bits, 1)?)),
+            high => fit_u64(u128::from(high) << 1 | u128::from(read_binary(bits, 1)?)),
         }
     }
 }

@@ -1,22 +1,28 @@
 //! Adaptive Huffman coding of bytes: one pass, and no stored table.
 //!
-//! A byte seen before is its codeword in the current [`Tree`]; a new one is the escape's codeword and
-//! then its eight bits. The last byte of the stream is filled with the start of the escape's codeword
-//! and then zeros. Under eight such bits never make a whole symbol, so no length is needed.
+//! The encoder and the decoder start with the same empty [`Tree`], and update it in the same way
+//! after each byte, so they always agree on the code. A byte that has been seen before is written
+//! as its codeword. A new one is written as the codeword of a special *escape* symbol, and then its
+//! eight bits.
+//!
+//! The stream's last byte is filled up with the start of an escaped zero. That whole symbol has at
+//! least eight bits and the filler has at most seven, so the decoder cannot take it for data, and
+//! no length needs to be stored.
 
 use super::tree::Tree;
 use crate::bits::{BitReader, BitWriter};
 
-/// The total weight at which the tree forgets half of what it has seen. Part of the packed format.
+/// The total weight at which the tree halves all its counts. A lower limit follows a changing input
+/// sooner, but estimates a steady one less well. It is part of the packed format.
 const WEIGHT_LIMIT: u32 = 1 << 14;
 
 /// Codes a stream piece by piece, in constant memory.
-pub(crate) struct Encoder {
+pub(crate) struct AdaptiveEncoder {
     tree: Tree,
     bits: BitWriter,
 }
 
-impl Encoder {
+impl AdaptiveEncoder {
     pub(crate) fn new() -> Self {
         Self { tree: Tree::new(WEIGHT_LIMIT), bits: BitWriter::new() }
     }
@@ -37,6 +43,7 @@ impl Encoder {
         out.extend(self.bits.into_bytes());
     }
 
+    /// The escape's codeword followed by `byte`, and their length.
     fn escaped(&self, byte: u8) -> (u64, u32) {
         let (escape, length) = self.tree.escape();
         (escape << 8 | u64::from(byte), length + 8)
@@ -44,7 +51,7 @@ impl Encoder {
 }
 
 pub(crate) fn encode(bytes: &[u8]) -> Vec<u8> {
-    let (mut encoder, mut out) = (Encoder::new(), Vec::new());
+    let (mut encoder, mut out) = (AdaptiveEncoder::new(), Vec::new());
     encoder.push(bytes, &mut out);
     encoder.finish(&mut out);
     out
@@ -61,6 +68,7 @@ pub(crate) fn decode(coded: &[u8], limit: usize) -> Option<Vec<u8>> {
         let symbol =
             bits.skip(length.into()).and_then(|()| leaf.or_else(|| Some(bits.read_bits(8)? as u8)));
         let Some(byte) = symbol else {
+            // The bits ran out. That is the proper end only if they were few enough to be filler.
             return (remaining < 8).then_some(bytes);
         };
         tree.update(byte);

@@ -1,4 +1,14 @@
 //! From symbol counts to code lengths, and from lengths to canonical codewords.
+//!
+//! Only the lengths of the codewords decide the size of the output. A *canonical* code assigns the
+//! codewords by a fixed rule, so a file needs to store only the lengths (Schwartz and Kallick,
+//! 1964).
+//!
+//! ```text
+//! count      10   8   6    5    2
+//! length      2   2   2    3    3
+//! codeword   00  01  10  110  111
+//! ```
 
 use std::cmp::Reverse;
 
@@ -10,7 +20,8 @@ const MAX_LENGTH: usize = 32;
 /// An unused symbol gets 0 and a lone symbol 1. Of two symbols with equal counts the lower never
 /// gets the longer codeword. A limit too small to tell the symbols apart is raised until it can.
 ///
-/// This is Larmore and Hirschberg's package-merge, in O(symbols × limit).
+/// The limit keeps a decoder's look-up tables small, but Huffman's own algorithm cannot obey one.
+/// This is the package-merge algorithm of Larmore and Hirschberg (1990), in O(symbols × limit).
 pub(crate) fn code_lengths(counts: &[u64], limit: u8) -> Vec<u8> {
     let mut lengths = vec![0; counts.len()];
     let mut symbols: Vec<usize> = (0..counts.len()).filter(|&symbol| counts[symbol] > 0).collect();
@@ -19,6 +30,7 @@ pub(crate) fn code_lengths(counts: &[u64], limit: u8) -> Vec<u8> {
         symbols.iter().for_each(|&symbol| lengths[symbol] = 1);
         return lengths;
     }
+    // n symbols need at least log2(n) bits, and no Huffman code for them is deeper than n - 1.
     let needed = symbols.len().next_power_of_two().ilog2() as usize;
     let depth = usize::from(limit).clamp(needed, symbols.len() - 1);
 
@@ -37,7 +49,9 @@ pub(crate) fn code_lengths(counts: &[u64], limit: u8) -> Vec<u8> {
         levels.push(level);
     }
 
-    // A symbol's length is the number of levels at which its leaf is among the items taken.
+    // The optimal code is the 2n - 2 lightest items of the top level, where taking a package takes
+    // both of its items from the level below. A symbol's length is the number of levels at which
+    // its leaf is taken. Leaves are in order of weight, so those are always the first few.
     let mut taken = 2 * symbols.len() - 2;
     for level in levels.iter().rev() {
         let packages = level[..taken].iter().filter(|item| item.is_package).count();
@@ -47,7 +61,8 @@ pub(crate) fn code_lengths(counts: &[u64], limit: u8) -> Vec<u8> {
     lengths
 }
 
-/// Ordered by weight, then leaves first, which keeps the longest codeword short.
+/// A symbol's leaf, or a package of two items. Items are ordered by weight and then leaves first,
+/// which keeps the longest codeword short.
 #[derive(PartialEq, Eq, PartialOrd, Ord)]
 struct Item {
     weight: u128,
@@ -64,11 +79,14 @@ pub(crate) fn canonical_codes(lengths: &[u8]) -> Option<Vec<u32>> {
         *of_length.get_mut(usize::from(length))? += 1;
     }
 
+    // The first codeword of each length is the one after the last shorter codeword, with zeros
+    // appended.
     let mut next = [0_u64; MAX_LENGTH + 1];
     let mut end = 0;
     for length in 1..=MAX_LENGTH {
         next[length] = end << 1;
         end = next[length] + of_length[length];
+        // There are more codewords than this length has room for, which breaks Kraft's inequality.
         if end > 1 << length {
             return None;
         }

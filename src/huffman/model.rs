@@ -1,15 +1,31 @@
 //! A set of static Huffman codes, one per context, as the index stores them.
 //!
-//! A writer makes two passes with the same function: the first feeds [`Counts`], the second an
+//! A *context* is a number that both the writer and the reader can work out before a symbol, such
+//! as the previous byte of a term. Symbols are more predictable within a context than overall, so a
+//! code for each takes fewer bits than one for all.
+//!
+//! A writer makes two passes with the same function: the first feeds [`Counts`], and the second an
 //! [`Encoder`] built from them. Only the contexts and symbols that occur take any space.
 
 use super::{canonical_codes, code_lengths};
 use crate::bits::packed::{BitBuf, low_mask};
 use crate::bits::varint;
 
+/// The longest codeword. A higher limit would code rare symbols a little better, but need larger
+/// decoding tables. It is part of the index format.
 pub(crate) const MAX_LENGTH: u8 = 12;
 
-/// Splits a number into a symbol, which gives its width and first two bits, and its other bits.
+/// Splits a number into a symbol, its remaining low bits, and how many of those there are.
+///
+/// There are too many numbers to give each a codeword. The symbol says only how wide the number is
+/// and what its first two bits are. The low bits are nearly random, so they are stored as they are.
+/// DEFLATE codes its distances in the same way.
+///
+/// ```text
+/// number     0  1  2  3  4-5  6-7  8-11  12-15  16-23
+/// symbol     0  1  2  3   4    5     6     7      8
+/// low bits   0  0  0  0   1    1     2     2      3
+/// ```
 #[inline(always)]
 pub(crate) fn split_number(value: u64) -> (usize, u64, u32) {
     let rest = (value | 2).ilog2() - 1;
@@ -62,7 +78,8 @@ impl Sink for Counts {
     }
 }
 
-/// Each symbol's codeword, in stream order, and its length. A context's only symbol needs no bits.
+/// Each symbol's codeword and its length. The codewords are reversed, because the index stores the
+/// least significant bit first. A context's only symbol needs no bits.
 pub(super) fn codewords(lengths: &[u8]) -> Option<Vec<(u16, u8)>> {
     let alone = lengths.iter().filter(|&&length| length > 0).count() == 1;
     let reversed = |(code, &length): (u32, &u8)| match length {
@@ -72,6 +89,7 @@ pub(super) fn codewords(lengths: &[u8]) -> Option<Vec<(u16, u8)>> {
     Some(canonical_codes(lengths)?.into_iter().zip(lengths).map(reversed).collect())
 }
 
+/// The codes for a set of [`Counts`].
 pub(crate) struct Encoder {
     codewords: Vec<Vec<(u16, u8)>>,
     /// What a [`Decoder`](super::Decoder) is made from.
@@ -84,6 +102,7 @@ impl Encoder {
         for (context, counts) in counts.0.iter().enumerate() {
             let lengths = code_lengths(counts, MAX_LENGTH);
             encoder.codewords.push(codewords(&lengths).expect("Huffman lengths fit a prefix code"));
+            // Each entry has the number of unused symbols passed over, above a 4-bit length.
             let (mut table, mut next) = (Vec::new(), 0);
             for (symbol, &length) in lengths.iter().enumerate().filter(|&(_, &length)| length > 0) {
                 varint::put(&mut table, ((symbol - next) as u64) << 4 | u64::from(length));

@@ -1,4 +1,9 @@
 //! Reading what a [model](super::model) wrote.
+//!
+//! A symbol is decoded by using the next bits of input as an index into a table. A codeword that is
+//! shorter than the index fills every entry that starts with it. One table for 12-bit codewords
+//! would need 4,096 entries in each context, so there are two levels, as in zlib: a *root* table
+//! for the first 8 bits, and small *leaf* tables for the rare longer codewords.
 
 use std::ops::Range;
 use std::sync::atomic::{AtomicU16, Ordering::Relaxed};
@@ -6,30 +11,36 @@ use std::sync::atomic::{AtomicU16, Ordering::Relaxed};
 use once_cell::race::OnceBox;
 
 use super::model::{MAX_LENGTH, codewords};
-use crate::bits::packed::{Bits, low_mask};
+use crate::bits::packed::{Bits, PEEK_BITS, low_mask};
 use crate::bits::varint;
 use crate::error::Damage;
 
+/// Every symbol is below this.
 const SYMBOLS: usize = 512;
-/// Every decoder has room for so many contexts. A power of two lets a mask stand in for a check of
-/// bounds, and the room that is not used is never touched.
+/// Every decoder has room for this many contexts. With a power of two, a mask can replace the
+/// bounds check. Room that is not used is never touched, and so takes no physical memory.
 const MAX_CONTEXTS: usize = 1024;
 /// Codes up to this long decode in one step. A small table keeps many contexts in the L1 cache.
 const ROOT_BITS: u32 = 8;
-const ROOT: usize = 1 << ROOT_BITS;
-const LEAF: usize = 1 << (MAX_LENGTH as u32 - ROOT_BITS);
+const ROOT_ENTRIES: usize = 1 << ROOT_BITS;
+const LEAF_ENTRIES: usize = 1 << (MAX_LENGTH as u32 - ROOT_BITS);
 
 const BAD_TABLE: Damage = Damage::Malformed("a set of Huffman tables is inconsistent");
 const BAD_CODE: Damage = Damage::Malformed("a Huffman codeword is not in its table");
 
-/// Look-up tables by the next bits of input. A context's are filled when it is first met, so a
-/// process that looks up one word builds few of them.
+/// Look-up tables, indexed by the next bits of input. A context's tables are filled when it is
+/// first met, so a process that looks up one word builds few of them.
 ///
-/// An entry with [`Self::FOUND`] holds a symbol and its length. Any other root entry is the
-/// number, from 1, of a leaf table for longer codes, or else 0.
+/// ```text
+/// bit   15   14..6    5..0
+///        1   symbol   length    a codeword; the top bit is FOUND
+///        0   leaf, from 1       in a root: the codeword is longer, and goes on in that leaf
+///        0   0                  no codeword starts like this, or the root is not filled yet
+/// ```
 pub(crate) struct Decoder {
-    /// Each entry is complete in itself, so these need no ordering.
-    roots: Box<[AtomicU16; MAX_CONTEXTS * ROOT]>,
+    /// The root tables of all contexts. Threads may read them while another fills them. Each entry
+    /// is complete in itself, so relaxed atomics are enough.
+    roots: Box<[AtomicU16; MAX_CONTEXTS * ROOT_ENTRIES]>,
     contexts: Vec<Context>,
     tables: Vec<u8>,
 }
@@ -39,12 +50,13 @@ struct Context {
     /// Where its code lengths are in `tables`.
     lengths: Range<usize>,
     /// Set once its root is filled; `None` if its lengths are no prefix code.
-    leaves: OnceBox<Option<Vec<[u16; LEAF]>>>,
+    leaves: OnceBox<Option<Vec<[u16; LEAF_ENTRIES]>>>,
 }
 
 impl Decoder {
     const FOUND: u16 = 1 << 15;
 
+    /// Finds the code lengths of each of `count` contexts in `tables`, and builds nothing yet.
     pub fn new(tables: &[u8], count: usize) -> Result<Self, Damage> {
         debug_assert!(count <= MAX_CONTEXTS);
         let (mut contexts, mut rest): (Vec<_>, _) =
@@ -56,15 +68,16 @@ impl Decoder {
             context.lengths = tables.len() - rest.len() - len..tables.len() - rest.len();
         }
         // Zeroed pages cost nothing until a context writes to them.
-        let roots: Vec<_> = vec![0; MAX_CONTEXTS * ROOT].into_iter().map(AtomicU16::new).collect();
+        let roots: Vec<_> =
+            vec![0; MAX_CONTEXTS * ROOT_ENTRIES].into_iter().map(AtomicU16::new).collect();
         let roots = roots.try_into().map_err(|_| BAD_TABLE)?;
         Ok(Self { roots, contexts, tables: tables.to_vec() })
     }
 
     /// Fills a context's root, and returns its leaves.
-    fn build(&self, context: usize) -> Option<Vec<[u16; LEAF]>> {
+    fn build(&self, context: usize) -> Option<Vec<[u16; LEAF_ENTRIES]>> {
         let lengths = parse_lengths(&self.tables[self.contexts[context].lengths.clone()])?;
-        let (mut root, mut leaves) = ([0; ROOT], Vec::new());
+        let (mut root, mut leaves) = ([0; ROOT_ENTRIES], Vec::new());
         let codewords = codewords(&lengths)?.into_iter().enumerate();
         for (symbol, (code, length)) in codewords.filter(|&(symbol, _)| lengths[symbol] > 0) {
             let entry = Self::FOUND | (symbol as u16) << 6 | u16::from(length);
@@ -72,16 +85,17 @@ impl Decoder {
             let (table, code, length) = if length <= ROOT_BITS {
                 (&mut root[..], code, length)
             } else {
-                if root[code % ROOT] == 0 {
-                    leaves.push([0; LEAF]);
-                    root[code % ROOT] = leaves.len() as u16;
+                if root[code % ROOT_ENTRIES] == 0 {
+                    leaves.push([0; LEAF_ENTRIES]);
+                    root[code % ROOT_ENTRIES] = leaves.len() as u16;
                 }
-                let leaf = &mut leaves[usize::from(root[code % ROOT]) - 1];
-                (&mut leaf[..], code / ROOT, length - ROOT_BITS)
+                let leaf = &mut leaves[usize::from(root[code % ROOT_ENTRIES]) - 1];
+                (&mut leaf[..], code / ROOT_ENTRIES, length - ROOT_BITS)
             };
+            // The codeword is in the low bits of the index, and the higher bits can be anything.
             table[code..].iter_mut().step_by(1 << length).for_each(|slot| *slot = entry);
         }
-        self.roots[context * ROOT..]
+        self.roots[context * ROOT_ENTRIES..]
             .iter()
             .zip(root)
             .for_each(|(slot, entry)| slot.store(entry, Relaxed));
@@ -91,7 +105,8 @@ impl Decoder {
     #[inline(always)]
     fn root_entry(&self, context: usize, next: u64) -> u16 {
         debug_assert!(context < MAX_CONTEXTS);
-        self.roots[context % MAX_CONTEXTS * ROOT + next as usize % ROOT].load(Relaxed)
+        self.roots[context % MAX_CONTEXTS * ROOT_ENTRIES + next as usize % ROOT_ENTRIES]
+            .load(Relaxed)
     }
 
     /// The symbol whose codeword is in the low bits of `next`, and the codeword's length.
@@ -104,7 +119,8 @@ impl Decoder {
         Ok((usize::from(entry >> 6) % SYMBOLS, u32::from(entry & 63)))
     }
 
-    /// For a long codeword, or a context that is new.
+    /// The entry for a codeword that is too long for the root, or for a context that is not built
+    /// yet.
     #[cold]
     fn slow_entry(&self, context: usize, next: u64) -> Option<u16> {
         let leaves = self
@@ -115,13 +131,16 @@ impl Decoder {
             .as_ref()?;
         let mut entry = self.root_entry(context, next);
         if entry & Self::FOUND == 0 {
-            entry = leaves.get(usize::from(entry).checked_sub(1)?)?[next as usize / ROOT % LEAF];
+            entry = leaves.get(usize::from(entry).checked_sub(1)?)?
+                [next as usize / ROOT_ENTRIES % LEAF_ENTRIES];
         }
         (entry & Self::FOUND != 0).then_some(entry)
     }
 
     /// Reads the number at bit `at`, and moves past it. Its symbol, which is returned too, has
     /// `FLAGS` more bits at the low end.
+    ///
+    /// This is the inverse of [`split_number`](super::model::split_number).
     #[inline(always)]
     pub fn number<const FLAGS: u32>(
         &self,
@@ -133,7 +152,8 @@ impl Decoder {
         let (symbol, length) = self.symbol(context, next)?;
         let rest = (symbol as u32 >> (FLAGS + 1)).saturating_sub(1);
         let mut field = next >> length;
-        if rest > 57 - u32::from(MAX_LENGTH) {
+        // The low bits of a very wide number may lie beyond the first load.
+        if rest > PEEK_BITS - u32::from(MAX_LENGTH) {
             std::hint::cold_path();
             (rest <= 56).then_some(()).ok_or(BAD_CODE)?;
             field = bits.peek(*at + u64::from(length));
@@ -144,6 +164,7 @@ impl Decoder {
     }
 }
 
+/// The code length of each symbol of one context, with 0 for those that do not occur.
 fn parse_lengths(mut table: &[u8]) -> Option<Vec<u8>> {
     let mut lengths = Vec::new();
     while !table.is_empty() {

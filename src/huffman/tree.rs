@@ -1,8 +1,18 @@
-//! The code tree of Faller, Gallager and Knuth's adaptive Huffman coding.
+//! The code tree of adaptive Huffman coding, by the FGK algorithm of Faller (1973), Gallager (1978)
+//! and Knuth (1985).
 //!
-//! Nodes lie in slots by falling weight: the root in slot 0, siblings in slots 2i + 1 and 2i + 2, and
-//! the escape leaf, of weight 0, last. That such an order exists is the *sibling property*, which
-//! holds exactly for Huffman trees. A step to an odd slot is the bit 1.
+//! A leaf's weight is how often its byte has been seen, and a branch's is the sum of its
+//! children's. Nodes lie in slots by falling weight: the root in slot 0, siblings in slots 2i + 1
+//! and 2i + 2, and the escape leaf, of weight 0, last. That such an order exists is the *sibling
+//! property*, which holds exactly for Huffman trees. So an update need only keep the order, and
+//! never rebuilds the tree. A step to an odd slot is the bit 1. Here is the tree after `ABBB`:
+//!
+//! ```text
+//! slot       0        1   2        3   4
+//! node       branch   B   branch   A   escape
+//! weight     4        3   1        1   0
+//! codeword            1            01  00
+//! ```
 
 use std::collections::VecDeque;
 
@@ -25,9 +35,9 @@ struct Node {
 
 pub(crate) struct Tree {
     nodes: Vec<Node>,
-    /// By pair of sibling slots, their parent's slot.
+    /// The slot of the parent of each pair of siblings.
     parents: [u16; 256],
-    /// By byte, its leaf's slot.
+    /// The slot of each byte's leaf, if it has been seen.
     leaves: [Option<u16>; 256],
     /// The root's weight at which all weights are halved.
     limit: u32,
@@ -66,13 +76,14 @@ impl Tree {
         }
     }
 
-    /// Counts one more `byte`.
+    /// Counts one more `byte`, by adding 1 to the weight of each node from its leaf up to the root.
     pub(crate) fn update(&mut self, byte: u8) {
         let mut slot =
-            self.leaves[usize::from(byte)].map_or_else(|| self.sprout(byte), usize::from);
+            self.leaves[usize::from(byte)].map_or_else(|| self.add_leaf(byte), usize::from);
         while slot != ROOT {
-            // Only the first node of a weight can grow without breaking the order. The escape's
-            // sibling weighs the same as its parent, which lies just before it and grows next.
+            // Of the nodes with one weight, only the first can grow without breaking the order, so
+            // this node swaps places with that one. The exception is the escape's sibling when the
+            // first is its own parent. That parent grows next, which restores the order.
             let node = self.nodes[slot];
             let equals = self.nodes[..slot].iter().rev().take_while(|n| n.weight == node.weight);
             let first = slot - equals.count();
@@ -91,7 +102,7 @@ impl Tree {
     }
 
     /// Splits the escape into a leaf for `byte`, whose slot is returned, and a new escape.
-    fn sprout(&mut self, byte: u8) -> usize {
+    fn add_leaf(&mut self, byte: u8) -> usize {
         let slot = self.nodes.len();
         self.nodes.extend([Node { weight: 0, kind: Kind::Escape }; 2]);
         self.place(slot - 1, Node { weight: 0, kind: Kind::Branch(slot as u16) });
@@ -101,6 +112,8 @@ impl Tree {
 
     /// Halves the leaves' weights, rounding up, and builds the tree again by Huffman's algorithm.
     fn halve(&mut self) {
+        // The leaves are already in order of weight, and branches are made in that order. So two
+        // queues can replace a heap (van Leeuwen, 1976).
         let rising = self.nodes.iter().rev().filter(|node| !matches!(node.kind, Kind::Branch(_)));
         let mut leaves: VecDeque<Node> =
             rising.map(|node| Node { weight: node.weight.div_ceil(2), ..*node }).collect();
@@ -136,6 +149,7 @@ impl Tree {
         self.parents[(slot - 1) / 2].into()
     }
 
+    /// The codeword of the node in `slot`, and its length.
     fn path_to(&self, mut slot: usize) -> (u64, u32) {
         let (mut bits, mut length) = (0, 0);
         while slot != ROOT {

@@ -1,8 +1,11 @@
 //! Static Huffman coding of bytes: count, build a canonical code, store its lengths, then code.
 //!
-//! No bytes are coded as no bytes. Any other stream is the byte count in delta; the number of
-//! distinct bytes in gamma; for each of those, its gap from the one before in gamma and its code
-//! length in four bits; the codewords; and zeros up to a whole byte.
+//! Empty input gives empty output. Any other stream holds, in this order:
+//!
+//! 1. The number of bytes, in delta.
+//! 2. The number of distinct bytes, in gamma.
+//! 3. For each of those, its gap from the one before in gamma, and its code length in four bits.
+//! 4. The codewords, and then zeros up to a whole byte.
 
 use super::{canonical_codes, code_lengths};
 use crate::bits::{BitReader, BitWriter};
@@ -81,7 +84,7 @@ fn read_positive(code: Code, bits: &mut BitReader<'_>) -> Option<usize> {
 struct Table {
     /// The longest code length.
     width: u32,
-    /// By the next `width` bits: the byte and its code length, which is 0 if no codeword matches.
+    /// Indexed by the next `width` bits: the byte and its code length, or 0 if no codeword matches.
     entries: Vec<(u8, u8)>,
 }
 
@@ -91,6 +94,7 @@ impl Table {
         let mut entries = vec![(0, 0); 1 << width];
         for ((byte, &length), code) in (0..=u8::MAX).zip(lengths).zip(canonical_codes(lengths)?) {
             if length > 0 {
+                // A short codeword fills every entry whose index starts with it.
                 let spare = width - u32::from(length);
                 entries[(code as usize) << spare..][..1 << spare].fill((byte, length));
             }

@@ -1,4 +1,13 @@
 //! The packed file: a header, frames coded one by one, and a trailer. See `docs/packed-format.md`.
+//!
+//! ```text
+//! header    | magic | version | method |
+//! frame     | length | coded length | coded bytes | CRC-32 |
+//! trailer   | 0 | total length | CRC-32 |
+//! ```
+//!
+//! Each frame is coded on its own, so even the method that needs two passes works in bounded
+//! memory.
 
 use std::io::{Read, Write};
 
@@ -9,11 +18,13 @@ use super::{Method, PackError, Sizes};
 
 const MAGIC: [u8; 4] = *b"\x89GDP";
 const VERSION: u8 = 1;
-/// The most original bytes in a frame.
+/// The most original bytes in a frame. Larger frames would store fewer code tables, but take more
+/// memory to pack and unpack.
 const MAX_FRAME: usize = 1 << 20;
-/// The most coded bytes in a frame. No method comes near: its longest codeword has under 32 bits.
+/// The most coded bytes in a frame, which keeps a forged length from taking much memory. It allows
+/// 32 bits for each original byte, and no method comes near that.
 const MAX_CODED: usize = 4 * MAX_FRAME;
-/// In place of a frame's length, starts the trailer.
+/// Starts the trailer. It stands where a frame's length would, and no frame is empty.
 const END: [u8; 4] = [0; 4];
 
 /// Compresses `input` into a packed file, which records its method, length and checksums.
@@ -26,6 +37,7 @@ pub fn pack(method: Method, input: impl Read, output: impl Write) -> Result<Size
     while let Some(original) = input.piece(MAX_FRAME)? {
         let coded = method.encode(&original);
         let [len, coded_len] = [original.len(), coded.len()].map(|len| (len as u32).to_le_bytes());
+        // Covering the original bytes too means that a faulty decoder is caught as well.
         let sum = checksum.extend(&[&len, &coded_len, &coded, &original]);
         output.write(&[&len[..], &coded_len, &coded, &sum].concat())?;
     }
@@ -109,6 +121,7 @@ impl Checksum {
         Self(hasher)
     }
 
+    /// Adds `parts` to the checksum, and returns its value so far.
     fn extend(&mut self, parts: &[&[u8]]) -> [u8; 4] {
         parts.iter().for_each(|part| self.0.update(part));
         self.0.clone().finalize().to_le_bytes()

@@ -30,7 +30,8 @@ pub enum PackError {
 
     /// The header has a version or a method that this release does not know.
     #[error(
-        "unknown format version {version} with method {method}: the file is damaged or needs a newer gapdex"
+        "unknown format version {version} with method {method}: \
+         the file is damaged or needs a newer gapdex"
     )]
     #[non_exhaustive]
     Unsupported {

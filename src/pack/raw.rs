@@ -4,9 +4,11 @@ use std::io::{Read, Write};
 
 use super::stream::{Input, Output};
 use super::{Method, PackError, Sizes};
-use crate::huffman::adaptive;
-use crate::rle::{bmp, pcx};
+use crate::huffman::adaptive::AdaptiveEncoder;
+use crate::rle::bmp::BmpEncoder;
+use crate::rle::pcx::PcxEncoder;
 
+/// The bytes that are read at a time. This trades memory for calls, and does not change the output.
 const PIECE: usize = 1 << 16;
 
 /// Writes what [`Method::encode`] gives for all of `input`.
@@ -18,14 +20,13 @@ pub fn pack_raw(method: Method, input: impl Read, output: impl Write) -> Result<
     match method {
         Method::Huffman => to.write(&method.encode(&from.up_to(usize::MAX)?)),
         Method::AdaptiveHuffman => {
-            use adaptive::Encoder;
-            stream(Encoder::new(), Encoder::push, Encoder::finish, from, to)
+            stream(AdaptiveEncoder::new(), AdaptiveEncoder::push, AdaptiveEncoder::finish, from, to)
         }
         Method::RlePcx => {
-            stream(Default::default(), pcx::Encoder::push, pcx::Encoder::finish, from, to)
+            stream(PcxEncoder::default(), PcxEncoder::push, PcxEncoder::finish, from, to)
         }
         Method::RleBmp => {
-            stream(Default::default(), bmp::Encoder::push, bmp::Encoder::finish, from, to)
+            stream(BmpEncoder::default(), BmpEncoder::push, BmpEncoder::finish, from, to)
         }
     }?;
     Ok(Sizes { original: input.offset, packed: output.finish()? })
@@ -42,6 +43,7 @@ pub fn unpack_raw(
     Ok(Sizes { original: output.finish()?, packed: input.offset })
 }
 
+/// Feeds `input` to an encoder a piece at a time, and writes what it has coded after each.
 fn stream<E>(
     mut encoder: E,
     push: fn(&mut E, &[u8], &mut Vec<u8>),

@@ -33,7 +33,8 @@ impl Sizes {
 pub(super) struct Input<R> {
     reader: R,
     pub(super) offset: u64,
-    /// A terminal can give more after its end, so it must not be asked again.
+    /// Whether the reader has reported its end. A terminal can give more input after that, so it
+    /// must not be read again.
     ended: bool,
 }
 
@@ -42,7 +43,8 @@ impl<R: Read> Input<R> {
         Self { reader, offset: 0, ended: false }
     }
 
-    /// The next `len` bytes, or all that are left. Memory follows what arrives, not `len`.
+    /// The next `len` bytes, or all that are left. The buffer grows only as bytes arrive, so a huge
+    /// `len` allocates nothing by itself.
     pub(super) fn up_to(&mut self, len: usize) -> Result<Vec<u8>, PackError> {
         let mut bytes = Vec::new();
         if !self.ended {

@@ -1,24 +1,30 @@
 //! BMP style (RLE8): `n byte` is a run, and `00 n bytes` is a literal stretch of 3 to 255 bytes,
 //! padded to an even length.
 //!
-//! The escapes `00 00` to `00 02` move about an image, so here they are errors.
+//! ```text
+//! 41 41 41 41 42 43 44    becomes    04 41  00 03 42 43 44 00
+//! ```
+//!
+//! In an image, `00 00` to `00 02` end a line, end the image and move the position. They mean
+//! nothing in a stream of bytes, so here they are errors.
 
 use super::Run;
 
 const LONGEST: u8 = u8::MAX;
+/// Lengths below this would be read as the image escapes.
 const SHORTEST_LITERAL: u8 = 3;
 /// Shorter runs are not worth ending a literal stretch for.
 const SHORTEST_RUN: u8 = 3;
 
 /// Codes a stream piece by piece, in constant memory.
 #[derive(Default)]
-pub(crate) struct Encoder {
+pub(crate) struct BmpEncoder {
     /// The short runs before `run`, spelled out; at most [`LONGEST`] bytes.
     stretch: Vec<u8>,
     run: Run,
 }
 
-impl Encoder {
+impl BmpEncoder {
     pub(crate) fn push(&mut self, bytes: &[u8], out: &mut Vec<u8>) {
         for &byte in bytes {
             if let Some(run) = self.run.extend(byte, LONGEST) {
@@ -48,6 +54,7 @@ impl Encoder {
     fn end_stretch(&mut self, out: &mut Vec<u8>) {
         let len = self.stretch.len();
         let runs = self.stretch.chunk_by(u8::eq);
+        // Each run takes two bytes. A literal takes two, and then its padded length.
         if len < SHORTEST_LITERAL.into() || 2 * runs.clone().count() < 2 + len.next_multiple_of(2) {
             out.extend(runs.flat_map(|run| [run.len() as u8, run[0]]));
         } else {
@@ -60,7 +67,7 @@ impl Encoder {
 }
 
 pub(crate) fn encode(bytes: &[u8]) -> Vec<u8> {
-    let (mut encoder, mut out) = (Encoder::default(), Vec::new());
+    let (mut encoder, mut out) = (BmpEncoder::default(), Vec::new());
     encoder.push(bytes, &mut out);
     encoder.finish(&mut out);
     out

@@ -1,4 +1,8 @@
 //! Run-length coding of bytes, in the styles of two image formats.
+//!
+//! A *run* of equal bytes is stored as a count and one byte. The two styles differ in how they tell
+//! a count from data, and so in how much they add to input that has no runs. They are methods of
+//! `pack/`, and the index does not use them.
 
 pub(crate) mod bmp;
 pub(crate) mod pcx;

@@ -1,5 +1,12 @@
 //! PCX style: a byte with both top bits set is a count of up to 63 for the next byte, and any other
 //! byte stands for itself.
+//!
+//! ```text
+//! 41 41 41 42 D9    becomes    C3 41  42  C1 D9
+//! ```
+//!
+//! A lone byte of 0xC0 or more would look like a count, so it is written as a run of one. At worst,
+//! that doubles the input.
 
 use super::Run;
 
@@ -8,11 +15,11 @@ const LONGEST: u8 = !COUNT_TAG;
 
 /// Codes a stream piece by piece, in constant memory.
 #[derive(Default)]
-pub(crate) struct Encoder {
+pub(crate) struct PcxEncoder {
     run: Run,
 }
 
-impl Encoder {
+impl PcxEncoder {
     pub(crate) fn push(&mut self, bytes: &[u8], out: &mut Vec<u8>) {
         for &byte in bytes {
             if let Some(run) = self.run.extend(byte, LONGEST) {
@@ -28,6 +35,7 @@ impl Encoder {
 
 fn write(Run { byte, count }: Run, out: &mut Vec<u8>) {
     match count {
+        // The encoder starts with an empty run.
         0 => {}
         1 if byte < COUNT_TAG => out.push(byte),
         _ => out.extend([COUNT_TAG | count, byte]),
@@ -35,7 +43,7 @@ fn write(Run { byte, count }: Run, out: &mut Vec<u8>) {
 }
 
 pub(crate) fn encode(bytes: &[u8]) -> Vec<u8> {
-    let (mut encoder, mut out) = (Encoder::default(), Vec::new());
+    let (mut encoder, mut out) = (PcxEncoder::default(), Vec::new());
     encoder.push(bytes, &mut out);
     encoder.finish(&mut out);
     out
