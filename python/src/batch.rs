@@ -8,8 +8,8 @@ use pyo3::prelude::*;
 
 use crate::worker::SIGNAL_INTERVAL;
 
-/// Runs `job` for each number below `count`, without the GIL, and returns the outcomes in order. The
-/// caller takes jobs too, so the work is done even where no thread can be started.
+/// Runs `job` for each number below `count`, without the GIL, and returns the outcomes in order.
+/// The caller takes jobs too, so the work is done even where no thread can be started.
 pub fn map<T: Send + Sync>(
     py: Python,
     threads: usize,

@@ -14,8 +14,8 @@ use crate::keywords::{Settings, Task};
 use crate::lists::IdSet;
 use crate::worker::Worker;
 
-/// Documents go to the builder's thread in batches of about this size. Filling one holds the GIL for
-/// well under Python's own interval of 5 ms, and a few of them fit the smallest memory budget.
+/// Documents go to the builder's thread in batches of about this size. Filling one holds the GIL
+/// for well under Python's own interval of 5 ms, and a few of them fit the smallest memory budget.
 const BATCH_BYTES: usize = 128 << 10;
 
 /// Documents, terms, postings, bits of gaps and bytes.
@@ -126,7 +126,8 @@ fn feed(
 ) -> PyResult<()> {
     let (py, mut batch) = (documents.py(), Batch::default());
     let send = |batch| py.check_signals().map(|()| py.detach(|| sender.send(batch).is_ok()));
-    // An iterator may be costly and impossible to repeat, so a bad path must fail before it is read.
+    // An iterator may be costly and impossible to repeat, so a bad path must fail before it is
+    // read.
     if !send(Batch::default())? {
         return Ok(());
     }

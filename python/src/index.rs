@@ -14,8 +14,8 @@ use crate::question::{Answer, Question, names};
 use crate::worker::Worker;
 use crate::{batch, keywords, query, stats};
 
-/// Looking for a better spelling takes as long as a hundred queries. That is nothing to a person, but
-/// a program's empty results must stay cheap, so an open index looks only so many times.
+/// Looking for a better spelling takes as long as a hundred queries. That is nothing to a person,
+/// but a program's empty results must stay cheap, so an open index looks only so many times.
 const SPELLING_SEARCHES: u32 = 50;
 
 /// A batch warns of so many hints of each kind, as the command does.

@@ -89,8 +89,8 @@ impl Postings {
         self.0.cursor().seek(id).raise()
     }
 
-    /// A list, in this one's code, of the IDs that are only here, in both, or only in `other`, as the
-    /// three flags say.
+    /// A list, in this one's code, of the IDs that are only here, in both, or only in `other`, as
+    /// the three flags say.
     fn combine(&self, py: Python, other: &Self, keep: [bool; 3]) -> PyResult<Self> {
         let combined = py.detach(|| {
             let ids = match keep {

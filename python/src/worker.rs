@@ -16,8 +16,8 @@ use crate::errors::Raise;
 /// How often a waiting caller asks for signals. A person does not notice this delay.
 pub const SIGNAL_INTERVAL: Duration = Duration::from_millis(50);
 
-/// How long cancelled work may take to remove its files. Work that is blocked, as on reading a pipe,
-/// is left behind after that. It can no longer write an index.
+/// How long cancelled work may take to remove its files. Work that is blocked, as on reading a
+/// pipe, is left behind after that. It can no longer write an index.
 const GRACE: Duration = Duration::from_secs(2);
 
 /// Work on a thread of its own. Dropping it cancels the work.

@@ -44,7 +44,7 @@ impl ColumnWriter {
 
     /// Starts a bucket. `offsets` are the fields of its row that follow its own offset.
     pub fn row(&mut self, offsets: [u64; ROW_FIELDS - 1]) -> Result<()> {
-        self.out.relieve()?;
+        self.out.spill_if_full()?;
         for (width, field) in
             self.widths.iter_mut().zip([self.out.len()].into_iter().chain(offsets))
         {
@@ -71,7 +71,7 @@ impl ColumnWriter {
             for width in widths {
                 packed.bits.put(rows.number()?, width);
             }
-            packed.relieve()?;
+            packed.spill_if_full()?;
         }
         Ok(vec![head.finish()?, packed.finish()?, self.out.finish()?])
     }

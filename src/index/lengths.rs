@@ -71,14 +71,14 @@ impl LengthWriter {
     fn end_page(&mut self) -> Result<()> {
         self.entries.write(&pack(&self.page, self.pages.len(), &mut self.pages.bits))?;
         self.page.clear();
-        self.pages.relieve()
+        self.pages.spill_if_full()
     }
 
     pub fn finish(mut self, scratch: &Scratch) -> Result<WrittenLengths> {
         if !self.page.is_empty() {
             self.end_page()?;
         }
-        let total = scratch.hold(&self.total.to_le_bytes())?;
+        let total = scratch.spool_of(&self.total.to_le_bytes())?;
         let parts = vec![total, self.entries.finish()?, self.pages.finish()?];
         let copy = |out: &mut dyn Write| {
             let mut write = |bytes: &[u8]| out.write_all(bytes).map_err(Error::io(&scratch.dir));

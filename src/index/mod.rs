@@ -18,7 +18,7 @@ pub(crate) mod bounds;
 mod container;
 mod eras;
 mod fields;
-mod finding;
+mod find_names;
 mod lengths;
 mod mapping;
 mod meta;

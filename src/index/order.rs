@@ -50,7 +50,7 @@ impl OrderWriter {
 
     /// Takes the `names` that the places refer to, and returns the smaller form.
     pub fn finish(self, names: Vec<Spooled>) -> Result<Naming> {
-        let no_list = vec![self.scratch.hold(&0_u64.to_le_bytes())?];
+        let no_list = vec![self.scratch.spool_of(&0_u64.to_le_bytes())?];
         if self.is_identity {
             return Ok(Naming { names, order: no_list, has_list: false });
         }

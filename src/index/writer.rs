@@ -246,7 +246,7 @@ impl IndexWriter {
             let record = fields.end_term(term)?;
             self.terms.number(record.len())?;
             self.marks.bits.append(&record);
-            self.marks.relieve()?;
+            self.marks.spill_if_full()?;
         }
         held.iter().try_for_each(|&gap| self.terms.number(gap.into()))?;
         short::write(held, self.meta.documents, &mut self.short_counts);
@@ -279,11 +279,11 @@ impl IndexWriter {
         let dictionary = dictionary.finish(scratch)?;
 
         let mut sections = vec![
-            (Section::Meta, vec![scratch.hold(&meta.to_bytes())?]),
+            (Section::Meta, vec![scratch.spool_of(&meta.to_bytes())?]),
             (Section::Keys, dictionary.keys),
             (Section::Terms, dictionary.terms),
             (Section::Entries, dictionary.entries),
-            (Section::ShortCode, vec![scratch.hold(&short_code.tables)?]),
+            (Section::ShortCode, vec![scratch.spool_of(&short_code.tables)?]),
             (Section::Postings, vec![postings]),
         ];
         let details = Section::LISTS.into_iter().zip(&lists).skip(1);
@@ -376,7 +376,7 @@ fn interleave(
             first = gaps.first().map(|gap| gap - 1);
             short::write(gaps, meta.documents, &mut short_code.to(&mut out.bits));
             short_bits += out.len() - start;
-            out.relieve()?;
+            out.spill_if_full()?;
         } else {
             long.copy(list_sizes[0].number()?, &mut out)?;
         }

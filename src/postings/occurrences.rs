@@ -17,7 +17,7 @@ use std::ops::Range;
 use super::codec::Codec;
 use super::list::List;
 use crate::error::Damage;
-use crate::simd::{BLOCK, Lanes, MAX_RUN};
+use crate::simd::{BLOCK, Lanes, MAX_POSITION_LANES};
 
 const BAD_POSITIONS: Damage = Damage::Malformed("positions do not match their frequencies");
 
@@ -30,9 +30,9 @@ struct Sums<'a> {
     list: List<'a>,
     /// The number of the block, or `u64::MAX` if none is decoded.
     index: u64,
-    /// The sums, with [`MAX_RUN`] zeros on either side. Those before give the empty sum and keep
-    /// the alignment, and those after let a run start at any lane.
-    padded: Lanes<u32, { BLOCK + 2 * MAX_RUN }>,
+    /// The sums, with [`MAX_POSITION_LANES`] zeros on either side. Those before give the empty sum
+    /// and keep the alignment, and those after let a run start at any lane.
+    padded: Lanes<u32, { BLOCK + 2 * MAX_POSITION_LANES }>,
     /// False if the values are so large that the sums may have wrapped around.
     is_exact: bool,
     /// The number of values in the block if its sums are exact, and otherwise zero.
@@ -57,7 +57,7 @@ impl<'a> Sums<'a> {
     fn decode(&mut self, index: u64) -> Result<(), Damage> {
         // If decoding fails, the half-written sums must not pass for any block.
         (self.index, self.exact_len) = (u64::MAX, 0);
-        let out = &mut self.padded[MAX_RUN..].as_chunks_mut().0[0];
+        let out = &mut self.padded[MAX_POSITION_LANES..].as_chunks_mut().0[0];
         self.is_exact = self.list.running_sums(index, out)?;
         self.index = index;
         if self.is_exact {
@@ -69,13 +69,13 @@ impl<'a> Sums<'a> {
     /// The wrapping sum of the block's first `count` values.
     #[inline(always)]
     fn of_first(&self, count: usize) -> u32 {
-        self.padded[MAX_RUN - 1 + count]
+        self.padded[MAX_POSITION_LANES - 1 + count]
     }
 
     /// The sums from `lane` on.
     #[inline(always)]
-    fn from(&self, lane: usize) -> &[u32; MAX_RUN] {
-        &self.padded[MAX_RUN + lane..].as_chunks().0[0]
+    fn from(&self, lane: usize) -> &[u32; MAX_POSITION_LANES] {
+        &self.padded[MAX_POSITION_LANES + lane..].as_chunks().0[0]
     }
 
     #[inline(always)]
@@ -103,7 +103,7 @@ impl Unread {
 
 /// Some consecutive positions of one posting: `sums[i] + shift`, wrapping, for `i` below `len`.
 pub(crate) struct Run<'s> {
-    pub sums: &'s [u32; MAX_RUN],
+    pub sums: &'s [u32; MAX_POSITION_LANES],
     pub shift: u32,
     pub len: usize,
     /// The last of them.
@@ -214,10 +214,11 @@ impl<'a> Occurrences<'a> {
     }
 
     /// Decodes the next run of the `unread` positions, which must not be empty. The run has from 1
-    /// to `most` positions, and ends early at the end of a block. `most` is at most [`MAX_RUN`].
+    /// to `most` positions, and ends early at the end of a block. `most` is at most
+    /// [`MAX_POSITION_LANES`].
     #[inline(always)]
     pub fn run(&mut self, unread: Unread, most: usize) -> Result<Run<'_>, Damage> {
-        debug_assert!(!unread.is_empty() && most <= MAX_RUN);
+        debug_assert!(!unread.is_empty() && most <= MAX_POSITION_LANES);
         self.gaps.load(unread.next)?;
         let (gaps, lane) = (&self.gaps, unread.next as usize % BLOCK);
         // Sums that may wrap are taken one at a time, so that each is checked.
@@ -246,7 +247,7 @@ impl<'a> Occurrences<'a> {
         mut visit: impl FnMut(&Run),
     ) -> Result<(), Damage> {
         while !unread.is_empty() {
-            let run = self.run(unread, MAX_RUN)?;
+            let run = self.run(unread, MAX_POSITION_LANES)?;
             visit(&run);
             unread = run.rest;
         }

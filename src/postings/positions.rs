@@ -7,7 +7,7 @@ use super::list::IdList;
 use super::occurrences::{Occurrences, Run, Unread};
 use super::walk::{Walk, pad};
 use crate::error::Damage;
-use crate::simd::{BLOCK, Kernels, MAX_RUN, ROW_ENDS, row_ends};
+use crate::simd::{BLOCK, Kernels, MAX_POSITION_LANES, ROW_ENDS, row_ends};
 
 /// Finds one term's positions in rising documents.
 #[derive(Clone)]
@@ -61,7 +61,7 @@ impl<'a> Positions<'a> {
     /// Appends the positions of the document in `lane` to `out`.
     #[inline(always)]
     pub fn append(&mut self, lane: usize, out: &mut Vec<u32>) -> Result<(), Damage> {
-        if let Some(run) = self.only_run(lane, MAX_RUN) {
+        if let Some(run) = self.only_run(lane, MAX_POSITION_LANES) {
             run.append_to(out);
             return Ok(());
         }

@@ -157,7 +157,7 @@ impl ListWriter {
         let (Output::Singles { bits, .. } | Output::Piece { bits, .. }) = &output;
         self.code_bits += bits.len();
         self.out.bits.append(bits);
-        self.out.relieve()?;
+        self.out.spill_if_full()?;
         match output {
             Output::Singles { sizes, .. } => sizes.iter().try_for_each(|&n| self.sizes.number(n)),
             Output::Piece { blocks, last, .. } => {
@@ -183,7 +183,7 @@ impl ListWriter {
         while !entries.is_done() {
             let entry = [entries.number()?, entries.number()?, entries.number()?];
             skips.entry(entry, &mut self.out.bits);
-            self.out.relieve()?;
+            self.out.spill_if_full()?;
         }
         skips.finish(&mut self.out.bits);
         self.sizes.number(self.out.len() - list.start)
@@ -202,6 +202,6 @@ impl ListWriter {
     pub fn finish_alone(mut self, scratch: &Scratch) -> Result<Vec<Spooled>> {
         self.end_list()?;
         let WrittenLists { bits, sizes, .. } = self.finish()?;
-        Ok(vec![scratch.hold(&sizes.reader().number()?.to_le_bytes())?, bits])
+        Ok(vec![scratch.spool_of(&sizes.reader().number()?.to_le_bytes())?, bits])
     }
 }

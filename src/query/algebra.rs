@@ -44,11 +44,11 @@ impl std::ops::Not for Plan<'_> {
 /// A factory for the nodes of one index. It holds the index's number of documents, which every
 /// estimate of density needs.
 #[derive(Clone, Copy)]
-pub(super) struct Nodes {
+pub(super) struct NodeFactory {
     pub documents: u64,
 }
 
-impl Nodes {
+impl NodeFactory {
     /// A node that has no parts, and matches `most` documents or fewer.
     pub fn simple<'a>(self, kind: Kind<'a>, most: u64) -> Node<'a> {
         let is_bitmaps = most * BITMAP_DENSITY > self.documents;

@@ -10,7 +10,7 @@
 use std::borrow::Cow;
 use std::collections::HashMap;
 
-use super::algebra::Nodes;
+use super::algebra::NodeFactory;
 use super::node::{Kind, Node};
 use super::union::TermUnion;
 use super::words::Slot;
@@ -33,7 +33,7 @@ const TERMS_PER_PATTERN: u64 = 1 << 16;
 
 pub(super) struct Expander<'a> {
     pub index: &'a Index,
-    pub nodes: Nodes,
+    pub nodes: NodeFactory,
     /// The text field that terms must be in, if any.
     pub field: Option<FieldId>,
     /// Set inside an intersection that is known to be empty. Its other parts are still read, for
@@ -55,7 +55,7 @@ pub(super) struct Gathered<'a> {
 
 impl<'a> Expander<'a> {
     pub fn new(index: &'a Index) -> Self {
-        let nodes = Nodes { documents: index.document_count().into() };
+        let nodes = NodeFactory { documents: index.document_count().into() };
         let expanded = HashMap::new();
         Self { index, nodes, field: None, is_known_empty: false, lists: 0, terms_read: 0, expanded }
     }

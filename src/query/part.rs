@@ -2,7 +2,7 @@
 
 use roaring::RoaringBitmap;
 
-use super::algebra::{Nodes, Plan};
+use super::algebra::{NodeFactory, Plan};
 use super::node::{Found, Kind, Node};
 use super::plan::Planner;
 use super::set::Set;
@@ -29,8 +29,8 @@ impl<'a> Part<'a> {
         Ok(Self { plan: Planner::new(member.index, scope).plan(root)?, member })
     }
 
-    fn nodes(&self) -> Nodes {
-        Nodes { documents: self.member.index.document_count().into() }
+    fn nodes(&self) -> NodeFactory {
+        NodeFactory { documents: self.member.index.document_count().into() }
     }
 
     /// Roughly the postings that it reads.
@@ -111,7 +111,7 @@ impl<'a> Part<'a> {
 
 /// Splits a count into what the dictionary knows and what must be searched for. Of a union, the
 /// longest list counts in full, and serves only to filter the others.
-fn split_known(nodes: Nodes, node: Node<'_>) -> (u64, Option<Node<'_>>) {
+fn split_known(nodes: NodeFactory, node: Node<'_>) -> (u64, Option<Node<'_>>) {
     match node.kind {
         _ if node.most == 0 => (0, None),
         _ if node.is_exact => (node.most, None),

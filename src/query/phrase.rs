@@ -15,7 +15,7 @@
 
 use crate::error::Damage;
 use crate::postings::{Ids, Positions, Run, Unread};
-use crate::simd::{Backend, Kernels, Lanes, MAX_RUN, dispatch};
+use crate::simd::{Backend, Kernels, Lanes, MAX_POSITION_LANES, dispatch};
 
 /// The most probes in a batch: enough to keep each word's loop busy, in 4 KiB of positions.
 const BATCH: usize = 64;
@@ -36,7 +36,7 @@ struct Probe {
 struct Batch {
     probes: [Probe; BATCH],
     len: usize,
-    positions: Lanes<[u32; MAX_RUN], BATCH>,
+    positions: Lanes<[u32; MAX_POSITION_LANES], BATCH>,
 }
 
 impl Batch {
@@ -102,12 +102,12 @@ impl<'a> Word<'a> {
         let candidates = &candidates[..candidates.len().min(BATCH)];
         for (i, &document) in candidates.iter().enumerate() {
             let Some(lane) = self.positions.seek(k, document)? else { continue };
-            if let Some(run) = self.positions.only_run(lane, K::RUN) {
+            if let Some(run) = self.positions.only_run(lane, K::POSITION_LANES) {
                 batch.push(document, &run);
                 continue;
             }
             let unread = self.unread(document, lane)?;
-            let run = self.positions.run(unread, K::RUN)?;
+            let run = self.positions.run(unread, K::POSITION_LANES)?;
             batch.push(document, &run);
             if !run.rest.is_empty() {
                 self.progress = Some((document, run.rest));
@@ -124,17 +124,18 @@ impl<'a> Word<'a> {
             let Some(lane) = self.positions.seek(k, probe.document)? else { continue };
             let wanted = &batch.positions[probe.slot as usize % BATCH];
             let shift = |run: &Run| (distance as u32).wrapping_sub(run.shift);
-            if let Some(run) = self.positions.only_run(lane, K::RUN) {
+            if let Some(run) = self.positions.only_run(lane, K::POSITION_LANES) {
                 probe.followed |= k.among(wanted, shift(&run), run.sums, run.len);
                 continue;
             }
             // The document has several runs of this word. They are read only as far as the probe's
             // last live position could need.
             let furthest =
-                i64::from(wanted[(probe.alive | 1).ilog2() as usize % MAX_RUN]) + distance;
+                i64::from(wanted[(probe.alive | 1).ilog2() as usize % MAX_POSITION_LANES])
+                    + distance;
             let mut unread = self.unread(probe.document, lane)?;
             loop {
-                let run = self.positions.run(unread, K::RUN)?;
+                let run = self.positions.run(unread, K::POSITION_LANES)?;
                 probe.followed |= k.among(wanted, shift(&run), run.sums, run.len);
                 // The last run stays unread, because the document's next probe may need it too.
                 if run.rest.is_empty() || i64::from(run.last) >= furthest {
@@ -186,7 +187,8 @@ impl<'a> Phrase<'a> {
             return Ok(());
         };
         dispatch!(backend, |k| {
-            let (probes, positions) = ([Probe::default(); BATCH], Lanes([[0; MAX_RUN]; BATCH]));
+            let (probes, positions) =
+                ([Probe::default(); BATCH], Lanes([[0; MAX_POSITION_LANES]; BATCH]));
             let mut batch = Batch { probes, len: 0, positions };
             while !candidates.is_empty() {
                 batch.len = 0;

@@ -6,7 +6,7 @@
 
 use std::ops::Range;
 
-use super::algebra::Nodes;
+use super::algebra::NodeFactory;
 use super::cost::THREAD_COST;
 use super::cost::{SHARES_PER_THREAD, STEP_COST, STEP_IDS, STEPS_PER_THREAD};
 use super::node::{Found, Node};
@@ -27,7 +27,7 @@ pub(super) struct Steps<'a> {
 }
 
 impl<'a> Steps<'a> {
-    pub fn new(node: Node<'a>, Nodes { documents }: Nodes, backend: Backend) -> Self {
+    pub fn new(node: Node<'a>, NodeFactory { documents }: NodeFactory, backend: Backend) -> Self {
         let window = u64::from(WINDOW);
         let steps = (node.most / STEP_IDS).max(node.cost / STEP_COST).max(1);
         let size = if node.dense { window } else { documents.div_ceil(steps).max(1) };

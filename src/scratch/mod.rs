@@ -105,7 +105,7 @@ impl Scratch {
     }
 
     /// Wraps a few `bytes` as a finished spool, so that they can be a part of a section.
-    pub fn hold(&self, bytes: &[u8]) -> Result<Spooled> {
+    pub fn spool_of(&self, bytes: &[u8]) -> Result<Spooled> {
         let mut spool = self.spool();
         spool.write(bytes).and_then(|()| spool.finish())
     }

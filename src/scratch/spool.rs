@@ -215,8 +215,8 @@ impl SpoolReader {
 
 /// A spool of bits.
 pub(crate) struct BitSpool {
-    /// Callers append bits here, which cannot fail. They must call [`Self::relieve`] from time to
-    /// time, or this grows without limit.
+    /// Callers append bits here, which cannot fail. They must call [`Self::spill_if_full`] from
+    /// time to time, or this grows without limit.
     pub bits: BitBuf,
     spool: Spool,
 }
@@ -232,7 +232,7 @@ impl BitSpool {
 
     /// Moves the buffered bits to the spool once they fill a buffer.
     #[inline]
-    pub fn relieve(&mut self) -> Result<()> {
+    pub fn spill_if_full(&mut self) -> Result<()> {
         if self.bits.len() < 8 * BUFFER as u64 {
             return Ok(());
         }
@@ -272,7 +272,7 @@ impl BitSpoolReader {
                 std::array::from_fn(|i| buffered.get(i).copied().unwrap_or_default())
             });
             out.bits.put(u64::from_le_bytes(word) >> self.taken & low_mask(width), width);
-            out.relieve()?;
+            out.spill_if_full()?;
             self.bytes.at += (self.taken + width) as usize / 8;
             self.taken = (self.taken + width) % 8;
             len -= u64::from(width);

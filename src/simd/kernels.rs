@@ -112,8 +112,8 @@ pub(crate) trait Decoding: Copy {
 /// The kernels that answer queries from decoded blocks and bitmaps.
 pub(crate) trait Searching: Copy {
     /// How many positions [`Self::among`] compares at once. This is the number of 32-bit lanes in
-    /// one register, and at most [`MAX_RUN`].
-    const RUN: usize;
+    /// one register, and at most [`MAX_POSITION_LANES`].
+    const POSITION_LANES: usize;
 
     /// The lane that holds `id` among the sorted `ids`, if any. The caller passes their
     /// [`row_ends`], so that those are gathered once for many searches.
@@ -162,21 +162,26 @@ pub(crate) trait Searching: Copy {
     /// Tests several positions of one word of a phrase against those of another word.
     ///
     /// ```text
-    /// for i in 0..RUN:
+    /// for i in 0..POSITION_LANES:
     ///     bit i of the result = sorted[..len].contains(wanted[i] + shift)
     /// ```
     ///
-    /// The addition wraps. `len` is from 1 to [`Self::RUN`].
-    fn among(self, wanted: &[u32; MAX_RUN], shift: u32, sorted: &[u32; MAX_RUN], len: usize)
-    -> u32;
+    /// The addition wraps. `len` is from 1 to [`Self::POSITION_LANES`].
+    fn among(
+        self,
+        wanted: &[u32; MAX_POSITION_LANES],
+        shift: u32,
+        sorted: &[u32; MAX_POSITION_LANES],
+        len: usize,
+    ) -> u32;
 }
 
 /// The number of rows in a block, when it is seen as rows of 16 values. A search first finds the
 /// row by the rows' last values, and then looks within that row.
 pub(crate) const ROW_ENDS: usize = BLOCK / 16;
 
-/// The largest [`Searching::RUN`] of any back end.
-pub(crate) const MAX_RUN: usize = 16;
+/// The largest [`Searching::POSITION_LANES`] of any back end.
+pub(crate) const MAX_POSITION_LANES: usize = 16;
 
 /// Slots that a sifting kernel may write beyond its results, since it stores whole registers.
 pub(crate) const SIFT_SLACK: usize = 32;

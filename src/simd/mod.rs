@@ -34,8 +34,8 @@ mod tests;
 pub use backend::Backend;
 pub(crate) use backend::{Kind, called_once, dispatch};
 pub(crate) use kernels::{
-    Bitmap, Decoding, GROUP, Kernels, MAX_RUN, Pieces, ROW_ENDS, SIFT_SLACK, Searching, Sieve,
-    Sifted,
+    Bitmap, Decoding, GROUP, Kernels, MAX_POSITION_LANES, Pieces, ROW_ENDS, SIFT_SLACK, Searching,
+    Sieve, Sifted,
 };
 pub(crate) use lanes::{BLOCK, Lanes};
 pub(crate) use loops::{row_ends, sift_each};

@@ -189,16 +189,16 @@ fn pieces_hold_their_groups_unless_those_are_spread() {
 #[test]
 fn shifted_positions_are_found_among_a_run() {
     fn run_of<K: Searching>(_: K) -> usize {
-        K::RUN
+        K::POSITION_LANES
     }
     each_case(|backend, rng, n| {
         let run = dispatch!(backend, |k| run_of(k));
         let (base, len, shift) = ([0, (1 << 31) - 20][n % 2], rng.usize(1..=run), rng.u32(..));
         // The lanes beyond the run hold values that would match, if they were looked at.
-        let mut sorted = [0; MAX_RUN];
-        sorted.copy_from_slice(&rng.choose_multiple(base..base + 40, MAX_RUN));
+        let mut sorted = [0; MAX_POSITION_LANES];
+        sorted.copy_from_slice(&rng.choose_multiple(base..base + 40, MAX_POSITION_LANES));
         sorted[..len].sort_unstable();
-        let sums = [(); MAX_RUN].map(|()| rng.u32(base..base + 40));
+        let sums = [(); MAX_POSITION_LANES].map(|()| rng.u32(base..base + 40));
         let expected =
             (0..run).fold(0, |all, i| all | u32::from(sorted[..len].contains(&sums[i])) << i);
         let wanted = sums.map(|sum| sum.wrapping_sub(shift));

@@ -19,7 +19,8 @@ fn deleting_records_equals_rebuilding_with_any_options() {
     // Some names come again, and one field is in a single record.
     (0..90).for_each(|_| all[rng.usize(..700)].name = format!("r5.{}", rng.usize(..700)));
     all[350].pieces.push(("secret", vec!["word".into()]));
-    // Where neither positions nor text are kept, a field with no words leaves no trace of its owner.
+    // Where neither positions nor text are kept, a field with no words leaves no trace of its
+    // owner.
     all.iter_mut().for_each(|record| record.pieces.retain(|piece| !piece.1.is_empty()));
     for case in 0..36 {
         let options =

@@ -177,7 +177,8 @@ fn phrases_patterns_and_fields_score_as_their_words() {
     builder.finish().unwrap();
     let index = Index::open(dir.path().join("index")).unwrap();
 
-    // Three of four documents have the word. The first has it twice in 4 words, and the mean is 3.25.
+    // Three of four documents have the word. The first has it twice in 4 words, and the mean is
+    // 3.25.
     let by_hand = (1.0f64 + 1.5 / 3.5).ln() * 2.0 / (2.0 + 1.2 * (0.25 + 0.75 * 4.0 / 3.25));
     assert!((scored(&index, "fox")[0].1 - by_hand).abs() < 1e-15);
     assert_eq!(scored(&index, "fox fox")[0], (0, 2.0 * scored(&index, "fox")[0].1));

@@ -14,7 +14,8 @@ const SCORE_TOLERANCE: f64 = 0.125;
 pub struct Outcome {
     /// A number that every rival must agree on.
     pub answer: u64,
-    /// In a ranking, the score of the last hit. They must agree on this to within [`SCORE_TOLERANCE`].
+    /// In a ranking, the score of the last hit. They must agree on this to within
+    /// [`SCORE_TOLERANCE`].
     pub score: f64,
     pub seconds: f64,
 }

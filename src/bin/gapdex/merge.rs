@@ -18,8 +18,8 @@ use crate::terminal::{Sample, counted, note, spinner};
 /// costs a pass over the index's names, so a group is as large as half of `--memory` allows.
 const BYTES_PER_NAME: usize = 400;
 
-/// These hints say that some syntax was read as plain words. Such a query may match nearly everything,
-/// as `-year:2020` does in an index with no fields.
+/// These hints say that some syntax was read as plain words. Such a query may match nearly
+/// everything, as `-year:2020` does in an index with no fields.
 const MISREADINGS: [HintKind; 4] =
     [HintKind::Field, HintKind::Operator, HintKind::Pattern, HintKind::Proximity];
 

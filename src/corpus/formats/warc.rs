@@ -4,7 +4,7 @@
 //! bytes. ClueWeb's lengths are wrong in places, which the crates for this format cannot survive.
 //! So a length counts here only if the next record does start where it says.
 
-use std::io::{self, ErrorKind, Read};
+use std::io::{self, ErrorKind};
 
 use memchr::memmem;
 

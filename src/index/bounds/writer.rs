@@ -123,11 +123,12 @@ impl BoundWriter {
             }
             directory.bits.put(end, widths[0]);
             directory.bits.put(listed.number()?, widths[1]);
-            directory.relieve()?;
+            directory.spill_if_full()?;
             rows += 1;
         }
         let header = [&rows.to_le_bytes()[..], &widths.map(|width| width as u8)].concat();
-        let bounds = vec![self.scratch.hold(&header)?, directory.finish()?, self.bounds.finish()?];
+        let bounds =
+            vec![self.scratch.spool_of(&header)?, directory.finish()?, self.bounds.finish()?];
         Ok(vec![(Section::LengthTable, table.parts), (Section::Bounds, bounds)])
     }
 }

@@ -190,7 +190,7 @@ impl FieldWriter {
         self.settle_ids();
         let pieces = self.layout.as_ref().map_or(0, |layout| layout.pieces);
         let table = Table { fields: self.table(), pieces };
-        let mut sections = vec![(Section::Fields, vec![self.scratch.hold(&table.to_bytes())?])];
+        let mut sections = vec![(Section::Fields, vec![self.scratch.spool_of(&table.to_bytes())?])];
         if let Some(layout) = self.layout {
             let has_positions = detail == Detail::Positions;
             sections.extend(layout.finish(

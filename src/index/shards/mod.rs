@@ -218,7 +218,7 @@ impl Shards {
     /// those of the index once.
     pub fn find_names(&self, names: &[impl AsRef<str>]) -> Result<Vec<Vec<u32>>> {
         let (wanted, mut found) =
-            (super::finding::Wanted::new(names), vec![Vec::new(); names.len()]);
+            (super::find_names::WantedNames::new(names), vec![Vec::new(); names.len()]);
         for member in self.scope().members() {
             let note = |name: usize, document| found[name].push(member.offset + document);
             member.blame(wanted.find(member.index, note))?;

@@ -85,8 +85,8 @@ impl Shards {
         Ok(())
     }
 
-    /// As [`Index::for_each_term_in`](crate::Index::for_each_term_in). The terms of several files are
-    /// held in memory.
+    /// As [`Index::for_each_term_in`](crate::Index::for_each_term_in). The terms of several files
+    /// are held in memory.
     pub fn for_each_term_in<E: From<Error>>(
         &self,
         field: &str,

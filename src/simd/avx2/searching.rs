@@ -9,7 +9,7 @@ use super::Avx2;
 use crate::simd::lanes::table;
 use crate::simd::loops::sift_bitmap_in_groups;
 use crate::simd::portable::{BYTES, PLACES};
-use crate::simd::{BLOCK, Bitmap, MAX_RUN, Pieces, ROW_ENDS, Searching, Sieve, Sifted};
+use crate::simd::{BLOCK, Bitmap, MAX_POSITION_LANES, Pieces, ROW_ENDS, Searching, Sieve, Sifted};
 
 /// A word with at most this many ones has them found one by one. That loop always runs this many
 /// steps, so a larger value slows the sparsest words. A smaller one sends more words through the
@@ -77,7 +77,7 @@ impl Avx2 {
 }
 
 impl Searching for Avx2 {
-    const RUN: usize = 8;
+    const POSITION_LANES: usize = 8;
 
     /// One comparison with the rows' ends picks the row, and two more search it.
     #[inline(always)]
@@ -252,9 +252,9 @@ impl Searching for Avx2 {
     #[inline(always)]
     fn among(
         self,
-        wanted: &[u32; MAX_RUN],
+        wanted: &[u32; MAX_POSITION_LANES],
         shift: u32,
-        sorted: &[u32; MAX_RUN],
+        sorted: &[u32; MAX_POSITION_LANES],
         len: usize,
     ) -> u32 {
         let (wanted, all) = (&wanted.as_chunks::<8>().0[0], &sorted.as_chunks::<8>().0[0]);

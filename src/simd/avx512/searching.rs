@@ -15,7 +15,7 @@ use std::arch::x86_64::*;
 use super::Avx512;
 use crate::simd::lanes::table;
 use crate::simd::loops::sift_bitmap_in_groups;
-use crate::simd::{BLOCK, Bitmap, MAX_RUN, Pieces, ROW_ENDS, Searching, Sieve, Sifted};
+use crate::simd::{BLOCK, Bitmap, MAX_POSITION_LANES, Pieces, ROW_ENDS, Searching, Sieve, Sifted};
 
 impl Avx512 {
     /// Splits the 32-bit lanes of two registers into those at even indexes and those at odd ones.
@@ -63,7 +63,7 @@ impl Avx512 {
 }
 
 impl Searching for Avx512 {
-    const RUN: usize = 16;
+    const POSITION_LANES: usize = 16;
 
     /// One comparison with the rows' ends picks the row, and another searches it.
     #[inline(always)]
@@ -247,16 +247,16 @@ impl Searching for Avx512 {
     #[inline(always)]
     fn among(
         self,
-        wanted: &[u32; MAX_RUN],
+        wanted: &[u32; MAX_POSITION_LANES],
         shift: u32,
-        sorted: &[u32; MAX_RUN],
+        sorted: &[u32; MAX_POSITION_LANES],
         len: usize,
     ) -> u32 {
         // SAFETY: `self` proves AVX-512 and BMI2.
         unsafe {
             let wanted = _mm512_add_epi32(self.load(wanted), _mm512_set1_epi32(shift as i32));
             // Repeating the last value in the unused lanes keeps them sorted.
-            let last = _mm512_set1_epi32(sorted[len.wrapping_sub(1) % MAX_RUN] as i32);
+            let last = _mm512_set1_epi32(sorted[len.wrapping_sub(1) % MAX_POSITION_LANES] as i32);
             let used = _bzhi_u32(u32::MAX, len as u32) as u16;
             let sorted = _mm512_mask_blend_epi32(used, last, self.load(sorted));
             if len <= 4 {

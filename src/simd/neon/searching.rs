@@ -6,7 +6,8 @@ use super::Neon;
 use crate::simd::loops::sift_bitmap_in_groups;
 use crate::simd::portable::{PLACES, Portable};
 use crate::simd::{
-    BLOCK, Bitmap, MAX_RUN, Pieces, ROW_ENDS, Searching, Sieve, Sifted, row_ends, sift_each,
+    BLOCK, Bitmap, MAX_POSITION_LANES, Pieces, ROW_ENDS, Searching, Sieve, Sifted, row_ends,
+    sift_each,
 };
 
 impl Neon {
@@ -34,7 +35,7 @@ impl Neon {
 }
 
 impl Searching for Neon {
-    const RUN: usize = 4;
+    const POSITION_LANES: usize = 4;
 
     /// Counting the rows that end below `id` gives its row, and counting the values below it in
     /// that row gives its lane.
@@ -149,9 +150,9 @@ impl Searching for Neon {
     #[inline(always)]
     fn among(
         self,
-        wanted: &[u32; MAX_RUN],
+        wanted: &[u32; MAX_POSITION_LANES],
         shift: u32,
-        sorted: &[u32; MAX_RUN],
+        sorted: &[u32; MAX_POSITION_LANES],
         len: usize,
     ) -> u32 {
         let all = self.load32(&sorted.as_chunks().0[0]);

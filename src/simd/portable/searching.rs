@@ -4,11 +4,12 @@ use std::hint::select_unpredictable;
 
 use super::Portable;
 use crate::simd::{
-    BLOCK, Bitmap, GROUP, MAX_RUN, Pieces, ROW_ENDS, Searching, Sieve, Sifted, row_ends, sift_each,
+    BLOCK, Bitmap, GROUP, MAX_POSITION_LANES, Pieces, ROW_ENDS, Searching, Sieve, Sifted, row_ends,
+    sift_each,
 };
 
 impl Searching for Portable {
-    const RUN: usize = 4;
+    const POSITION_LANES: usize = 4;
 
     /// A binary search of exactly seven steps. Each step is a conditional move, because a branch
     /// would be mispredicted half the time.
@@ -68,13 +69,13 @@ impl Searching for Portable {
     #[inline(always)]
     fn among(
         self,
-        wanted: &[u32; MAX_RUN],
+        wanted: &[u32; MAX_POSITION_LANES],
         shift: u32,
-        sorted: &[u32; MAX_RUN],
+        sorted: &[u32; MAX_POSITION_LANES],
         len: usize,
     ) -> u32 {
-        let mut found = [0; Self::RUN];
-        for j in 0..Self::RUN {
+        let mut found = [0; Self::POSITION_LANES];
+        for j in 0..Self::POSITION_LANES {
             // Repeating the last value keeps the loop's length fixed.
             let value = sorted[j.min(len.wrapping_sub(1))].wrapping_sub(shift);
             for (i, found) in found.iter_mut().enumerate() {

@@ -8,11 +8,11 @@ use crate::error::Result;
 
 /// The names to look for, grouped by stem. Each stem has a sorted list of pairs: a name's number,
 /// and that name's index in the caller's list.
-pub(super) struct Wanted<'n>(
+pub(super) struct WantedNames<'n>(
     HashMap<&'n str, Vec<(Option<u64>, usize)>, foldhash::fast::RandomState>,
 );
 
-impl<'n> Wanted<'n> {
+impl<'n> WantedNames<'n> {
     pub fn new(names: &'n [impl AsRef<str>]) -> Self {
         let mut stems = Self(HashMap::default());
         for (given, name) in names.iter().enumerate() {
