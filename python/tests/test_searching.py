@@ -3,6 +3,7 @@ import math
 import pickle
 import random
 from collections import Counter
+from decimal import Decimal
 from pathlib import Path
 
 import numpy as np
@@ -102,6 +103,7 @@ def test_no_value_is_read_as_syntax():
     for query, expected in [
         (Query.value("tag", awkward), [0]),
         ("red OR a" & Query.value("n", 7), [1]),
+        (Query.value("n", Decimal("-1.50")), [0]),
         (Query.words("a OR fox"), []),
         (Query.range("n", -2, 0) | Query.phrase("or b"), [0, 1]),
         (Query.range("n", low=0), [1]),

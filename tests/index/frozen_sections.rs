@@ -50,7 +50,7 @@ fn a_frozen_reordered_index_gives_its_fields_values_and_text() {
         ("\"all all\"", |line| line % 3 == 2),
         ("title:(t2 PRE/0 all)", |line| line % 7 == 2 && line % 5 == 0),
         ("n:[-20.25 TO 30]", |line| (119..=320).contains(&(line % 400))),
-        ("n:0", |line| line % 400 == 200),
+        ("n:0.0", |line| line % 400 == 200),
         ("tag:g1 tag:\"g2 x\"", |line| line % 3 == 1 && line % 4 == 2),
     ];
     for index in with_rewritten("v2-reordered-fields.gdx") {

@@ -300,7 +300,7 @@ fn topics_are_read_in_each_published_form() {
         ("a b\tc", "t:1: a topic's ID must be one word"),
         (
             "<top><num>1<title>a</top>\n<top><num>2<title>b",
-            "t:2: this <top> is not part of a matching pair",
+            "t:2: this <top> is not part of a matching pair of tags",
         ),
         ("<top><num>1<desc>a</top>", "t:1: this topic has no <title>"),
         ("<html></html>", "t:1: there is no <top> or <DOC> in these tags"),

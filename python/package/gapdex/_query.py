@@ -111,7 +111,9 @@ class Query:
 
     @staticmethod
     def value(field: str, value: Value) -> Query:
-        """The documents whose filter field has this whole value."""
+        """The documents whose filter field has this whole value. A number matches by its size."""
+        if isinstance(value, numbers.Real | decimal.Decimal) and not isinstance(value, bool):
+            return Query.range(field, value, value)
         return Query.words(_value(value)).in_field(field)
 
     @staticmethod
