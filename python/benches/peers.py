@@ -25,6 +25,8 @@ import gapdex
 QUERIES = 1000
 BUILD_ROUNDS = 3
 QUERY_ROUNDS = 5
+# A quiet moment on both cores at once is rarer than on one.
+THREAD_ROUNDS = 15
 # SQLite scores every match, so one round of it takes as long as all the rest.
 SLOW_ROUNDS = 1
 WORD = "[a-z0-9]+"
@@ -207,7 +209,7 @@ def scaling(ask: Callable[[str], object], queries: Sequence[str]) -> float:
         for thread in each:
             thread.join()
 
-    rounds = [(seconds(run, 1), seconds(run, 2)) for _ in range(QUERY_ROUNDS)]
+    rounds = [(seconds(run, 1), seconds(run, 2)) for _ in range(THREAD_ROUNDS)]
     return 2 * min(one for one, _ in rounds) / min(two for _, two in rounds)
 
 

@@ -47,6 +47,14 @@ pub fn exception(error: Error) -> PyErr {
     }
 }
 
+/// In order to name the file, `Shards` reports one that is no index as bad input.
+pub fn opening_error(error: Error) -> PyErr {
+    match error {
+        Error::Input { .. } => IndexFileError::new_err(error.to_string()),
+        other => exception(other),
+    }
+}
+
 /// Given an `errno`, Python picks the subclass, such as `FileNotFoundError`.
 fn os_error(path: PathBuf, cause: &io::Error, message: String) -> PyErr {
     match cause.raw_os_error().filter(|_| cfg!(unix)) {

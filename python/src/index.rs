@@ -9,7 +9,7 @@ use pyo3::prelude::*;
 use pyo3::types::{PyDict, PyList};
 
 use crate::convert::{count, text};
-use crate::errors::{Raise, characters_before, exception, warn_of_hint};
+use crate::errors::{Raise, characters_before, exception, opening_error, warn_of_hint};
 use crate::question::{Answer, Question, names};
 use crate::worker::Worker;
 use crate::{batch, keywords, query, stats};
@@ -86,12 +86,16 @@ impl Files {
     ) -> PyResult<Self> {
         let threads = keywords::given(threads).map_or(Ok(0), keywords::threads)?;
         gapdex::Backend::from_env().raise()?;
-        let shards = py.detach(|| Shards::open_all(paths)).raise()?;
+        let shards = py.detach(|| Shards::open_all(paths)).map_err(opening_error)?;
         Ok(Self::of(shards.with_fields(other_fields), threads, hints))
     }
 
     fn reopen(&self, py: Python) -> PyResult<Self> {
-        Ok(Self::of(py.detach(|| self.shards.reopen()).raise()?, self.threads, self.hints))
+        Ok(Self::of(
+            py.detach(|| self.shards.reopen()).map_err(opening_error)?,
+            self.threads,
+            self.hints,
+        ))
     }
 
     #[getter]

@@ -167,7 +167,7 @@ def test_merging_and_deleting_equal_a_build_of_what_remains():
     assert Path("all.gdx").read_bytes() == Path("expected.gdx").read_bytes()
 
     with pytest.raises(gapdex.QueryError, match="cannot be undone"):
-        gapdex.delete("days", matching="-(red or blue)")
+        gapdex.delete("days", matching="red or fox")
     assert gapdex.delete("days", "a", matching=Query.words("dog")).documents == 3
     assert [path.name for path in Path("days").iterdir()] == ["1.gdx"]
     assert Index("days").names(Query.all()) == ["b", "c", "d"]
