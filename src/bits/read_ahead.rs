@@ -7,6 +7,7 @@
 //! detected from its reads, and the caller need not announce it.
 
 use std::ops::Range;
+use std::panic::RefUnwindSafe;
 
 use super::flags::Flags;
 
@@ -14,7 +15,7 @@ use super::flags::Flags;
 const MAX_PAGES_AHEAD: u64 = 2048;
 
 /// Tells the system that a range of pages will be needed soon.
-pub(crate) type Fetch = Box<dyn Fn(Range<u64>) + Send + Sync>;
+pub(crate) type Fetch = Box<dyn Fn(Range<u64>) + Send + Sync + RefUnwindSafe>;
 
 pub(super) struct ReadAhead {
     fetch: Fetch,

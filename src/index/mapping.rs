@@ -5,6 +5,7 @@
 use std::fs::File;
 use std::io::{self, Read};
 use std::ops::Range;
+use std::panic::RefUnwindSafe;
 use std::path::Path;
 use std::sync::Arc;
 
@@ -18,6 +19,9 @@ pub(super) enum Bytes {
     Mapped(Arc<Mmap>),
     Owned(Arc<dyn AsRef<[u8]> + Send + Sync>),
 }
+
+// The bytes are only ever read, so a panic cannot leave them half changed.
+impl RefUnwindSafe for Bytes {}
 
 /// A range of another index's bytes. This is how the side index is opened without a copy.
 pub(super) struct Part(pub Bytes, pub Range<usize>);

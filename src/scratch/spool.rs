@@ -1,11 +1,10 @@
 //! Data that is written once and read back: in memory up to a limit, then in a temporary file.
 //! The file has no name, so it cannot outlive the process, however that ends.
 
-use std::cell::RefCell;
 use std::io::{self, ErrorKind, Read, Seek, SeekFrom, Write};
 use std::ops::Range;
 use std::path::{Path, PathBuf};
-use std::rc::Rc;
+use std::sync::{Arc, Mutex, PoisonError};
 
 use tempfile::SpooledTempFile;
 
@@ -74,14 +73,15 @@ impl Spool {
 /// A finished spool, which any number of readers share.
 #[derive(Clone)]
 pub(crate) struct Spooled {
-    file: Rc<(RefCell<SpooledTempFile>, PathBuf)>,
+    /// One thread reads at a time. The lock lets a build that holds this move to another.
+    file: Arc<(Mutex<SpooledTempFile>, PathBuf)>,
     len: u64,
 }
 
 impl Spooled {
     /// The first `len` bytes of a `file` that was written elsewhere, and may have spilled to `dir`.
     pub fn of_file(file: SpooledTempFile, dir: &Path, len: u64) -> Self {
-        Self { file: Rc::new((RefCell::new(file), dir.to_owned())), len }
+        Self { file: Arc::new((Mutex::new(file), dir.to_owned())), len }
     }
 
     pub fn len(&self) -> u64 {
@@ -141,7 +141,7 @@ impl SpoolReader {
         let kept = self.buffer.len();
         let more = (self.unread.end - self.unread.start).min((BUFFER - kept) as u64);
         self.buffer.resize(kept + more as usize, 0);
-        let mut file = self.spooled.file.0.borrow_mut();
+        let mut file = self.spooled.file.0.lock().unwrap_or_else(PoisonError::into_inner);
         // The readers share one file offset, so each must seek before it reads.
         file.seek(SeekFrom::Start(self.unread.start))
             .and_then(|_| file.read_exact(&mut self.buffer[kept..]))

@@ -4,6 +4,7 @@
 #![allow(unsafe_code)]
 
 mod memory;
+mod traits;
 
 use std::sync::{LazyLock, Mutex};
 
