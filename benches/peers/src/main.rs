@@ -86,6 +86,9 @@ fn main() -> Result<()> {
         );
         if wanted(Part::Size) {
             builds::sizes(&corpus, &index, peers)?;
+            for detail in [Detail::Freqs, Detail::Positions] {
+                builds::sizes(&corpus, &corpus.gapdex(detail)?, Peers { sqlite: false, ..peers })?;
+            }
         }
         if wanted(Part::Build) {
             builds::times(&corpus)?;
@@ -114,15 +117,14 @@ fn main() -> Result<()> {
         }
         if wanted(Part::Phrase) {
             let index = corpus.gapdex(Detail::Positions)?;
-            builds::sizes(&corpus, &index, peers)?;
             results.push(searches::phrases(&corpus, &index, peers)?);
         }
-        if wanted(Part::Fields) {
+        // Only gcide's documents have real titles, so the other corpora get this part on request.
+        if args.only.contains(&Part::Fields) || args.only.is_empty() && name == Name::Gcide {
             fielded::run(&corpus)?;
         }
         if wanted(Part::Rank) {
             let (index, peers) = (corpus.gapdex(Detail::Freqs)?, Peers { sqlite: false, ..peers });
-            builds::sizes(&corpus, &index, peers)?;
             searches::ranked(&corpus, &index, args.queries.as_deref(), peers)?;
         }
         if wanted(Part::Shards) {

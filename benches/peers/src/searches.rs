@@ -78,22 +78,25 @@ impl Engines {
         })
     }
 
-    /// gapdex's rivals. Unless `every_setting`, they are `auto` and delta on the default back end.
+    /// gapdex's indexes with their rows' names. Unless `every_setting`, they are `auto` and delta on
+    /// the default back end.
+    fn settings(&self, every_setting: bool) -> impl Iterator<Item = (String, &Index)> {
+        let wanted = move |(index, backend): &&(Index, Backend)| {
+            let usual = matches!(index.codec(), Codec::Auto | Codec::Delta);
+            every_setting || usual && *backend == Backend::default()
+        };
+        let chosen = self.ours.iter().filter(wanted);
+        chosen.map(|(index, backend)| (engine_name(index.codec(), *backend), index))
+    }
+
     fn our_rivals<'a>(
         &'a self,
         queries: &'a [Expr],
         every_setting: bool,
         answer: fn(Search) -> Result<u64>,
     ) -> Vec<Rival<'a>> {
-        let wanted = |(index, backend): &&(Index, Backend)| {
-            let usual = matches!(index.codec(), Codec::Auto | Codec::Delta);
-            every_setting || usual && *backend == Backend::default()
-        };
-        let rival = |(index, backend): &'a (Index, Backend)| {
-            let task = move |i| answer(search(index, &queries[i])?);
-            rival(&engine_name(index.codec(), *backend), task)
-        };
-        self.ours.iter().filter(wanted).map(rival).collect()
+        let task = |index| move |i| answer(search(index, &queries[i])?);
+        self.settings(every_setting).map(|(name, index)| rival(&name, task(index))).collect()
     }
 
     fn counters<'a>(&'a self, queries: &'a [Expr], every_setting: bool) -> Result<Vec<Rival<'a>>> {
@@ -165,9 +168,9 @@ pub fn ranked(corpus: &Corpus, index: &Index, file: Option<&Path>, peers: Peers)
     ];
     for &(label, ref queries, top) in sets.iter().filter(|set| !set.1.is_empty()) {
         let mut rivals = Vec::new();
-        for (index, backend) in &engines.ours {
-            let task = move |i| rank(index, &queries[i], top);
-            rivals.push(scoring_rival(&engine_name(index.codec(), *backend), task));
+        // The long queries take so much time that they run in the usual settings alone.
+        for (name, index) in engines.settings(top == 10) {
+            rivals.push(scoring_rival(&name, move |i| rank(index, &queries[i], top)));
         }
         rivals.push(scoring_rival("Tantivy", |i| engines.tantivy.rank(&queries[i], top)));
         rivals.extend(engines.lucene.as_ref().map(|it| it.ranker(queries, top)).transpose()?);
