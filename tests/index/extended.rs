@@ -73,6 +73,8 @@ fn distance_counts_characters_in_a_script_without_spaces() {
     let index = with_positions(&["搜索的引擎"]);
     assert_eq!(find(&index, "搜索 PRE/1 引擎").unwrap(), [0]);
     assert!(find(&index, "搜索 NEAR/0 引擎").unwrap().is_empty());
+    let index = with_positions(&["cpu上调用 prepare", "cpu上调用了 prepare"]);
+    assert_eq!(find(&index, "prepare NEAR/3 cpu").unwrap(), [0]);
 }
 
 #[test]

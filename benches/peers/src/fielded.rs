@@ -26,6 +26,8 @@ const PRICES: u64 = 1_000_000;
 const NAMES: [&str; 4] = ["title", "body", "words", "price"];
 const TITLE: u32 = 0;
 const BODY: u32 = 1;
+/// The start of Thai, which comes first in Unicode among the scripts without spaces.
+const FIRST_UNSPACED: char = '\u{e00}';
 
 /// One query as each engine has it. Tantivy compiles a pattern as its query is made, so that is
 /// done inside the timing, as it is for gapdex.
@@ -37,10 +39,15 @@ fn title_and_body(text: &str) -> [&str; 2] {
 }
 
 /// Each document's title and body, and its two numbers.
+///
+/// In a script without spaces, gapdex counts one word for each character. Tantivy is given the
+/// characters and their pairs as separate words, so it would measure `NEAR` differently. The few
+/// documents that may have such a script are therefore left out.
 fn records(corpus: &Corpus) -> impl Iterator<Item = ([&str; 2], [u64; 2])> {
     let mut rng = Rng::with_seed(1);
     let numbers = move |text: &str| [text.split_whitespace().count() as u64, rng.u64(..PRICES)];
-    corpus.documents().map(title_and_body).zip(corpus.documents().map(numbers))
+    let texts = || corpus.documents().filter(|text| text.chars().all(|it| it < FIRST_UNSPACED));
+    texts().map(title_and_body).zip(texts().map(numbers))
 }
 
 fn ours(

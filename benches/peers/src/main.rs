@@ -119,8 +119,7 @@ fn main() -> Result<()> {
             let index = corpus.gapdex(Detail::Positions)?;
             results.push(searches::phrases(&corpus, &index, peers)?);
         }
-        // Only gcide's documents have real titles, so the other corpora get this part on request.
-        if args.only.contains(&Part::Fields) || args.only.is_empty() && name == Name::Gcide {
+        if wanted(Part::Fields) {
             fielded::run(&corpus)?;
         }
         if wanted(Part::Rank) {
