@@ -131,5 +131,6 @@ fn main() -> Result<()> {
         }
         charted.push((name, results));
     }
+    charted.sort_by_key(|&(name, _)| name as u8);
     args.chart.map_or(Ok(()), |path| chart::draw(&path, &charted))
 }

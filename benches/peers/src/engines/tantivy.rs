@@ -15,6 +15,10 @@ use crate::corpora::Corpus;
 use crate::queries::Expr;
 
 const BODY: Field = Field::from_field_id(0);
+const BACKSPACE: u8 = 0x08;
+const ESCAPE: u8 = 0x1b;
+/// In UTF-8, every character of a script without spaces starts with this byte or a higher one.
+const FIRST_OF_THREE_BYTES: u8 = 0xe0;
 
 pub struct Tantivy(Searcher);
 
@@ -132,8 +136,16 @@ pub struct Stream<'a> {
 impl Tokenizer for Words {
     type TokenStream<'a> = Stream<'a>;
 
-    fn token_stream<'a>(&'a mut self, rest: &'a str) -> Stream<'a> {
-        Stream { rest, token: Token::default(), pending: Vec::new().into_iter() }
+    fn token_stream<'a>(&'a mut self, text: &'a str) -> Stream<'a> {
+        // A terminal's control codes, or a Chinese word that wraps, reach across the bytes that
+        // split words here. The few texts that may have one go to gapdex's tokenizer whole.
+        let is_special =
+            |byte: u8| matches!(byte, BACKSPACE | ESCAPE) || byte >= FIRST_OF_THREE_BYTES;
+        let (rest, pending) = match text.bytes().fold(false, |any, byte| any | is_special(byte)) {
+            true => ("", gapdex::Tokenizer::new().terms(text)),
+            false => (text, Vec::new()),
+        };
+        Stream { rest, token: Token::default(), pending: pending.into_iter() }
     }
 }
 
