@@ -54,7 +54,7 @@ fn the_examples_print_what_the_docs_show() {
 }
 
 #[test]
-fn the_first_commands_of_the_readme_find_something_in_the_checkout() {
+fn the_first_commands_of_the_readme_print_what_it_shows() {
     let (folder, readme) =
         (Folder::new(), std::fs::read_to_string(format!("{ROOT}/README.md")).unwrap());
     for name in ["src", "docs"] {
@@ -64,5 +64,6 @@ fn the_first_commands_of_the_readme_find_something_in_the_checkout() {
     let outputs: Vec<_> =
         commands.map(|arguments| run(&folder, &format!("gapdex {arguments}"))).collect();
     assert!(outputs.iter().all(|output| output.status.success()), "{outputs:?}");
-    assert!(String::from_utf8_lossy(&outputs[1].stdout).contains("src/simd/avx512/decoding.rs"));
+    let shown = readme.split("```text\n").nth(1).unwrap().split("```").next().unwrap();
+    assert_eq!(String::from_utf8_lossy(&outputs[1].stdout), shown);
 }
