@@ -3,10 +3,11 @@
 //! Terms come in byte order, so each shares a prefix with the one before. The automaton's states
 //! along that prefix are kept, and only the remaining bytes are fed to it.
 //!
-//! When the automaton has no step for a byte, it is asked for the least string that could still
-//! lead to a match, and the walk jumps there by the buckets' keys. For the pattern `[bt]ool`, the
-//! term `cab` fails at `c`, and the walk jumps to `tool`. The method is that of Lucene's
-//! `AutomatonTermsEnum`.
+//! When the automaton has no step for a byte, that prefix is *dead*, and the terms that share it
+//! are refused at once. If a bucket's key is dead, the automaton is asked for the least string that
+//! could still lead to a match, and the walk jumps there by the keys. For the pattern `[bt]ool`,
+//! the key `cab` fails at `c`, and the walk jumps to `tool`. The method is that of Lucene's
+//! `AutomatonTermsEnum`. Within a bucket, decoding the next term is cheaper than planning a jump.
 
 use super::entry::Entry;
 use super::reader::Dictionary;
@@ -38,67 +39,63 @@ pub(crate) trait Automaton {
     }
 }
 
-/// A string that the automaton can read, and its state before each byte and after the last.
+/// The automaton's states along the string that it was last given.
 struct Path<A: Automaton> {
-    bytes: [u8; MAX_TERM],
+    /// The state before each byte, up to the first that has no step, or else after the last.
     states: [A::State; MAX_TERM + 1],
-    len: usize,
-}
-
-/// What testing one term showed.
-enum Verdict {
-    Accepted,
-    Refused,
-    /// The term is refused. The path has moved past it, and no term before the path can match.
-    Jumped,
-    /// It is refused, and so is every later term.
-    Finished,
+    /// How many bytes have steps.
+    alive: usize,
 }
 
 impl<A: Automaton> Path<A> {
-    /// Tests the next term, reusing the states of the prefix that it shares with the path.
+    /// Reads a `string` whose first `kept` bytes are those of the last, and says whether all of it
+    /// is alive.
     #[inline(always)]
-    fn judge(&mut self, automaton: &mut A, term: &[u8]) -> Verdict {
-        let path = &self.bytes[..self.len];
-        let shared = path.iter().zip(term).take_while(|(a, b)| a == b).count();
-        // A jump lands at the start of a bucket or stays in the current one, so there may still be
-        // terms before its target.
-        if term.get(shared) < path.get(shared) {
-            return Verdict::Refused;
+    fn follow(&mut self, automaton: &mut A, string: &[u8], kept: usize) -> bool {
+        // If the last string's dead byte is among those kept, this string is dead there too.
+        if kept > self.alive {
+            return false;
         }
-        let mut state = self.states[shared];
-        for (at, &byte) in term.iter().enumerate().skip(shared) {
-            self.bytes[at] = byte;
-            let Some(next) = automaton.step(state, byte) else { return self.jump(automaton, at) };
+        let mut state = self.states[kept];
+        for (at, &byte) in string.iter().enumerate().skip(kept) {
+            let Some(next) = automaton.step(state, byte) else {
+                self.alive = at;
+                return false;
+            };
             (state, self.states[at + 1]) = (next, next);
         }
-        self.len = term.len();
-        if automaton.is_final(state) { Verdict::Accepted } else { Verdict::Refused }
+        self.alive = string.len();
+        true
     }
 
-    /// Called when the path's byte at `dead` has no step. Moves the path to a later string, such
-    /// that nothing in between can be accepted.
+    /// Called when the path has died within a `key`. Gives a later key, such that nothing in between
+    /// can be accepted, or `None` if nothing later can be.
     #[inline(always)]
-    fn jump(&mut self, automaton: &mut A, dead: usize) -> Verdict {
-        let mut next = None;
-        self.len = dead + 1;
+    fn target(&self, automaton: &mut A, key: u64) -> Option<u64> {
+        let (mut bytes, mut len, mut next) = (key.to_be_bytes(), self.alive + 1, None);
         // Back up to the last byte that can be replaced by a greater one that has a step.
         while next.is_none() {
-            let Some(at) = self.len.checked_sub(1) else { return Verdict::Finished };
-            self.len = at;
-            if let Some(least) = self.bytes[at].checked_add(1) {
-                next = automaton.first_step(self.states[at], least);
+            len = len.checked_sub(1)?;
+            if let Some(least) = bytes[len].checked_add(1) {
+                next = automaton.first_step(self.states[len], least);
             }
         }
-        // Extend the path by the least bytes that have steps, since a longer target skips more. A
-        // final state ends this, or the jump would pass over a match.
+        // Extend it by the least bytes that have steps, since a longer target skips more. A final
+        // state ends this, or the jump would pass over a match.
         while let Some((byte, state)) = next {
-            (self.bytes[self.len], self.states[self.len + 1]) = (byte, state);
-            self.len += 1;
-            let goes_on = self.len < KEY_BYTES && byte > 0 && !automaton.is_final(state);
+            bytes[len] = byte;
+            len += 1;
+            let goes_on = len < KEY_BYTES && byte > 0 && !automaton.is_final(state);
             next = if goes_on { automaton.first_step(state, 0) } else { None };
         }
-        Verdict::Jumped
+        Some(term::key(&bytes[..len]))
+    }
+
+    /// Whether the prefix at which the path has died in `term` is also that of `key`.
+    #[inline(always)]
+    fn dies_as(&self, term: &[u8; MAX_TERM], key: u64) -> bool {
+        let own = u64::from_be_bytes(term.as_chunks().0[0]);
+        self.alive < ((own ^ key).leading_zeros() as usize / 8).min(term::key_len(key))
     }
 }
 
@@ -111,37 +108,47 @@ impl Dictionary {
         automaton: &mut A,
         visit: &mut dyn FnMut(&[u8], Entry) -> Result<()>,
     ) -> Result<u64> {
-        let states = [automaton.start(); MAX_TERM + 1];
-        let mut path = Path::<A> { bytes: [0; MAX_TERM], states, len: 0 };
+        let mut path = Path::<A> { states: [automaton.start(); MAX_TERM + 1], alive: 0 };
         let (mut term, mut number, mut read) = ([0; MAX_TERM], 0, 0);
+        // No term before this key can match.
+        let mut target = 0;
         while number < self.buckets() {
-            let mut bucket = self.enter(source, number, &mut term)?;
-            // Entries are decoded only as far as the last accepted term.
-            let mut entries_left = bucket.left;
-            number += 1;
-            while bucket.left > 0 {
-                bucket.next_term(self, source.bits, &mut term)?;
-                read += 1;
-                match path.judge(automaton, &term[..bucket.term_len]) {
-                    Verdict::Accepted => {
-                        for _ in bucket.left..std::mem::replace(&mut entries_left, bucket.left) {
-                            bucket.next_entry(self, source.bits)?;
-                        }
-                        visit(&term[..bucket.term_len], bucket.entry)?;
-                    }
-                    Verdict::Refused => {}
-                    Verdict::Jumped => {
-                        let key = term::key(&path.bytes[..path.len]);
-                        // A bucket whose key equals the target's may start after the target, so the
-                        // walk goes on from the last bucket whose key is strictly smaller.
-                        if let Some(later) = self.last_bucket_below(source, number, key)? {
-                            number = later;
-                            break;
-                        }
-                    }
-                    Verdict::Finished => return Ok(read),
+            let key = self.key(source, number)?;
+            if !path.follow(automaton, &key.to_be_bytes()[..term::key_len(key)], 0) && key >= target
+            {
+                let Some(later) = path.target(automaton, key) else { break };
+                target = later;
+                // A bucket whose key equals the target may start after the string that it stands
+                // for, so the walk goes on from the last bucket whose key is strictly smaller.
+                if let Some(later) = self.last_bucket_below(source, number + 1, target)? {
+                    (number, read) = (later, read + 1);
+                    continue;
                 }
             }
+            let is_last = number + 1 == self.buckets();
+            let next_key = if is_last { 0 } else { self.key(source, number + 1)? };
+            let mut bucket = self.enter_terms(source, number, &mut term)?;
+            // Entries are decoded only as far as the last accepted term.
+            let (size, mut entries_left) = (bucket.left, bucket.left);
+            while bucket.left > 0 {
+                let kept = bucket.next_term(self, source.bits, &mut term)?;
+                read += 1;
+                if !path.follow(automaton, &term[..bucket.term_len], kept) {
+                    // All the terms between two strings share any prefix that those two share.
+                    if path.dies_as(&term, next_key) {
+                        break;
+                    }
+                } else if automaton.is_final(path.states[bucket.term_len]) {
+                    if entries_left == size {
+                        self.enter_entries(source, number, &mut bucket)?;
+                    }
+                    for _ in bucket.left..std::mem::replace(&mut entries_left, bucket.left) {
+                        bucket.next_entry(self, source.bits)?;
+                    }
+                    visit(&term[..bucket.term_len], bucket.entry)?;
+                }
+            }
+            number += 1;
         }
         Ok(read)
     }

@@ -45,7 +45,7 @@ impl Bucket {
         term: &mut [u8; MAX_TERM],
     ) -> Result<(), Damage> {
         self.next_entry(of, bits)?;
-        self.next_term(of, bits, term)
+        self.next_term(of, bits, term).map(drop)
     }
 
     /// Moves on in the column of entries alone.
@@ -54,17 +54,18 @@ impl Bucket {
         self.entry.read(of.shape, &of.entries.decoder, bits, &mut self.entries)
     }
 
-    /// Moves on in the column of terms alone.
+    /// Moves on in the column of terms alone, and returns how many bytes of `term` were kept.
     #[inline(always)]
     pub fn next_term(
         &mut self,
         of: &Dictionary,
         bits: Bits,
         term: &mut [u8; MAX_TERM],
-    ) -> Result<(), Damage> {
-        self.left -= 1;
-        self.term_len = term::read(&of.terms.decoder, bits, &mut self.terms, term, self.term_len)?;
-        Ok(())
+    ) -> Result<usize, Damage> {
+        let (kept, len) =
+            term::read(&of.terms.decoder, bits, &mut self.terms, term, self.term_len)?;
+        (self.term_len, self.left) = (len, self.left - 1);
+        Ok(kept)
     }
 }
 
@@ -105,17 +106,47 @@ impl Dictionary {
         bucket: u64,
         term: &mut [u8; MAX_TERM],
     ) -> Result<Bucket, Damage> {
+        let mut entered = self.enter_terms(source, bucket, term)?;
+        self.enter_entries(source, bucket, &mut entered)?;
+        Ok(entered)
+    }
+
+    /// The first half of [`Self::enter`], which is enough for reading the terms.
+    #[inline(always)]
+    pub(super) fn enter_terms(
+        &self,
+        source: Source,
+        bucket: u64,
+        term: &mut [u8; MAX_TERM],
+    ) -> Result<Bucket, Damage> {
         let key = self.key(source, bucket)?;
         term[..8].copy_from_slice(&key.to_be_bytes());
         let terms = self.terms.bucket(source, bucket)?;
-        let entries = self.entries.bucket(source, bucket)?;
         let [_, left] = self.terms.row(source, bucket + 1);
-        let [_, starts @ ..] = self.entries.row::<4>(source, bucket);
         if !(1..=MAX_BUCKET).contains(&left) {
             return Err(Damage::Malformed("a bucket of terms has an impossible size"));
         }
-        let entry = Entry::before(starts);
-        Ok(Bucket { terms, entries, term_len: term::key_len(key), entry, left })
+        Ok(Bucket {
+            terms,
+            entries: 0,
+            term_len: term::key_len(key),
+            entry: Entry::default(),
+            left,
+        })
+    }
+
+    /// The second half, which stands before the bucket's first entry.
+    #[inline(always)]
+    pub(super) fn enter_entries(
+        &self,
+        source: Source,
+        bucket: u64,
+        entered: &mut Bucket,
+    ) -> Result<(), Damage> {
+        entered.entries = self.entries.bucket(source, bucket)?;
+        let [_, starts @ ..] = self.entries.row::<4>(source, bucket);
+        entered.entry = Entry::before(starts);
+        Ok(())
     }
 
     /// Counts the buckets whose keys satisfy `before`, like [`slice::partition_point`].
@@ -156,7 +187,8 @@ impl Dictionary {
             let middle = low.midpoint(high);
             head[..8].copy_from_slice(&key.to_be_bytes());
             let (decoder, mut at) = (&self.terms.decoder, self.terms.bucket(source, middle)?);
-            let len = term::read(decoder, source.bits, &mut at, &mut head, term::key_len(key))?;
+            let (_, len) =
+                term::read(decoder, source.bits, &mut at, &mut head, term::key_len(key))?;
             if head[..len] <= *target { low = middle + 1 } else { high = middle }
         }
         Ok(low.checked_sub(1))

@@ -81,7 +81,7 @@ pub(super) fn write(previous: &[u8], term: &[u8], sink: &mut impl Sink) {
 }
 
 /// Turns the term in the first `len` bytes of `buffer` into the one at bit `at`, moves past it,
-/// and returns its length.
+/// and returns how many bytes it kept and its length.
 #[inline(always)]
 pub(super) fn read(
     decoder: &Decoder,
@@ -89,7 +89,7 @@ pub(super) fn read(
     at: &mut u64,
     buffer: &mut [u8; MAX_TERM],
     len: usize,
-) -> Result<usize, Damage> {
+) -> Result<(usize, usize), Damage> {
     // Several codewords are taken from each load. It is repeated only when the bits that remain
     // might not hold the longest codeword.
     let mut next = bits.peek(*at);
@@ -108,7 +108,7 @@ pub(super) fn read(
         (next, used, *slot) = (next >> length, used + length, symbol as u8);
         if symbol >= LAST {
             *at += u64::from(used);
-            return Ok(i + 1);
+            return Ok((shared, i + 1));
         }
         context = AFTER + symbol;
     }

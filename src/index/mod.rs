@@ -38,8 +38,8 @@ mod writer;
 pub(crate) use container::starts_like_an_index;
 pub use fields::Field;
 pub(crate) use fields::{
-    Exceptions, FieldId, FieldWriter, InField, Layouts, MAX_FIELDS, MAX_VALUE, Marks, Piece,
-    Values, field_name, mark, postings_of, unmark,
+    FieldId, FieldMasks, FieldWriter, InField, Layouts, MAX_FIELDS, MAX_VALUE, Marks, Piece,
+    Postings, Values, field_name, mark, postings_of, unmark,
 };
 pub(crate) use lengths::Lengths;
 pub use meta::Detail;

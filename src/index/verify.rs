@@ -129,6 +129,7 @@ impl Index {
         }
         if let Some(mut layouts) = self.layouts()? {
             (0..self.meta.documents).try_for_each(|document| layouts.get(document).map(drop))?;
+            layouts.verify_sizes()?;
         }
         if self.meta.settings.store {
             let mut texts = self.texts()?;

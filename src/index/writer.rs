@@ -193,7 +193,7 @@ impl IndexWriter {
     pub fn add_gaps(&mut self, gaps: &[u32]) -> Result<()> {
         self.scratch.check_cancelled()?;
         if let Some(fields) = &mut self.fields {
-            fields.add_gaps(self.open.next, gaps);
+            fields.add_gaps(gaps);
         }
         self.bounds.as_mut().map_or(Ok(()), |bounds| bounds.add_gaps(gaps))?;
         self.open.documents += gaps.len() as u32;
@@ -228,7 +228,7 @@ impl IndexWriter {
 
     /// Adds the [marks](super::mark) of documents of the current term that were added.
     pub fn add_marks(&mut self, marks: &[u32]) -> Result<()> {
-        self.fields.as_mut().map_or(Ok(()), |fields| fields.add_marks(marks, self.meta.documents))
+        self.fields.as_mut().map_or(Ok(()), |fields| fields.add_marks(marks))
     }
 
     /// Ends the current term, which must sort after the one before.
@@ -243,10 +243,9 @@ impl IndexWriter {
         self.terms.string(term)?;
         self.terms.number(documents.into())?;
         if let Some(fields) = &mut self.fields {
-            let record = fields.end_term(term)?;
-            self.terms.number(record.len())?;
-            self.marks.bits.append(&record);
-            self.marks.spill_if_full()?;
+            let start = self.marks.len();
+            fields.end_term(term, &mut self.marks)?;
+            self.terms.number(self.marks.len() - start)?;
         }
         held.iter().try_for_each(|&gap| self.terms.number(gap.into()))?;
         short::write(held, self.meta.documents, &mut self.short_counts);

@@ -13,6 +13,7 @@ use std::ops::Range;
 
 use super::codec::{Choice, Codec};
 use super::decode::{self, BAD_BLOCK};
+use super::pick;
 use super::short::Short;
 use super::skip::{Skip, SkipTable};
 use super::stages::Block;
@@ -136,6 +137,31 @@ impl<'a> List<'a> {
         self.source.check(block.start..block.end)?;
         decode::values(self.backend, self.source.bits, &block, out)?;
         Ok(block.len)
+    }
+
+    /// The value at `place`, if its block's code allows reading it alone.
+    #[inline(always)]
+    pub fn pick(&self, place: u64) -> Result<Option<u32>, Damage> {
+        let block = self.block(place / BLOCK as u64)?;
+        self.source.check(block.start..block.end)?;
+        Ok(pick::value(self.source.bits, &block, place as usize % BLOCK))
+    }
+
+    /// Whether two blocks are stored as the same bits, and so have the same values.
+    #[inline(always)]
+    pub fn are_alike(&self, a: &Block, b: &Block) -> Result<bool, Damage> {
+        let (bits, size) = (self.source.bits, a.end - a.start);
+        if (a.choice, a.len, size) != (b.choice, b.len, b.end - b.start) {
+            return Ok(false);
+        }
+        self.source.check(a.start..a.end).and(self.source.check(b.start..b.end))?;
+        let mut at = 0;
+        while at + 64 < size && bits.word(a.start + at) == bits.word(b.start + at) {
+            at += 64;
+        }
+        // The last word may run past the blocks' ends, where they are free to differ.
+        let differences = bits.word(a.start + at) ^ bits.word(b.start + at);
+        Ok(u64::from(differences.trailing_zeros()) >= size - at)
     }
 
     /// As [`Self::values`], but gives their running sums. Says whether those are sure not to have

@@ -18,7 +18,7 @@
 //! | How a list is written | `codec.rs`, `encode.rs`, `choose.rs`, `skip.rs`, `writer.rs` |
 //! | How a block is decoded | `stages.rs`, `decode.rs`, `few.rs`, `pick.rs`, `short.rs` |
 //! | How a list is read | `list.rs`, `walk.rs`, `cursor.rs` |
-//! | How a query combines lists | `scanner.rs`, `ids.rs`, `window.rs` |
+//! | How a query combines lists | `scanner.rs`, `masked.rs`, `ids.rs`, `window.rs` |
 //! | What ranking and phrases read | `frequencies.rs`, `occurrences.rs`, `positions.rs` |
 //!
 //! `posting_list.rs` is the smallest whole example: it writes one list and reads it back.
@@ -35,6 +35,7 @@ mod few;
 mod frequencies;
 mod ids;
 mod list;
+mod masked;
 mod occurrences;
 mod pick;
 mod positions;
@@ -55,10 +56,12 @@ pub(crate) use encode::Role;
 pub(crate) use frequencies::Frequencies;
 pub(crate) use ids::Ids;
 pub(crate) use list::{IdList, List};
+pub(crate) use masked::{BlockMasks, MaskedScanner};
 pub(crate) use occurrences::{Occurrences, Run, Unread};
 pub(crate) use positions::Positions;
 pub use posting_list::PostingList;
 pub(crate) use scanner::Scanner;
+pub(crate) use stages::Block;
 pub(crate) use window::{WINDOW, Window};
 pub(crate) use writer::{ListWriter, WrittenLists};
 

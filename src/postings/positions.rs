@@ -80,6 +80,13 @@ impl<'a> Positions<'a> {
         self.occurrences.unread((self.walk.next - 1) * BLOCK as u64 + lane as u64)
     }
 
+    /// The first run of the positions of the document in `lane`.
+    #[inline(always)]
+    pub fn first_run(&mut self, lane: usize) -> Result<Run<'_>, Damage> {
+        let unread = self.unread(lane)?;
+        self.run(unread, MAX_POSITION_LANES)
+    }
+
     /// As [`Occurrences::run`].
     #[inline(always)]
     pub fn run(&mut self, unread: Unread, most: usize) -> Result<Run<'_>, Damage> {

@@ -15,14 +15,10 @@ use super::decode::BAD_BLOCK;
 use super::ids::Ids;
 use super::list::IdList;
 use super::stages::Block;
-use super::walk::{Decoded, Walk, pad, widen};
+use super::walk::{Decoded, Walk, widen};
 use super::window::Window;
 use crate::error::Damage;
 use crate::simd::{BLOCK, Bitmap, SIFT_SLACK, Searching, Sieve, Sifted, dispatch, sift_each};
-
-/// Up to this many candidates in a block are each compared with all of its sums. A search takes
-/// fewer instructions for each candidate, but each of its steps must wait for the one before.
-const FEW_CANDIDATES: usize = 4;
 
 /// What the current part of the list is.
 #[derive(Clone, Copy)]
@@ -174,26 +170,11 @@ impl<'a> Scanner<'a> {
                 && self.reach(first)?
             {
                 let (limit, before) = (self.walk.span.end, self.walk.before());
-                let few = candidates.get(FEW_CANDIDATES).is_none_or(|&id| id >= limit);
                 let sieve = Sieve { candidates, limit, keep, out: &mut room[kept..] };
                 let Sifted { read, written } = match self.part {
                     Part::Bitmap(bitmap) => k.sift_bitmap(bitmap, sieve),
                     Part::Run => sift_each(sieve, |_| true),
-                    Part::Block => match self.walk.decode()? {
-                        Decoded::Ids(ids, len) => {
-                            pad(ids, len);
-                            k.sift_ids(ids, sieve)
-                        }
-                        Decoded::Sums(sums, _) if few => sift_each(
-                            sieve,
-                            #[inline(always)]
-                            |id| {
-                                let wanted = id.wrapping_sub(before) as u16;
-                                sums.iter().fold(false, |any, &sum| any | (sum == wanted))
-                            },
-                        ),
-                        Decoded::Sums(sums, _) => k.sift_sums(sums, before, sieve),
-                    },
+                    Part::Block => self.walk.decode()?.sift(k, before, sieve),
                 };
                 (candidates, kept) = (&candidates[read..], kept + written);
             }

@@ -14,11 +14,15 @@ use super::list::IdList;
 use super::skip::Skip;
 use super::stages::Block;
 use crate::error::Damage;
-use crate::simd::{BLOCK, dispatch};
+use crate::simd::{BLOCK, Kernels, Sieve, Sifted, dispatch, sift_each};
 
 /// Blocks are decoded in pairs after this many have been decoded with no skip between them. A lower
 /// value would start saving sooner, but waste more second blocks in a query that skips.
 const PAIR_AFTER: u32 = 3;
+
+/// Up to this many candidates in a block are each compared with all of its sums. A search takes
+/// fewer instructions for each candidate, but each of its steps must wait for the one before.
+const FEW_CANDIDATES: usize = 4;
 
 /// What has been done with the current block.
 #[derive(Clone, Copy)]
@@ -37,6 +41,29 @@ pub(super) enum Decoded<'w> {
     Ids(&'w mut [u32; BLOCK], usize),
     /// Each posting's distance from [`Walk::before`]. The last is repeated as padding.
     Sums(&'w [u16; BLOCK], usize),
+}
+
+impl Decoded<'_> {
+    /// Runs the [`Sieve`] with this block as its set. `before` is [`Walk::before`].
+    #[inline(always)]
+    pub fn sift(self, kernels: impl Kernels, before: u32, sieve: Sieve) -> Sifted {
+        let few = sieve.candidates.get(FEW_CANDIDATES).is_none_or(|&id| id >= sieve.limit);
+        match self {
+            Self::Ids(ids, len) => {
+                pad(ids, len);
+                kernels.sift_ids(ids, sieve)
+            }
+            Self::Sums(sums, _) if few => sift_each(
+                sieve,
+                #[inline(always)]
+                |id| {
+                    let wanted = id.wrapping_sub(before) as u16;
+                    sums.iter().fold(false, |any, &sum| any | (sum == wanted))
+                },
+            ),
+            Self::Sums(sums, _) => kernels.sift_sums(sums, before, sieve),
+        }
+    }
 }
 
 /// A place on one block of a list of IDs. Moving to a block reads only the skip table, and the

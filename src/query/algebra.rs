@@ -15,7 +15,6 @@ use super::cost::{
     BITMAP_DENSITY, BITS_PER_POSTING, DENSE_AND, DENSE_COMPOUND, DENSE_OR, DENSE_TERM, PHRASE_COST,
     TEST_COST,
 };
-use super::listed::Listed;
 use super::node::{And, Kind, Node, Positional};
 use super::set::Set;
 
@@ -69,11 +68,6 @@ impl NodeFactory {
 
     pub fn nothing<'a>(self) -> Node<'a> {
         self.or(Vec::new())
-    }
-
-    pub fn listed<'a>(self, ids: Vec<u32>) -> Node<'a> {
-        let most = ids.len() as u64;
-        self.simple(Kind::Listed(Listed(ids.into())), most)
     }
 
     /// A plan as one node, which takes the complement if the plan is negated.
@@ -147,8 +141,12 @@ impl NodeFactory {
         if tests.is_empty() && phrases.is_empty() {
             return lead.into();
         }
-        let sparsest = if matches!(lead.kind, Kind::Term(_)) { DENSE_TERM } else { DENSE_COMPOUND };
-        let (most, dense) = (lead.most, lead.most * sparsest >= self.documents);
+        let (postings, sparsest) = match &lead.kind {
+            Kind::Term(_) => (lead.most, DENSE_TERM),
+            Kind::Masked(scanner) => (scanner.postings().into(), DENSE_TERM),
+            _ => (lead.most, DENSE_COMPOUND),
+        };
+        let (most, dense) = (lead.most, postings * sparsest >= self.documents);
         // A test skips to its candidates, so it never costs more than reading its part whole.
         let tested: u64 = tests.iter().map(|(node, _)| node.cost.min(TEST_COST * most)).sum();
         let cost = lead.cost + tested + PHRASE_COST * most * phrases.len() as u64;

@@ -3,11 +3,9 @@
 //! This is where the planner meets the dictionary. A prefix or a pattern can stand for any number
 //! of terms, so the limits on a query's memory and work are enforced here too.
 //!
-//! A term has one list for all fields. The index also records the term's *home*, which is its usual
-//! field, and the documents that are exceptions. So a term in its home field is its list without
-//! the exceptions, and in another field it is the exceptions alone.
+//! A term has one list for all fields. In one field it is that list with a mask on each block, or
+//! else a short list of its own; see [`InField`].
 
-use std::borrow::Cow;
 use std::collections::HashMap;
 
 use super::algebra::NodeFactory;
@@ -16,8 +14,8 @@ use super::union::TermUnion;
 use super::words::Slot;
 use crate::dictionary::Entry;
 use crate::error::{Error, Result};
-use crate::index::{Exceptions, FieldId, InField, Index};
-use crate::postings::{Positions, Scanner};
+use crate::index::{FieldId, InField, Index, Postings};
+use crate::postings::{MaskedScanner, Positions, Scanner};
 
 /// The most lists that one query keeps open, each of which takes a kilobyte or three. Rare terms
 /// in a union or a prefix do not count.
@@ -49,7 +47,7 @@ pub(super) struct Expander<'a> {
 /// Terms that are being gathered into a union.
 pub(super) struct Gathered<'a> {
     terms: TermUnion<'a>,
-    /// The nodes of common terms that are in the field in only some of their documents.
+    /// The nodes of scanned terms that are in the field in only some of their documents.
     others: Vec<Node<'a>>,
 }
 
@@ -88,21 +86,21 @@ impl<'a> Expander<'a> {
         }
     }
 
-    fn in_field(
-        &mut self,
-        entry: &Entry,
-        InField { is_home, exceptions }: InField,
-    ) -> Result<Node<'a>> {
-        let exceptions = match exceptions {
-            Exceptions::Ranks(ranks) if ranks.is_empty() => self.nodes.nothing(),
-            Exceptions::Ranks(ranks) => self.nodes.listed(self.index.documents_at(entry, &ranks)?),
-            Exceptions::Listed(list) => self.scan(self.index.side()?, &list)?,
+    fn in_field(&mut self, entry: &Entry, in_field: InField<'a>) -> Result<Node<'a>> {
+        let node = match in_field.postings {
+            Postings::None | Postings::Masked(0, _) => return Ok(self.nodes.nothing()),
+            Postings::All => self.scan(self.index, entry)?,
+            Postings::Listed(list) => self.scan(self.index.side()?, &list)?,
+            Postings::Masked(count, masks) => {
+                self.count_lists(1)?;
+                let scanner = Box::new(MaskedScanner::new(self.index.id_list(entry)?, masks));
+                // It decodes as much as the whole term would, for fewer matches.
+                let node = self.nodes.simple(Kind::Masked(scanner), count.into());
+                Node { cost: entry.documents.into(), ..node }
+            }
         };
-        Ok(if is_home {
-            self.nodes.except(self.scan(self.index, entry)?, exceptions)
-        } else {
-            exceptions
-        })
+        let Some(except) = in_field.except else { return Ok(node) };
+        Ok(self.nodes.except(node, self.scan(self.index.side()?, &except)?))
     }
 
     pub fn gathering(&self) -> Gathered<'a> {
@@ -114,22 +112,15 @@ impl<'a> Expander<'a> {
         self.for_each_term(slot, &mut |this, term, entry| {
             let Some(field) = this.field else { return Ok(to.terms.add(entry)?) };
             match this.index.in_field(term, &entry, field)? {
-                InField { is_home: true, exceptions } if exceptions.len() == 0 => {
-                    to.terms.add(entry)?
+                InField { postings: Postings::All, except: None } => to.terms.add(entry)?,
+                in_field if in_field.len(&entry) == 0 => {}
+                in_field if to.terms.will_scan(in_field.len(&entry)) => {
+                    to.others.push(this.in_field(&entry, in_field)?);
                 }
-                InField { is_home, exceptions: Exceptions::Ranks(mut ranks) } => {
-                    if is_home {
-                        // A rank is a posting's place in the term's list. Here the exceptions are
-                        // the postings outside the field, so the others are wanted.
-                        let mut absent = ranks.into_iter().peekable();
-                        let is_present = |rank: &u32| absent.next_if_eq(rank).is_none();
-                        ranks = (0..entry.documents).filter(is_present).collect();
-                    }
-                    if !ranks.is_empty() {
-                        to.terms.add_documents(&this.index.documents_at(&entry, &ranks)?);
-                    }
+                in_field => {
+                    let add = |ids: &[u32]| to.terms.add_documents(ids);
+                    this.index.for_each_block_in(&entry, &in_field, add)?;
                 }
-                common => to.others.push(this.in_field(&entry, common)?),
             }
             Ok(())
         })
@@ -145,10 +136,10 @@ impl<'a> Expander<'a> {
     }
 
     pub fn union(&mut self, terms: TermUnion<'a>) -> Result<Node<'a>> {
-        let (index, (entries, set)) = (terms.index, terms.finish());
+        let (index, (entries, rest)) = (terms.index, terms.finish(self.nodes));
         let mut parts =
             entries.iter().map(|it| self.scan(index, it)).collect::<Result<Vec<_>>>()?;
-        parts.extend(set.map(|set| Node { is_exact: true, ..self.nodes.set(Cow::Owned(set)) }));
+        parts.extend(rest);
         Ok(self.nodes.or(parts))
     }
 

@@ -13,9 +13,9 @@ use crate::error::{Error, Result};
 use crate::index::Values;
 use crate::text::fold_case;
 
-/// A range can take in hundreds of lists of about this length, each for a group of values. Decoding
+/// A range can take in hundreds of lists of up to this length, each for a group of values. Decoding
 /// them once is quicker than asking each about every window, so only longer ones are scanned.
-const SCANNED_POSTINGS: u32 = 1024;
+const SCANNED_POSTINGS: u32 = 4096;
 
 /// The node of an operand in the filter field called `field`.
 pub(super) fn plan<'a>(

@@ -9,7 +9,8 @@
 //! | Text becomes a tree, which knows no index | `lex`, `parse`, `compose`, `tree` |
 //! | Words become terms, and terms become lists | `reconcile`, `words`, `pattern`, `expand` |
 //! | The tree becomes a plan | `plan`, `algebra`, `cost`, `union`, `filter`, `proximity` |
-//! | The plan runs, a range at a time | `steps`, `node`, `set`, `listed`, `phrase`, `spans` |
+//! | The plan runs, a range at a time | `steps`, `node`, `set`, `decoded` |
+//! | Positions are tested | `phrase`, `nearby`, `spans` |
 //! | The caller gets the matches | `search`, `part` |
 //! | A ranking learns what scores and what matches | `scoring`, `tester` |
 //! | The user gets snippets and hints | `snippet`, `hits`, `advise`, `foreign`, `spelling` |
@@ -20,13 +21,14 @@ mod advise;
 mod algebra;
 mod compose;
 mod cost;
+mod decoded;
 mod expand;
 mod filter;
 mod foreign;
 mod hint;
 mod hits;
 mod lex;
-mod listed;
+mod nearby;
 mod node;
 mod parse;
 mod part;

@@ -17,13 +17,14 @@
 use std::ops::Range;
 
 use super::cost::{DENSE_AND, FEW_PARTS};
-use super::listed::Listed;
+use super::decoded::Decoded;
 use super::phrase::Phrase;
 use super::set::Set;
 use super::spans::Spans;
 use super::workspace::Workspace;
 use crate::error::Damage;
-use crate::postings::{Ids, Scanner, WINDOW, Window};
+use crate::index::FieldMasks;
+use crate::postings::{Ids, MaskedScanner, Scanner, WINDOW, Window};
 use crate::simd::{BLOCK, dispatch};
 
 /// Where a node's documents come from.
@@ -31,8 +32,10 @@ use crate::simd::{BLOCK, dispatch};
 pub(super) enum Kind<'a> {
     Everything,
     Term(Box<Scanner<'a>>),
+    /// Some of a term's postings.
+    Masked(Box<MaskedScanner<'a, FieldMasks<'a>>>),
     Set(Set<'a>),
-    Listed(Listed),
+    Decoded(Decoded),
     Or(Vec<Node<'a>>),
     And(Box<And<'a>>),
 }
@@ -130,7 +133,8 @@ impl Node<'_> {
             Kind::Everything => out.append_range(range),
             Kind::Term(scanner) => scanner.list(range, &mut out)?,
             Kind::Set(set) => set.list(range, &mut out),
-            Kind::Listed(listed) => out.append(listed.within(range)),
+            Kind::Masked(scanner) => scanner.list(range, &mut out)?,
+            Kind::Decoded(decoded) => decoded.list(space.backend, range, &mut out),
             Kind::Or(_) | Kind::And(_) => {
                 // The node is dense and the range may be wide, so it is taken a window at a time.
                 for start in range.clone().step_by(WINDOW as usize) {
@@ -171,7 +175,8 @@ impl Node<'_> {
             Kind::Everything => window.insert_span(window.range()),
             Kind::Term(scanner) => scanner.fill(window, wanted)?,
             Kind::Set(set) => set.fill(space.backend, window),
-            Kind::Listed(listed) => window.insert_each(0, listed.within(window.range())),
+            Kind::Masked(scanner) => scanner.fill(window)?,
+            Kind::Decoded(decoded) => decoded.fill(space.backend, window),
             Kind::Or(parts) => parts.iter_mut().try_for_each(|p| p.fill(window, wanted, space))?,
             Kind::And(and) => match and.find(window.range(), self.dense, space)? {
                 Found::Listed(ids) => {
@@ -207,9 +212,17 @@ impl Node<'_> {
                 set.filter(space.backend, candidates, keep, &mut out);
                 return Ok(out);
             }
-            Kind::Listed(listed) => {
-                listed.filter(candidates, keep, &mut out);
+            Kind::Decoded(decoded) => {
+                decoded.filter(space.backend, candidates, keep, &mut out);
                 return Ok(out);
+            }
+            Kind::Masked(scanner) if keep => {
+                return scanner.filter(candidates, &mut out).map(|()| out);
+            }
+            Kind::Masked(scanner) => {
+                let mut inside = space.ids();
+                scanner.filter(candidates, &mut inside)?;
+                (inside, true)
             }
             Kind::Or(parts) if parts.len() > FEW_PARTS && self.dense && is_crowded(candidates) => {
                 (self.list(first..last + 1, space)?, true)

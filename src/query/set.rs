@@ -1,4 +1,4 @@
-//! A Roaring bitmap's part in a query: a filter from outside, or the rare terms of a union.
+//! A Roaring bitmap's part in a query: most often a filter that the caller gives.
 //!
 //! The `roaring` crate gives out its values one by one, which is far too slow for a set of most
 //! documents. But it writes its portable format at the speed of a copy, and that format has each

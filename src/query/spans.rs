@@ -4,12 +4,13 @@
 //! faster [`Phrase`](super::phrase::Phrase) cannot: `NEAR` and `PRE`, a phrase in one field, and a
 //! phrase whose patterns stand for many terms. Each side of the test gives its *spans*, the
 //! stretches of positions where one of its phrases is. The two sorted lists of spans are then
-//! walked together, as in a merge.
+//! walked together, as in a merge. Two single words first get the quicker test in `nearby`.
 
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 use std::collections::binary_heap::PeekMut;
 
+use super::nearby::first_pair;
 use super::tree::Reach;
 use crate::error::Damage;
 use crate::index::{FieldId, Layouts};
@@ -35,7 +36,8 @@ impl<'a> Stream<'a> {
     fn read(&mut self, k: impl Kernels, document: u32, out: &mut Vec<u32>) -> Result<(), Damage> {
         out.clear();
         if let [only] = &mut self.terms[..] {
-            return only.seek(k, document)?.map_or(Ok(()), |lane| only.append(lane, out));
+            let Some(lane) = only.seek(k, document)? else { return Ok(()) };
+            return only.append(lane, out);
         }
         while let Some(mut top) = self.next.peek_mut().filter(|top| top.0.0 <= document) {
             let term = &mut self.terms[top.0.1];
@@ -108,12 +110,35 @@ impl<'a> Spans<'a> {
         let mut buffers = Buffers::default();
         dispatch!(backend, |k| {
             for &document in candidates {
-                if self.passes(k, document, &mut buffers)? {
-                    out.append(&[document]);
-                }
+                let passes = match self.settle_words(k, document)? {
+                    Some(passes) => passes,
+                    None => self.passes(k, document, &mut buffers)?,
+                };
+                out.spare(1)[0] = document;
+                out.commit(passes.into());
             }
             Ok(())
         })
+    }
+
+    /// Whether `document` passes, if each side is one word and their first pair in reach settles
+    /// it. A pair in the wrong field, or in two pieces, settles nothing, as a later one may pass.
+    #[inline(always)]
+    fn settle_words(&mut self, k: impl Kernels, document: u32) -> Result<Option<bool>, Damage> {
+        let [first, second] = &mut self.sides;
+        let (Some((a, a_field)), Some((b, b_field)), Some(reach)) =
+            (only_word(first), only_word(second), self.reach)
+        else {
+            return Ok(None);
+        };
+        let Some([p, q]) = first_pair(k, [a, b], reach, document)? else { return Ok(Some(false)) };
+        let Some(layouts) = &mut self.layouts else { return Ok(Some(true)) };
+        let piece = layouts.get(document)?.iter().find(|piece| p.min(q) < piece.end);
+        let holds_both = piece.is_some_and(|piece| {
+            let is_wanted = |field: Option<FieldId>| field.is_none_or(|it| it == piece.field);
+            p.max(q) < piece.end && is_wanted(a_field) && is_wanted(b_field)
+        });
+        Ok(holds_both.then_some(true))
     }
 
     #[inline(always)]
@@ -159,6 +184,17 @@ impl<'a> Spans<'a> {
             are_in_reach(in_piece, self.reach)
         }))
     }
+}
+
+/// The positions and the field of a `side` that is a single term, one position long.
+#[inline(always)]
+fn only_word<'s, 'a>(
+    side: &'s mut [Alternative<'a>],
+) -> Option<(&'s mut Positions<'a>, Option<FieldId>)> {
+    let [Alternative { places, length: 1, field }] = side else { return None };
+    let [(0, Stream { terms, .. })] = &mut places[..] else { return None };
+    let [only] = &mut terms[..] else { return None };
+    Some((only, *field))
 }
 
 /// Sets `starts` to the positions in `document` at which the phrase of `places` starts.

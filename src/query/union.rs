@@ -5,8 +5,13 @@
 //! lists and the common ones are *scanned*, which means read as the query runs. The others are
 //! decoded while planning, into a single set.
 
-use roaring::{MultiOps, RoaringBitmap};
+use std::borrow::Cow;
 
+use roaring::RoaringBitmap;
+
+use super::algebra::NodeFactory;
+use super::decoded::Decoded;
+use super::node::{Kind, Node};
 use crate::dictionary::Entry;
 use crate::error::Damage;
 use crate::index::Index;
@@ -20,7 +25,8 @@ const ALWAYS_SCANNED: usize = 16;
 const SCANNED_DENSITY: u32 = 4096;
 
 /// Above one decoded ID to this many documents, setting bits is quicker than sorting the IDs.
-const BITS_DENSITY: usize = 64;
+/// Sorting takes about as long for each ID as clearing and counting this many bits.
+const BITS_DENSITY: usize = 1024;
 
 /// The most IDs that wait to be sorted into the set.
 const MOST_HELD: usize = 1 << 20;
@@ -30,7 +36,9 @@ pub(super) struct TermUnion<'a> {
     /// A list must have more postings than this to count as common.
     pub fewest_scanned: u32,
     scanned: Vec<Entry>,
-    /// The decoded IDs, until they go into `bits` or else into `set`.
+    /// How many terms are scanned, including those that the caller scans itself.
+    scans: usize,
+    /// The decoded IDs, until they go into `bits`, or if that would be too large, into `set`.
     ids: Vec<u32>,
     bits: Vec<u8>,
     set: RoaringBitmap,
@@ -39,13 +47,19 @@ pub(super) struct TermUnion<'a> {
 impl<'a> TermUnion<'a> {
     pub fn new(index: &'a Index) -> Self {
         let (scanned, ids, bits, set) = Default::default();
-        Self { index, fewest_scanned: BLOCK as u32, scanned, ids, bits, set }
+        Self { index, fewest_scanned: BLOCK as u32, scanned, scans: 0, ids, bits, set }
+    }
+
+    /// Decides whether the next term, which has so many `postings`, is to be scanned.
+    pub fn will_scan(&mut self, postings: u32) -> bool {
+        let fewest = (self.index.document_count() / SCANNED_DENSITY).max(self.fewest_scanned);
+        let will_scan = self.scans < ALWAYS_SCANNED || postings > fewest;
+        self.scans += usize::from(will_scan);
+        will_scan
     }
 
     pub fn add(&mut self, entry: Entry) -> Result<(), Damage> {
-        let documents = self.index.document_count();
-        let is_common = entry.documents > (documents / SCANNED_DENSITY).max(self.fewest_scanned);
-        if self.scanned.len() < ALWAYS_SCANNED || is_common {
+        if self.will_scan(entry.documents) {
             self.scanned.push(entry);
             return Ok(());
         }
@@ -57,17 +71,21 @@ impl<'a> TermUnion<'a> {
         Ok(())
     }
 
+    #[inline(always)]
     pub fn add_documents(&mut self, ids: &[u32]) {
+        if self.bits.is_empty() { self.hold(ids) } else { set_bits(&mut self.bits, ids) }
+    }
+
+    fn hold(&mut self, ids: &[u32]) {
         let documents = self.index.document_count();
         self.ids.extend(ids);
         // A small file can describe billions of documents as runs. The bitmap is used only if it is
         // no larger than the file, so that such a file cannot exhaust memory.
-        let bytes = documents.div_ceil(8) as usize;
-        let is_dense = !self.bits.is_empty() || self.ids.len() > documents as usize / BITS_DENSITY;
-        if is_dense && bytes <= self.index.size() {
-            self.bits.resize(bytes, 0);
-            self.ids.drain(..).for_each(|id| self.bits[id as usize / 8] |= 1 << (id % 8));
-        } else if self.ids.len() > MOST_HELD {
+        let bytes = Decoded::bytes_for(documents);
+        if self.ids.len() > documents as usize / BITS_DENSITY && bytes <= self.index.size() {
+            self.bits = vec![0; bytes];
+            set_bits(&mut self.bits, &std::mem::take(&mut self.ids));
+        } else if self.ids.len() > MOST_HELD && bytes > self.index.size() {
             self.sort_into_set();
             self.set.optimize();
         }
@@ -78,29 +96,30 @@ impl<'a> TermUnion<'a> {
         self.set |= RoaringBitmap::from_iter(self.ids.drain(..));
     }
 
-    /// The terms that are to be scanned, and the documents of the rest.
-    pub fn finish(mut self) -> (Vec<Entry>, Option<RoaringBitmap>) {
-        if !self.bits.is_empty() {
-            self.set |= from_bits(&self.bits);
-        } else if !self.ids.is_empty() {
+    /// The terms that are to be scanned, and a node for the documents of the rest.
+    pub fn finish(mut self, nodes: NodeFactory) -> (Vec<Entry>, Option<Node<'a>>) {
+        if !self.set.is_empty() {
             self.sort_into_set();
+            return (
+                self.scanned,
+                Some(Node { is_exact: true, ..nodes.set(Cow::Owned(self.set)) }),
+            );
         }
-        (self.scanned, (!self.set.is_empty()).then_some(self.set))
+        let decoded = if !self.bits.is_empty() {
+            Decoded::Bits(self.bits.into())
+        } else if !self.ids.is_empty() {
+            self.ids.sort_unstable();
+            self.ids.dedup();
+            Decoded::Ids(self.ids.into())
+        } else {
+            return (self.scanned, None);
+        };
+        let len = decoded.len(self.index.backend());
+        (self.scanned, Some(nodes.simple(Kind::Decoded(decoded), len)))
     }
 }
 
-/// Roaring's own conversion counts bits in a `u32`, so it cannot take 2^32 of them at once.
-fn from_bits(bits: &[u8]) -> RoaringBitmap {
-    let halves = bits.chunks(1 << 28).zip([0, 1 << 31]);
-    halves.map(|(bits, first)| RoaringBitmap::from_lsb0_bytes(first, bits)).union()
-}
-
-#[cfg(test)]
-mod tests {
-    #[test]
-    fn a_bit_for_every_possible_document_converts() {
-        let mut bits = vec![0; 1 << 29];
-        (bits[0], bits[1 << 28], bits[(1 << 29) - 1]) = (1, 2, 0x40);
-        assert_eq!(Vec::from_iter(super::from_bits(&bits)), [0, (1 << 31) + 1, u32::MAX - 1]);
-    }
+#[inline(always)]
+fn set_bits(bits: &mut [u8], ids: &[u32]) {
+    ids.iter().for_each(|&id| bits[id as usize / 8] |= 1 << (id % 8));
 }

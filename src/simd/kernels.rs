@@ -7,7 +7,7 @@
 //! which the block decoder detects when the block does not end where it should.
 
 use super::lanes::BLOCK;
-use super::loops::{row_ends, sift_each};
+use super::loops::{deposit_each, row_ends, sift_each};
 use crate::bits::packed::{Bits, Region};
 
 /// A back end. Holding a value proves that the CPU can run it.
@@ -159,6 +159,39 @@ pub(crate) trait Searching: Copy {
     /// So `0b10110` with a base of 100 gives 101, 102 and 104. Later lanes are unspecified.
     fn ones(self, word: u64, base: u32, out: &mut [u32; 64]) -> usize;
 
+    /// Copies the `ids` whose lanes have a one in `mask` to the start of `out`, and counts them.
+    /// Later lanes are unspecified.
+    ///
+    /// ```text
+    /// ids    7 20 31 58
+    /// mask   0  1  0  1
+    /// out    20 58
+    /// ```
+    #[inline(always)]
+    fn keep_lanes(
+        self,
+        ids: &[u32; BLOCK],
+        mask: u128,
+        out: &mut [u32; BLOCK + KEEP_SLACK],
+    ) -> usize {
+        let (mut lanes, mut kept) = ([0; 64], 0);
+        for (word, base) in [(mask as u64, 0), ((mask >> 64) as u64, 64)] {
+            let count = self.ones(word, base, &mut lanes);
+            let slots = out[kept..].iter_mut().zip(&lanes[..count]);
+            slots.for_each(|(slot, &lane)| *slot = ids[lane as usize % BLOCK]);
+            kept += count;
+        }
+        kept
+    }
+
+    /// Spreads the low `bits` over the ones of `mask`, from the lowest up.
+    ///
+    /// So `0b101` and the mask `0b1101_0000` give `0b1001_0000`.
+    #[inline(always)]
+    fn deposit(self, bits: u64, mask: u64) -> u64 {
+        deposit_each(bits, mask)
+    }
+
     /// Tests several positions of one word of a phrase against those of another word.
     ///
     /// ```text
@@ -185,6 +218,9 @@ pub(crate) const MAX_POSITION_LANES: usize = 16;
 
 /// Slots that a sifting kernel may write beyond its results, since it stores whole registers.
 pub(crate) const SIFT_SLACK: usize = 32;
+
+/// Slots that [`Searching::keep_lanes`] may write beyond a whole block.
+pub(crate) const KEEP_SLACK: usize = 8;
 
 /// The job of a sifting kernel: copy to `out` the leading `candidates` below `limit` that are in
 /// a set (if `keep`) or are not in it.

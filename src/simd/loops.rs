@@ -59,6 +59,18 @@ pub(crate) fn row_ends<T: Copy>(block: &[T; BLOCK]) -> [T; ROW_ENDS] {
     ends
 }
 
+/// `Searching::deposit`, one bit at a time.
+#[inline(always)]
+pub(crate) fn deposit_each(mut bits: u64, mut mask: u64) -> u64 {
+    let mut out = 0;
+    while mask != 0 {
+        let lowest = mask & mask.wrapping_neg();
+        out |= lowest * (bits & 1);
+        (bits, mask) = (bits >> 1, mask & (mask - 1));
+    }
+    out
+}
+
 /// Runs a [`Sieve`] one candidate at a time, with any test of membership.
 #[inline(always)]
 pub(crate) fn sift_each(sieve: Sieve, contains: impl Fn(u32) -> bool) -> Sifted {

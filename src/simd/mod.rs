@@ -34,11 +34,11 @@ mod tests;
 pub use backend::Backend;
 pub(crate) use backend::{Kind, called_once, dispatch};
 pub(crate) use kernels::{
-    Bitmap, Decoding, GROUP, Kernels, MAX_POSITION_LANES, Pieces, ROW_ENDS, SIFT_SLACK, Searching,
-    Sieve, Sifted,
+    Bitmap, Decoding, GROUP, KEEP_SLACK, Kernels, MAX_POSITION_LANES, Pieces, ROW_ENDS, SIFT_SLACK,
+    Searching, Sieve, Sifted,
 };
 pub(crate) use lanes::{BLOCK, Lanes};
-pub(crate) use loops::{row_ends, sift_each};
+pub(crate) use loops::{deposit_each, row_ends, sift_each};
 
 use crate::bits::packed::Bits;
 

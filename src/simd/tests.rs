@@ -242,6 +242,30 @@ fn ones_are_listed_in_order() {
     });
 }
 
+#[test]
+fn a_mask_keeps_its_lanes_in_order() {
+    each_case(|backend, rng, n| {
+        let mask = rng.choose_multiple(0..BLOCK, n).iter().fold(0u128, |mask, i| mask | 1 << i);
+        let (ids, mut out) = ([(); BLOCK].map(|()| rng.u32(..)), [0; BLOCK + KEEP_SLACK]);
+        let expected = (0..BLOCK).filter(|i| mask >> i & 1 == 1).map(|i| &ids[i]);
+        let count = dispatch!(backend, |k| k.keep_lanes(&ids, mask, &mut out));
+        assert!(out[..count].iter().eq(expected), "{backend}");
+    });
+}
+
+#[test]
+fn bits_are_deposited_on_the_ones_of_a_mask() {
+    each_case(|backend, rng, n| {
+        let (mut places, bits) = (rng.choose_multiple(0..64, n % 65), rng.u64(..));
+        places.sort_unstable();
+        let spread = |bits: u64| {
+            (0..).zip(&places).fold(0, |all, (i, place)| all | (bits >> i & 1) << place)
+        };
+        let mask = spread(u64::MAX);
+        assert_eq!(dispatch!(backend, |k| k.deposit(bits, mask)), spread(bits), "{backend}");
+    });
+}
+
 /// Touching a mapped page beyond the end of its file is fatal, so any load past the input shows.
 #[cfg(unix)]
 #[test]

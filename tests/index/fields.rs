@@ -43,7 +43,7 @@ fn merged(options: BuildOptions, inputs: &[&Index]) -> gapdex::Result<Vec<u8>> {
 
 #[test]
 fn random_queries_agree_with_a_scan_in_every_code() {
-    // The commonest words are in more documents than are recorded by rank.
+    // The commonest words are in enough documents to have masks.
     let records = records(2500, 1);
     for (&codec, seed) in Codec::ALL.iter().zip(0..) {
         let index = index_of(&with_fields().codec(codec).detail(Detail::Positions), &records);

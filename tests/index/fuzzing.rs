@@ -52,7 +52,7 @@ fn index_bodies() -> Vec<Vec<u8>> {
     );
     released
         .iter()
-        .chain([&reordered, &fielded, &bounded])
+        .chain([&reordered, &fielded, &bounded, &frozen::read("v2-masks.gdx")])
         .map(|file| forge::body(file).to_vec())
         .collect()
 }

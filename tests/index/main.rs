@@ -13,6 +13,7 @@ mod frozen_sections;
 mod fuzzing;
 mod hints;
 mod lists;
+mod marks;
 mod oracle;
 mod queries;
 mod ranking;

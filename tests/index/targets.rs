@@ -47,7 +47,15 @@ pub fn index(body: &[u8]) {
     assert!(results.iter().all(|result| *result == results[0]));
     assert!(!sound || results[0].iter().all(Option::is_some));
 
-    for text in ["title:a* body:b", "body:\"a b\"", "a NEAR/2 ?b", "k1~1", "n:[0 TO *] tag:a*"] {
+    for text in [
+        "title:a* body:b",
+        "body:a -title:b OR note:rare",
+        "body:\"a b\"",
+        "a NEAR/2 ?b",
+        "body:(a NEAR/1 b)",
+        "k1~1",
+        "n:[0 TO *] tag:a*",
+    ] {
         let found = index.search(&Syntax::new().extended(true).parse(text).unwrap());
         let ids = found.and_then(|search| search.to_vec()).unwrap_or_default();
         assert!(

@@ -21,11 +21,11 @@ pub(super) const GROUP_MARK: u8 = 0xFF;
 
 /// The values in a group. Larger groups mean fewer lists for the middle of a range, but up to this
 /// many values are opened singly at each end.
-const GROUP: usize = 256;
+const GROUP: usize = 128;
 
 /// A group with more postings than this gets an empty list, and its values are read singly. Their
 /// lists are long enough that a union would save little time for its size.
-const MAX_GROUP_POSTINGS: usize = 16 * GROUP;
+const MAX_GROUP_POSTINGS: usize = 32 * GROUP;
 
 pub(super) type Visitor<'v> = dyn FnMut(&[u8], Entry) -> Result<()> + 'v;
 

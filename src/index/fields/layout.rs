@@ -11,7 +11,7 @@
 use super::table::{BAD_FIELDS, FieldId};
 use crate::error::{Damage, Result};
 use crate::index::container::{Section, Sections};
-use crate::postings::{Codec, List, ListWriter, Role};
+use crate::postings::{Block, Codec, List, ListWriter, Role};
 use crate::scratch::{Scratch, Spool};
 use crate::simd::{BLOCK, Backend};
 
@@ -80,29 +80,59 @@ impl LayoutWriter {
     }
 }
 
-/// A list, and the block of it that was read last.
+/// So many values of a block are picked one by one before the whole block is decoded. A query that
+/// visits scattered documents seldom needs more.
+const FEW_PICKS: u32 = 2;
+
+/// A list, and the block of it that was decoded last.
 #[derive(Clone)]
 struct CachedList<'a> {
     list: List<'a>,
-    block: Option<u64>,
+    /// The number of the block that `values` stands for, and where it is.
+    block: Option<(u64, Block)>,
     values: [u32; BLOCK],
+    /// The block that was last picked from, and how often.
+    picks: (u64, u32),
 }
 
 impl CachedList<'_> {
-    /// The value at `place`, and whether its block had to be decoded.
+    /// The value at `place`, and whether `values` has changed.
+    ///
+    /// In most corpora every document has the same fields, so the blocks of counts and of fields
+    /// repeat. Comparing a block's bits with the last one's is much quicker than decoding it.
     #[inline(always)]
     fn get(&mut self, place: u64) -> Result<(u32, bool), Damage> {
         if place >= self.list.len {
             return Err(BAD_FIELDS);
         }
-        let block = place / BLOCK as u64;
-        let is_new = self.block != Some(block);
-        if is_new {
-            self.block = None;
-            self.list.values(block, &mut self.values)?;
-            self.block = Some(block);
+        let (number, mut is_new) = (place / BLOCK as u64, false);
+        if self.block.is_none_or(|it| it.0 != number) {
+            let block = self.list.block(number)?;
+            is_new = match self.block.take() {
+                Some((_, last)) => !self.list.are_alike(&last, &block)?,
+                None => true,
+            };
+            if is_new {
+                self.list.values(number, &mut self.values)?;
+            }
+            self.block = Some((number, block));
         }
         Ok((self.values[place as usize % BLOCK], is_new))
+    }
+
+    /// The value at `place`, for a list whose blocks do not repeat.
+    #[inline(always)]
+    fn pick(&mut self, place: u64) -> Result<u32, Damage> {
+        let number = place / BLOCK as u64;
+        self.picks =
+            (number, if self.picks.0 == number { self.picks.1.saturating_add(1) } else { 1 });
+        if self.picks.1 <= FEW_PICKS
+            && place < self.list.len
+            && let Some(value) = self.list.pick(place)?
+        {
+            return Ok(value);
+        }
+        Ok(self.get(place)?.0)
     }
 }
 
@@ -110,8 +140,8 @@ impl CachedList<'_> {
 #[derive(Clone)]
 pub(crate) struct Layouts<'a> {
     counts: CachedList<'a>,
-    /// The number of the first piece of each document in the current block of counts.
-    firsts: [u64; BLOCK],
+    /// For each document in the current block of counts, the pieces of those before it there.
+    earlier: [u64; BLOCK],
     fields: CachedList<'a>,
     lengths: CachedList<'a>,
     field_count: usize,
@@ -120,51 +150,46 @@ pub(crate) struct Layouts<'a> {
 
 impl<'a> Layouts<'a> {
     pub(super) fn new(lists: [List<'a>; 3], field_count: usize) -> Box<Self> {
-        let [counts, fields, lengths] =
-            lists.map(|list| CachedList { list, block: None, values: [0; BLOCK] });
-        Box::new(Self {
-            counts,
-            firsts: [0; BLOCK],
-            fields,
-            lengths,
-            field_count,
-            pieces: Vec::new(),
-        })
+        let cached = |list| CachedList { list, block: None, values: [0; BLOCK], picks: (0, 0) };
+        let ([counts, fields, lengths], earlier) = (lists.map(cached), [0; BLOCK]);
+        Box::new(Self { counts, earlier, fields, lengths, field_count, pieces: Vec::new() })
     }
 
     /// The pieces of `document`. The last one ends at the last possible position.
+    #[inline(always)]
     pub fn get(&mut self, document: u32) -> Result<&[Piece], Damage> {
         let (count, is_new) = self.counts.get(document.into())?;
         if is_new {
-            let block = u64::from(document) / BLOCK as u64;
-            // The skip table has the sum of the earlier counts, each of which was stored plus 1.
-            let mut next = self
-                .counts
-                .list
-                .sum_before(block)
-                .unwrap_or(0)
-                .saturating_sub(block * BLOCK as u64);
-            for (first, &count) in self.firsts.iter_mut().zip(&self.counts.values) {
-                *first = next;
+            let mut next = 0;
+            for (earlier, &count) in self.earlier.iter_mut().zip(&self.counts.values) {
+                *earlier = next;
                 next += u64::from(count.saturating_sub(1));
             }
         }
         if count as usize > MAX_FIELDS + 1 {
             return Err(BAD_FIELDS);
         }
-        let (first, mut end) = (self.firsts[document as usize % BLOCK], 0_u32);
+        // The skip table has the sum of the earlier blocks' counts, each of which is stored plus 1.
+        let block = u64::from(document) / BLOCK as u64;
+        let stored = self.counts.list.sum_before(block).unwrap_or(0);
+        let first =
+            stored.saturating_sub(block * BLOCK as u64) + self.earlier[document as usize % BLOCK];
+        let (places, mut end) = (first..first + u64::from(count.saturating_sub(1)), 0_u32);
         self.pieces.clear();
-        for place in first..first + u64::from(count.saturating_sub(1)) {
+        for place in places.clone() {
             let field = self.fields.get(place)?.0.wrapping_sub(1);
             if field as usize >= self.field_count {
                 return Err(BAD_FIELDS);
             }
-            end = end.saturating_add(self.lengths.get(place)?.0);
+            let is_last = place + 1 == places.end;
+            end = if is_last { u32::MAX } else { end.saturating_add(self.lengths.pick(place)?) };
             self.pieces.push(Piece { field: field as FieldId, end });
         }
-        if let Some(last) = self.pieces.last_mut() {
-            last.end = u32::MAX;
-        }
         Ok(&self.pieces)
+    }
+
+    /// Checks what [`Self::get`] may pass over: that every block of sizes decodes.
+    pub fn verify_sizes(&self) -> Result<(), Damage> {
+        self.lengths.list.for_each_block(|_| Ok(()))
     }
 }

@@ -1,8 +1,8 @@
 //! Which fields have a term, in each of its documents.
 //!
 //! Most of a term's postings are in one field, its *home*. So only the *exceptions* are recorded:
-//! for the home, the postings that it lacks, and for each other field, the postings that it has. An
-//! exception is given as a *rank*, which is its index in the term's own list.
+//! for the home, the postings that it lacks, and for each other field, the postings that it has. A
+//! posting's *rank* is its index in the term's own list.
 //!
 //! ```text
 //! documents of "fox"   7      20           31     58
@@ -12,20 +12,30 @@
 //! home: body     exceptions of title: 1, 3     exceptions of body: 3
 //! ```
 //!
-//! Ranks are small numbers and need no entry in a dictionary, but the list must be decoded to turn
-//! one into a document. For a common term that is slow, and a rank is not much smaller than an ID.
-//! So the exceptions of common terms are lists of documents in the side index instead.
+//! Exceptions are stored in one of three ways:
+//!
+//! | The term is | The field has | They are | Because |
+//! |---|---|---|---|
+//! | Rare | Any share | [Coded ranks](super::ranks) | That is smallest, and the list is short |
+//! | Common | Many of its postings | [Masks](super::masks) | Any block's are read at once |
+//! | Common | Few of them | A list in the side index | The term's own list need not be decoded |
+//!
+//! A query wants [one field's postings](super::in_field). Merging and verifying want each posting's
+//! fields, which this file gives.
 
+use std::cmp::Reverse;
+use std::collections::BinaryHeap;
+
+use super::in_field::FieldMasks;
+use super::keys::marks_prefix;
+use super::masks;
+use super::ranks::{self, MAX_RARE};
 use super::table::{BAD_FIELDS, FieldId};
-use crate::bits::packed::{BitBuf, Bits};
-use crate::error::Damage;
-
-/// The most postings that a term can have, in an index of `documents`, and still store its
-/// exceptions as ranks. A term with more is *common*. Decoding that many takes about as long as
-/// other engines take to start a query.
-pub(super) fn max_ranked_postings(documents: u32) -> u32 {
-    (documents / 64).clamp(1 << 10, 1 << 16)
-}
+use crate::dictionary::Entry;
+use crate::error::{Damage, Result};
+use crate::index::{Index, Term};
+use crate::postings::BlockMasks;
+use crate::simd::{BLOCK, Backend, dispatch};
 
 /// A *mark* is a field and a flag in one number. Fields reach the writer as a stream of marks, one
 /// for each field of each posting, and the flag is set on a posting's last.
@@ -43,190 +53,137 @@ pub(crate) fn postings_of(marks: &[u32]) -> impl Iterator<Item = &[u32]> {
     marks.split_inclusive(|&mark| unmark(mark).1)
 }
 
-/// A term's home and exceptions, which are stored just before its list of documents.
-pub(super) struct Record {
-    pub home: FieldId,
-    /// Each field that has exceptions, and their ranks. A common term has none here.
-    pub exceptions: Vec<(FieldId, Ranks)>,
-}
+/// The rising ranks or documents of one field's exceptions.
+type Places<'a> = Box<dyn Iterator<Item = Result<u32>> + 'a>;
 
-/// Some of a term's postings.
-pub(super) enum Ranks {
-    /// Every one of this many postings. A file says that in a few bits, so expanding it would let a
-    /// tiny record take a lot of memory.
-    All(u32),
-    Some(Vec<u32>),
-}
-
-impl Ranks {
-    pub fn each(self) -> impl Iterator<Item = u32> {
-        // The empty halves give both arms the same type.
-        match self {
-            Self::All(postings) => (0..postings).chain(Vec::new()),
-            Self::Some(ranks) => (0..0).chain(ranks),
-        }
-    }
-}
-
-/// Appends the Elias gamma code of a positive `value`: its width in unary, and then its bits
-/// without the leading one.
-fn put_gamma(bits: &mut BitBuf, value: u32) {
-    bits.put_unary(value.ilog2());
-    bits.put((value ^ 1 << value.ilog2()).into(), value.ilog2());
-}
-
-/// The Rice parameter for the gaps between `count` ranks among `postings`: the logarithm of the
-/// mean gap. The reader knows both numbers, so it need not be stored.
-fn rice_width(count: u32, postings: u32) -> u32 {
-    (postings / count).ilog2()
-}
-
-/// Appends rising `ranks` as Rice-coded gaps. The reader knows how many there are, so if they are
-/// all of the `postings`, nothing needs writing.
-fn put_ranks(bits: &mut BitBuf, ranks: &[u32], postings: u32) {
-    if ranks.is_empty() || ranks.len() == postings as usize {
-        return;
-    }
-    let (width, mut next) = (rice_width(ranks.len() as u32, postings), 0);
-    for &rank in ranks {
-        let gap = rank - std::mem::replace(&mut next, rank + 1);
-        bits.put_unary(gap >> width);
-        bits.put((gap % (1 << width)).into(), width);
-    }
-}
-
-/// The bits of a term's record, from the ranks of each field's `exceptions`. There are none if all
-/// its `postings` are in the first field alone.
-///
-/// A posting that the home lacks is in another field. So the home's exceptions come last, and are
-/// counted only among the postings of the others.
-pub(super) fn write(home: FieldId, exceptions: &[(FieldId, Vec<u32>)], postings: u32) -> BitBuf {
-    let mut bits = BitBuf::default();
-    if home > 0 || !exceptions.is_empty() {
-        put_gamma(&mut bits, u32::from(home) + 1);
-    }
-    let others = || exceptions.iter().filter(|it| it.0 != home);
-    if exceptions.is_empty() {
-        return bits;
-    }
-    put_gamma(&mut bits, others().count() as u32);
-    let mut next_field = 0;
-    for (field, ranks) in others() {
-        let field = u32::from(*field);
-        put_gamma(&mut bits, field + 1 - std::mem::replace(&mut next_field, field + 1));
-        if postings > 1 {
-            put_gamma(&mut bits, ranks.len() as u32);
-        }
-        put_ranks(&mut bits, ranks, postings);
-    }
-    if let Some((_, lacking)) = exceptions.iter().find(|it| it.0 == home) {
-        let elsewhere = union(others().map(|it| &it.1));
-        let among = |rank| elsewhere.partition_point(|other| other < rank) as u32;
-        put_gamma(&mut bits, lacking.len() as u32);
-        put_ranks(&mut bits, &Vec::from_iter(lacking.iter().map(among)), elsewhere.len() as u32);
-    }
-    bits
-}
-
-fn union<'r>(lists: impl Iterator<Item = &'r Vec<u32>>) -> Vec<u32> {
-    let mut all: Vec<_> = lists.flatten().copied().collect();
-    all.sort();
-    all.dedup();
-    all
-}
-
-impl Record {
-    /// Reads the record of a term with this many `postings`, in an index with this many `fields`.
-    pub fn read(mut bits: Reader, postings: u32, fields: usize) -> Result<Self, Damage> {
-        let field =
-            |id: u32| if (id as usize) < fields { Ok(id as FieldId) } else { Err(BAD_FIELDS) };
-        let home = field(if bits.is_done() { 0 } else { bits.gamma()? - 1 })?;
-        let (mut exceptions, mut next_field) = (Vec::new(), 0_u32);
-        for _ in 0..if bits.is_done() { 0 } else { bits.gamma()? } {
-            next_field = next_field.saturating_add(bits.gamma()?);
-            let (field, count) =
-                (field(next_field - 1)?, if postings > 1 { bits.gamma()? } else { 1 });
-            if field == home || postings > max_ranked_postings(u32::MAX) {
-                return Err(BAD_FIELDS);
+/// The ranks that `masks` have among a term's `postings`. It ends in an error unless they are as
+/// many as the `count` that the record claims.
+fn ranks_of(masks: FieldMasks<'_>, postings: u32, mut count: u32, backend: Backend) -> Places<'_> {
+    let (blocks, mut next_block, mut mask) = (postings.div_ceil(BLOCK as u32), 0, 0_u128);
+    let mut next = move || -> Result<Option<u32>, Damage> {
+        while mask == 0 {
+            if next_block == blocks {
+                return if count == 0 { Ok(None) } else { Err(BAD_FIELDS) };
             }
-            exceptions.push((field, bits.ranks(count, postings)?));
+            mask = dispatch!(backend, |k| masks.mask(k, next_block.into()))?;
+            count = count.checked_sub(mask.count_ones()).ok_or(BAD_FIELDS)?;
+            next_block += 1;
         }
-        if !bits.is_done() {
-            let lists = exceptions.iter().map(|(_, ranks)| match ranks {
-                Ranks::All(_) => None,
-                Ranks::Some(ranks) => Some(ranks),
-            });
-            let elsewhere = lists.collect::<Option<Vec<_>>>().map(|lists| union(lists.into_iter()));
-            let count = bits.gamma()?;
-            let lacking = match elsewhere {
-                None => bits.ranks(count, postings)?,
-                Some(all) => {
-                    let among = bits.ranks(count, all.len() as u32)?.each();
-                    Ranks::Some(among.map(|rank| all[rank as usize]).collect())
-                }
-            };
-            exceptions.push((home, lacking));
+        let rank = (next_block - 1) * BLOCK as u32 + mask.trailing_zeros();
+        mask &= mask - 1;
+        Ok(Some(rank))
+    };
+    Box::new(std::iter::from_fn(move || next().map_err(Into::into).transpose()))
+}
+
+/// The exceptions of several fields, merged into one rising sequence.
+#[derive(Default)]
+struct Merged<'a> {
+    /// Each list's next place, its field, and which of `lists` it is.
+    next: BinaryHeap<Reverse<(u32, FieldId, usize)>>,
+    lists: Vec<Places<'a>>,
+}
+
+impl<'a> Merged<'a> {
+    fn add(&mut self, field: FieldId, places: Places<'a>) -> Result<()> {
+        self.lists.push(places);
+        self.advance(field, self.lists.len() - 1)
+    }
+
+    fn advance(&mut self, field: FieldId, list: usize) -> Result<()> {
+        let next = self.lists[list].next().transpose()?;
+        self.next.extend(next.map(|place| Reverse((place, field, list))));
+        Ok(())
+    }
+
+    /// Takes a field that has an exception at `place`, if any is left.
+    fn take(&mut self, place: u32) -> Result<Option<FieldId>> {
+        let Some(&Reverse((next, field, list))) = self.next.peek().filter(|it| it.0.0 <= place)
+        else {
+            return Ok(None);
+        };
+        // An exception that has been passed matches none of the term's postings.
+        if next < place {
+            return Err(BAD_FIELDS.into());
         }
-        Ok(Self { home, exceptions })
+        self.next.pop();
+        self.advance(field, list).map(|()| Some(field))
     }
 }
 
-/// The unread bits of a record.
-pub(super) struct Reader<'a> {
-    pub bits: Bits<'a>,
-    pub unread: std::ops::Range<u64>,
+/// Gives the fields of a term's postings, one posting after another.
+pub(crate) struct Marks<'a> {
+    home: FieldId,
+    rank: u32,
+    by_rank: Merged<'a>,
+    by_document: Merged<'a>,
 }
 
-impl Reader<'_> {
-    fn is_done(&self) -> bool {
-        self.unread.is_empty()
-    }
-
-    #[inline(always)]
-    fn take(&mut self, width: u32) -> Result<u64, Damage> {
-        let at = self.unread.start;
-        self.unread.start += u64::from(width);
-        if self.unread.start > self.unread.end {
-            Err(BAD_FIELDS)
+impl Index {
+    /// A reader of the fields of each posting of the `term` of `entry`.
+    pub(crate) fn marks(&self, term: &[u8], entry: &Entry) -> Result<Marks<'_>> {
+        let (record, postings, mut masked) = (self.record(entry)?, entry.documents, Vec::new());
+        let (by_rank, by_document) = Default::default();
+        let mut marks = Marks { home: record.home, rank: 0, by_rank, by_document };
+        if postings <= MAX_RARE {
+            ranks::read(record, postings, |field, count, &ranks| {
+                masked.push((field, count, FieldMasks::Rare(ranks)));
+            })?;
         } else {
-            Ok(self.bits.field(at, width))
-        }
-    }
-
-    #[inline(always)]
-    fn unary(&mut self) -> Result<u64, Damage> {
-        /// A peek gives at least this many bits.
-        const PEEKED: u32 = 56;
-        let mut zeros = 0;
-        loop {
-            let run = self.bits.peek(self.unread.start).trailing_zeros().min(PEEKED);
-            zeros += u64::from(run);
-            self.take(run + u32::from(run < PEEKED))?;
-            if run < PEEKED {
-                return Ok(zeros);
+            masks::read(record, self.source(), postings, |field, count, masks| {
+                masked.push((field, count, FieldMasks::Common(masks)));
+            })?;
+            let (prefix, side) = (marks_prefix(term), self.side()?);
+            let mut terms = side.terms(&prefix)?;
+            while let Some((key, entry)) = terms.next_entry()? {
+                // A longer term can start with the same bytes.
+                let Ok(field) = key[prefix.len()..].try_into().map(FieldId::from_be_bytes) else {
+                    continue;
+                };
+                let is_masked = field != marks.home
+                    && masked.iter().any(|&(masked_field, ..)| masked_field == field);
+                if usize::from(field) >= self.field_table()?.fields.len() || is_masked {
+                    return Err(BAD_FIELDS.into());
+                }
+                marks.by_document.add(field, Box::new(Term::new(side, entry).cursor()?))?;
             }
         }
-    }
-
-    fn gamma(&mut self) -> Result<u32, Damage> {
-        let width @ ..32 = self.unary()? else { return Err(BAD_FIELDS) };
-        Ok(1 << width | self.take(width as u32)? as u32)
-    }
-
-    /// Reads `count` ranks among `postings`.
-    fn ranks(&mut self, count: u32, postings: u32) -> Result<Ranks, Damage> {
-        if count >= postings {
-            return if count == postings { Ok(Ranks::All(count)) } else { Err(BAD_FIELDS) };
+        for (field, count, masks) in masked {
+            marks.by_rank.add(field, ranks_of(masks, postings, count, self.backend()))?;
         }
-        let (width, mut next) = (rice_width(count, postings), 0);
-        let mut ranks = Vec::with_capacity(count as usize);
-        for _ in 0..count {
-            next += (self.unary()? << width | self.take(width)?) + 1;
-            if next > postings.into() {
-                return Err(BAD_FIELDS);
+        Ok(marks)
+    }
+}
+
+impl Marks<'_> {
+    /// Appends the [marks](mark) of the next posting, which is in `document`. `ids` has the ID that
+    /// each field is to have.
+    pub fn append(&mut self, document: u32, ids: &[FieldId], out: &mut Vec<u32>) -> Result<()> {
+        let (start, mut is_at_home) = (out.len(), true);
+        for (merged, place) in [(&mut self.by_rank, self.rank), (&mut self.by_document, document)] {
+            while let Some(field) = merged.take(place)? {
+                if field != self.home {
+                    out.push(mark(ids[usize::from(field)], false));
+                } else if !std::mem::take(&mut is_at_home) {
+                    // A count would leave this posting out twice.
+                    return Err(BAD_FIELDS.into());
+                }
             }
-            ranks.push(next as u32 - 1);
         }
-        Ok(Ranks::Some(ranks))
+        self.rank += 1;
+        out.extend(is_at_home.then(|| mark(ids[usize::from(self.home)], false)));
+        // Flag the posting's last mark. If it has none, it is in no field, which is damage.
+        *out[start..].last_mut().ok_or(BAD_FIELDS)? += mark(0, true);
+        Ok(())
+    }
+
+    /// Checks that every posting of `term` is in a field, and every exception is a posting.
+    pub(in crate::index) fn verify(mut self, term: Term, ids: &[FieldId]) -> Result<()> {
+        let mut marks = Vec::new();
+        for document in term.cursor()? {
+            marks.clear();
+            self.append(document?, ids, &mut marks)?;
+        }
+        if self.by_document.next.is_empty() { Ok(()) } else { Err(BAD_FIELDS.into()) }
     }
 }

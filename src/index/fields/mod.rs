@@ -9,22 +9,27 @@
 //!
 //! - [`marks`] say which fields have a term in each of its documents.
 //! - A *side index*, which is a whole index file inside this one, has the lists of the filter
-//!   fields' [values](keys), and the marks of common terms.
+//!   fields' [values](keys), and some marks of common terms.
 //! - The [`layout`] says which positions of a document belong to which field.
 
 mod groups;
+mod in_field;
 mod keys;
 mod layout;
 mod marks;
+mod masks;
 mod number;
+mod ranks;
 mod reader;
+mod record;
 mod table;
+mod term_writer;
 mod writer;
 
+pub(crate) use in_field::{FieldMasks, InField, Postings};
 pub(crate) use keys::{MAX_VALUE, Values};
 pub(crate) use layout::{Layouts, MAX_FIELDS, Piece};
-pub(crate) use marks::{mark, postings_of, unmark};
-pub(crate) use reader::{Exceptions, InField, Marks};
+pub(crate) use marks::{Marks, mark, postings_of, unmark};
 pub use table::Field;
 pub(crate) use table::{FieldId, Table, field_name};
 pub(crate) use writer::FieldWriter;

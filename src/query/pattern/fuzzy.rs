@@ -15,6 +15,7 @@
 //! "fx"         0 0 0 0    0 1 1 1    the last bit is set, so `fx` is within one edit
 //! ```
 
+use crate::bits::packed::low_mask;
 use crate::dictionary::Automaton;
 
 const MAX_EDITS: usize = 2;
@@ -31,18 +32,25 @@ pub(in crate::query) struct Fuzzy {
     characters: Vec<(u32, u64)>,
     /// The same bits for ASCII, by the character.
     ascii: [u64; 128],
+    /// The word, if all of it is ASCII.
+    ascii_word: Option<Box<[u8]>>,
 }
 
 #[derive(Clone, Copy)]
 pub(in crate::query) struct State {
-    /// Bit `i` of row `e` says that the text so far is within `e` edits of the word's first `i`
-    /// characters.
+    /// Bit `i` of a row says that the text so far is within that row's edits of the word's first
+    /// `i` characters. The last row is for all the edits allowed, and each before it for one fewer.
     rows: [u64; MAX_EDITS + 1],
     /// For rows 1 and up, the bits that the next character reaches if it completes a swap.
     swaps: [u64; MAX_EDITS],
-    /// The bytes so far of a character that has more to come, and how many more.
-    partial: u32,
-    missing: u8,
+    partial: Partial,
+}
+
+/// The bytes so far of a character that has more to come, and how many more.
+#[derive(Clone, Copy, Default)]
+struct Partial {
+    bytes: u32,
+    missing: u32,
 }
 
 impl Fuzzy {
@@ -62,14 +70,15 @@ impl Fuzzy {
                 *ends |= 1 << length;
             }
         }
-        Ok(Self { edits, len, characters: characters.into_iter().collect(), ascii })
+        let ascii_word = word.is_ascii().then(|| word.as_bytes().into());
+        Ok(Self { edits, len, characters: characters.into_iter().collect(), ascii, ascii_word })
     }
 
     /// The state after a character, where `ends` has a bit for each prefix that ends with it. It is
     /// `None` if no prefix is within the edits allowed, so that no longer text can match.
     #[inline(always)]
     fn read(&self, state: State, ends: u64) -> Option<State> {
-        let mut next = State { partial: 0, missing: 0, ..state };
+        let mut next = State { partial: Partial::default(), ..state };
         next.rows[0] = state.rows[0] << 1 & ends;
         for edits in 1..=MAX_EDITS {
             let fewer = state.rows[edits - 1];
@@ -80,42 +89,67 @@ impl Fuzzy {
             next.swaps[edits - 1] = fewer << 2 & ends;
         }
         // The shift drops the bits beyond the word's length.
-        (next.rows[self.edits] << (MAX_CHARACTERS - self.len) != 0).then_some(next)
+        (next.rows[MAX_EDITS] << (MAX_CHARACTERS - self.len) != 0).then_some(next)
     }
 
-    /// Takes one byte of a character that is not ASCII. A byte that cannot start a character of
-    /// UTF-8 counts as a character on its own.
-    fn read_wide(&self, state: State, byte: u8) -> Option<State> {
-        let missing = match (state.missing, byte.leading_ones()) {
-            (0, length @ 2..=4) => length as u8 - 1,
+    /// Adds a byte to a character that is not ASCII. Also gives the prefixes that end with that
+    /// character, or with any that it may still become.
+    ///
+    /// A byte that cannot start a character of UTF-8 counts as a character on its own.
+    fn extend(&self, partial: Partial, byte: u8) -> (Partial, u64) {
+        let missing = match (partial.missing, byte.leading_ones()) {
+            (0, length @ 2..=4) => length - 1,
             (missing, _) => missing.saturating_sub(1),
         };
-        let partial = state.partial << 8 | u32::from(byte);
-        let mut own = self.characters.iter().filter(|it| it.0 >> (8 * missing) == partial);
-        if missing == 0 {
-            return self.read(state, own.next().map_or(0, |it| it.1));
+        let bytes = partial.bytes << 8 | u32::from(byte);
+        let own = self.characters.iter().filter(|it| it.0 >> (8 * missing) == bytes);
+        (Partial { bytes, missing }, own.fold(0, |ends, it| ends | it.1))
+    }
+
+    /// The least byte above `floor` that continues `partial` towards one of the word's characters,
+    /// among those at the `useful` places.
+    #[inline(always)]
+    fn next_own_byte(&self, partial: Partial, useful: u64, floor: u8) -> Option<u8> {
+        if let (Some(word), 0) = (&self.ascii_word, partial.missing) {
+            // Only a few bits are useful, and bit `i` asks for the word's byte `i - 1`.
+            let (mut places, mut least) = (useful >> 1 & low_mask(self.len as u32), u8::MAX);
+            while places != 0 {
+                let byte = word[places.trailing_zeros() as usize];
+                least = least.min(if byte > floor { byte } else { u8::MAX });
+                places &= places - 1;
+            }
+            return least.is_ascii().then_some(least);
         }
-        // The character is not complete. It may become one of the word's own, or any other, which
-        // the 0 stands for.
-        let is_alive = own.map(|it| it.1).chain([0]).any(|ends| self.read(state, ends).is_some());
-        is_alive.then_some(State { partial, missing, ..state })
+        // The characters are sorted, so the first one that fits gives the least byte.
+        self.characters.iter().filter(|it| it.1 & useful != 0).find_map(move |&(bytes, _)| {
+            let later_bytes = partial.missing.checked_sub(1).unwrap_or((bytes | 1).ilog2() / 8);
+            let (start, byte) =
+                (bytes >> (8 * later_bytes) >> 8, (bytes >> (8 * later_bytes)) as u8);
+            (start == partial.bytes && byte > floor).then_some(byte)
+        })
     }
 }
 
+// A state is six words. It is never indexed by a variable or passed to a function that is not
+// inlined, so that it stays in registers.
 impl Automaton for &Fuzzy {
     type State = State;
 
     fn start(&mut self) -> State {
-        // The empty text is within `e` edits of each prefix of up to `e` characters.
-        State { rows: [0b1, 0b11, 0b111], swaps: [0; MAX_EDITS], partial: 0, missing: 0 }
+        // The empty text is within `e` edits of each prefix of up to `e` characters. If fewer edits
+        // are allowed than there are rows for, the first rows stay empty.
+        let row = |row: usize| low_mask((row + self.edits + 1).saturating_sub(MAX_EDITS) as u32);
+        State { rows: std::array::from_fn(row), swaps: [0; MAX_EDITS], partial: Partial::default() }
     }
 
     #[inline(always)]
     fn step(&mut self, state: State, byte: u8) -> Option<State> {
-        match self.ascii.get(usize::from(byte)) {
-            Some(&ends) if state.missing == 0 => self.read(state, ends),
-            _ => self.read_wide(state, byte),
-        }
+        let (partial, ends) = match self.ascii.get(usize::from(byte)) {
+            Some(&ends) if state.partial.missing == 0 => return self.read(state, ends),
+            _ => self.extend(state.partial, byte),
+        };
+        let next = self.read(state, ends)?;
+        Some(if partial.missing == 0 { next } else { State { partial, ..state } })
     }
 
     #[inline(always)]
@@ -124,21 +158,13 @@ impl Automaton for &Fuzzy {
             return Some((least, next));
         }
         // A character from outside the word would not do, so only the word's own can.
-        let swapping = self.edits.checked_sub(1).map_or(0, |fewer| state.swaps[fewer] >> 1);
-        let useful = state.rows[self.edits] << 1 | swapping;
-        // The characters are sorted, so the first one that works gives the least byte.
-        self.characters.iter().filter(|it| it.1 & useful != 0).find_map(|&(bytes, _)| {
-            let later_bytes =
-                state.missing.checked_sub(1).map_or((bytes | 1).ilog2() / 8, u32::from);
-            let (start, byte) =
-                (bytes >> (8 * later_bytes) >> 8, (bytes >> (8 * later_bytes)) as u8);
-            (start == state.partial && byte > least)
-                .then(|| Some((byte, self.step(state, byte)?)))?
-        })
+        let useful = state.rows[MAX_EDITS] << 1 | state.swaps[MAX_EDITS - 1] >> 1;
+        let byte = self.next_own_byte(state.partial, useful, least)?;
+        Some((byte, self.step(state, byte)?))
     }
 
     #[inline(always)]
     fn is_final(&mut self, state: State) -> bool {
-        state.missing == 0 && state.rows[self.edits] >> self.len & 1 == 1
+        state.partial.missing == 0 && state.rows[MAX_EDITS] >> self.len & 1 == 1
     }
 }

@@ -7,9 +7,11 @@ use std::arch::x86_64::*;
 
 use super::Avx2;
 use crate::simd::lanes::table;
-use crate::simd::loops::sift_bitmap_in_groups;
+use crate::simd::loops::{deposit_each, sift_bitmap_in_groups};
 use crate::simd::portable::{BYTES, PLACES};
-use crate::simd::{BLOCK, Bitmap, MAX_POSITION_LANES, Pieces, ROW_ENDS, Searching, Sieve, Sifted};
+use crate::simd::{
+    BLOCK, Bitmap, KEEP_SLACK, MAX_POSITION_LANES, Pieces, ROW_ENDS, Searching, Sieve, Sifted,
+};
 
 /// A word with at most this many ones has them found one by one. That loop always runs this many
 /// steps, so a larger value slows the sparsest words. A smaller one sends more words through the
@@ -246,6 +248,28 @@ impl Searching for Avx2 {
             written += byte.count_ones() as usize;
         }
         count
+    }
+
+    /// Each byte of the mask packs one register of IDs.
+    #[inline(always)]
+    fn keep_lanes(
+        self,
+        ids: &[u32; BLOCK],
+        mask: u128,
+        out: &mut [u32; BLOCK + KEEP_SLACK],
+    ) -> usize {
+        let mut kept = 0;
+        for (eight, byte) in ids.as_chunks::<8>().0.iter().zip(mask.to_le_bytes()) {
+            // The remainder changes nothing, but lets the compiler drop a bounds check.
+            kept += self.write_kept(self.load(eight), byte, &mut out[kept % BLOCK..]);
+        }
+        kept
+    }
+
+    #[inline(always)]
+    fn deposit(self, bits: u64, mask: u64) -> u64 {
+        // SAFETY: `self` proves BMI2.
+        if self.fast_deposit { unsafe { _pdep_u64(bits, mask) } } else { deposit_each(bits, mask) }
     }
 
     /// Compares all pairs, by rotating each half and by swapping the halves.

@@ -1,0 +1,155 @@
+//! Finding the documents that have a term in one field, from the term's [marks](super::marks).
+
+use super::keys::marks_key;
+use super::masks::{self, Masks};
+use super::ranks::{self, MAX_RARE, Ranks};
+use super::record::Record;
+use super::table::FieldId;
+use crate::dictionary::Entry;
+use crate::error::{Damage, Result};
+use crate::index::Index;
+use crate::index::container::Section;
+use crate::postings::BlockMasks;
+use crate::simd::{BLOCK, KEEP_SLACK, Kernels, Searching, dispatch};
+
+/// The documents that have a term in one field.
+pub(crate) struct InField<'a> {
+    pub postings: Postings<'a>,
+    /// A list of the side index, whose documents are among `postings` but must be left out.
+    pub except: Option<Entry>,
+}
+
+pub(crate) enum Postings<'a> {
+    None,
+    /// The term's whole list.
+    All,
+    /// So many of the term's postings.
+    Masked(u32, FieldMasks<'a>),
+    /// A list of the side index.
+    Listed(Entry),
+}
+
+/// Some of a term's postings, as a mask for each block of its list.
+#[derive(Clone, Copy)]
+pub(crate) enum FieldMasks<'a> {
+    Rare(Ranks),
+    Common(Masks<'a>),
+    /// The postings that those masks do not have.
+    Outside(Masks<'a>),
+}
+
+impl BlockMasks for FieldMasks<'_> {
+    #[inline(always)]
+    fn mask(&self, kernels: impl Kernels, block: u64) -> Result<u128, Damage> {
+        match self {
+            Self::Rare(ranks) => Ok(ranks.mask(block)),
+            Self::Common(masks) => masks.mask(kernels, block),
+            Self::Outside(masks) => Ok(masks.all(block) & !masks.mask(kernels, block)?),
+        }
+    }
+}
+
+impl InField<'_> {
+    /// How many documents they are. `entry` is the term's.
+    pub fn len(&self, entry: &Entry) -> u32 {
+        let postings = match self.postings {
+            Postings::None => 0,
+            Postings::All => entry.documents,
+            Postings::Masked(count, _) => count,
+            Postings::Listed(list) => list.documents,
+        };
+        postings.saturating_sub(self.except.map_or(0, |list| list.documents))
+    }
+}
+
+/// The home and the number of other fields are two gamma codes, which take at most this many bits.
+const MAX_START_BITS: u64 = 2 * 63;
+
+impl Index {
+    /// Reads the start of a term's record.
+    #[inline(always)]
+    pub(super) fn record(&self, entry: &Entry) -> Result<Record<'_>> {
+        let extent = self.extent(Section::Postings, entry.marks_extent())?;
+        let needed = if entry.documents > MAX_RARE { MAX_START_BITS } else { u32::MAX.into() };
+        self.source().check(extent.start..extent.end.min(extent.start + needed))?;
+        // An imported term may have no documents, in an index that has no text.
+        let fields = self.field_table()?.fields.len().max(usize::from(entry.documents == 0));
+        Ok(Record::open(self.source().bits, extent, fields)?)
+    }
+
+    /// Where the `term` of `entry` is in a text `field`.
+    pub(crate) fn in_field(
+        &self,
+        term: &[u8],
+        entry: &Entry,
+        field: FieldId,
+    ) -> Result<InField<'_>> {
+        let (record, total) = (self.record(entry)?, entry.documents);
+        let (is_home, mut listed) = (record.home == field, None);
+        let mut postings = if is_home { Postings::All } else { Postings::None };
+        if total > MAX_RARE {
+            masks::read(record, self.source(), total, |own, count, masks| match is_home {
+                _ if own != field => {}
+                true => postings = Postings::Masked(total - count, FieldMasks::Outside(masks)),
+                false => postings = Postings::Masked(count, FieldMasks::Common(masks)),
+            })?;
+            if is_home || matches!(postings, Postings::None) {
+                listed = self.side()?.entry(&marks_key(term, field))?;
+            }
+        } else if record.others > 0 {
+            ranks::read(record, total, |own, count, &ranks| match is_home {
+                _ if own != field => {}
+                true => {
+                    let rest = FieldMasks::Rare(ranks.complement(total));
+                    postings = Postings::Masked(total - count, rest);
+                }
+                false => postings = Postings::Masked(count, FieldMasks::Rare(ranks)),
+            })?;
+        }
+        Ok(match listed {
+            Some(list) if !is_home => InField { postings: Postings::Listed(list), except: None },
+            except => InField { postings, except },
+        })
+    }
+
+    /// Passes the documents of a term `in_field` to `visit`, in order and a block at a time.
+    pub(crate) fn for_each_block_in(
+        &self,
+        entry: &Entry,
+        in_field: &InField,
+        mut visit: impl FnMut(&[u32]),
+    ) -> Result<()> {
+        let (list, masks) = match &in_field.postings {
+            Postings::None => return Ok(()),
+            Postings::All => (self.id_list(entry)?, None),
+            Postings::Masked(_, masks) => (self.id_list(entry)?, Some(masks)),
+            Postings::Listed(list) => (self.side()?.id_list(list)?, None),
+        };
+        let mut except = Vec::new();
+        if let Some(list) = in_field.except {
+            let all = InField { postings: Postings::Listed(list), except: None };
+            let keep: &mut dyn FnMut(&[u32]) = &mut |ids| except.extend(ids);
+            self.for_each_block_in(entry, &all, keep)?;
+        }
+        let (mut except, mut ids, mut kept) = (&except[..], [0; BLOCK], [0; BLOCK + KEEP_SLACK]);
+        dispatch!(self.backend(), |k| {
+            for block in 0..list.gaps.blocks() {
+                let mut mask = masks.map_or(Ok(u128::MAX), |masks| masks.mask(k, block))?;
+                if mask == 0 {
+                    continue;
+                }
+                let len = list.ids(block, &mut ids)?;
+                mask &= u128::MAX >> (BLOCK - len);
+                while let [next, later @ ..] = except
+                    && *next <= ids[len - 1]
+                {
+                    mask &= ids[..len].binary_search(next).map_or(u128::MAX, |lane| !(1 << lane));
+                    except = later;
+                }
+                let len = k.keep_lanes(&ids, mask, &mut kept);
+                visit(&kept[..len]);
+            }
+            Ok(())
+        })
+    }
+}
