@@ -16,7 +16,7 @@ use super::options::BuildOptions;
 use super::runs;
 use crate::corpus::{Account, Corpus, MAX_RECORD_BYTES, Name, PATH_FIELD};
 use crate::error::{Error, Result};
-use crate::index::{MAX_FIELDS, MAX_VALUE, Numbered, Settings, Summary, Values};
+use crate::index::{MAX_PIECES, MAX_VALUE, Numbered, Settings, Summary, Values};
 use crate::scratch::{Pipeline, Runs};
 use crate::text::MAX_TOKEN;
 
@@ -322,10 +322,10 @@ impl IndexBuilder {
 
 #[inline]
 fn check_size(name: Name, fields: &[&str]) -> Result<()> {
-    if fields.len() > MAX_FIELDS {
+    if fields.len() > MAX_PIECES {
         return Err(Error::limit(
             format_args!("the number of fields in {name}"),
-            MAX_FIELDS as u64,
+            MAX_PIECES as u64,
         ));
     }
     if fields.iter().map(|field| field.len() as u64).sum::<u64>() > MAX_RECORD_BYTES {

@@ -23,9 +23,9 @@ const DOCUMENTS: usize = 0;
 const FIRST: usize = 1;
 /// The contexts of the list sizes: one for each of the three lists in each class.
 const SIZES: usize = FIRST + 2 * CLASSES;
-/// The contexts of the size of the marks: one for each class.
-const MARKS: usize = SIZES + 3 * CLASSES;
-pub(super) const CONTEXTS: usize = MARKS + CLASSES;
+/// The contexts of the size of the record: one for each class.
+const RECORDS: usize = SIZES + 3 * CLASSES;
+pub(super) const CONTEXTS: usize = RECORDS + CLASSES;
 
 /// Which fields the entries of an index have.
 #[derive(Clone, Copy)]
@@ -34,8 +34,8 @@ pub(crate) struct Shape {
     pub lists: usize,
     /// Whether short lists keep their first ID here.
     pub firsts: bool,
-    /// Whether each list of documents comes after marks that say which fields have the term.
-    pub marks: bool,
+    /// Whether each list of documents comes after a record of which fields have the term.
+    pub records: bool,
 }
 
 /// A decoded entry. It is also the state that the next entry of its bucket is coded against.
@@ -48,8 +48,8 @@ pub(crate) struct Entry {
     near: bool,
     /// The bits that `first` took.
     pub first_bits: u8,
-    /// The bits of the marks.
-    pub mark_bits: u32,
+    /// The bits of the record of its fields.
+    pub record_bits: u32,
     /// Where each list ends in its section, in bits.
     pub ends: [u64; 3],
     /// The size of each list, in bits.
@@ -62,7 +62,7 @@ pub(crate) struct NewEntry {
     pub documents: u32,
     pub first: Option<u32>,
     pub sizes: [u64; 3],
-    pub mark_bits: u32,
+    pub record_bits: u32,
 }
 
 impl Entry {
@@ -76,9 +76,9 @@ impl Entry {
         self.ends[list] - self.sizes[list]..self.ends[list]
     }
 
-    /// Where the marks are in the section of documents.
-    pub fn marks_extent(&self) -> Range<u64> {
-        self.extent(0).start - u64::from(self.mark_bits)..self.extent(0).start
+    /// Where the record of its fields is in the section of documents.
+    pub fn record_extent(&self) -> Range<u64> {
+        self.extent(0).start - u64::from(self.record_bits)..self.extent(0).start
     }
 
     /// Codes the next entry against `self`, and updates `self` for the entry after it. Returns the
@@ -86,7 +86,7 @@ impl Entry {
     pub(super) fn write(
         &mut self,
         shape: Shape,
-        NewEntry { documents, first, sizes, mark_bits }: NewEntry,
+        NewEntry { documents, first, sizes, record_bits }: NewEntry,
         sink: &mut impl Sink,
     ) -> u64 {
         let class = split_number(documents.into()).0;
@@ -111,9 +111,9 @@ impl Entry {
             sink.number(SIZES + list * CLASSES + class, size);
             self.ends[list] += size;
         }
-        if shape.marks {
-            sink.number(MARKS + class, mark_bits.into());
-            self.ends[0] += u64::from(mark_bits);
+        if shape.records {
+            sink.number(RECORDS + class, record_bits.into());
+            self.ends[0] += u64::from(record_bits);
         }
         first_bits
     }
@@ -149,9 +149,9 @@ impl Entry {
                 self.ends[list] += self.sizes[list];
             }
         }
-        if shape.marks {
-            self.mark_bits = decoder.number::<0>(MARKS + class, bits, at)?.1 as u32;
-            self.ends[0] += u64::from(self.mark_bits);
+        if shape.records {
+            self.record_bits = decoder.number::<0>(RECORDS + class, bits, at)?.1 as u32;
+            self.ends[0] += u64::from(self.record_bits);
         }
         Ok(())
     }

@@ -91,7 +91,7 @@ impl<A: Automaton> Path<A> {
         Some(term::key(&bytes[..len]))
     }
 
-    /// Whether the prefix at which the path has died in `term` is also that of `key`.
+    /// Whether `key` starts with the same dead prefix as `term`, which the path has just read.
     #[inline(always)]
     fn dies_as(&self, term: &[u8; MAX_TERM], key: u64) -> bool {
         let own = u64::from_be_bytes(term.as_chunks().0[0]);

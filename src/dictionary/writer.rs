@@ -73,7 +73,7 @@ impl DictionaryWriter {
 
     /// Adds the next term in byte order.
     pub fn add(&mut self, term: &[u8], entry: NewEntry) -> Result<()> {
-        let NewEntry { documents, first, sizes, mark_bits } = entry;
+        let NewEntry { documents, first, sizes, record_bits } = entry;
         let previous = &mut self.previous;
         previous.place_in_bucket(term, documents);
         term::write(&previous.term, term, &mut self.term_counts);
@@ -83,7 +83,7 @@ impl DictionaryWriter {
         self.spool.string(term)?;
         self.spool.number(documents.into())?;
         self.spool.number(first.map_or(0, |first| u64::from(first) + 1))?;
-        self.spool.number(mark_bits.into())?;
+        self.spool.number(record_bits.into())?;
         sizes[..self.shape.lists].iter().try_for_each(|&size| self.spool.number(size))
     }
 
@@ -97,7 +97,7 @@ impl DictionaryWriter {
             spooled.string(&mut term)?;
             let documents = spooled.number()? as u32;
             let first = spooled.number()?.checked_sub(1).map(|first| first as u32);
-            let (mark_bits, mut sizes) = (spooled.number()? as u32, [0; 3]);
+            let (record_bits, mut sizes) = (spooled.number()? as u32, [0; 3]);
             for size in &mut sizes[..self.shape.lists] {
                 *size = spooled.number()?;
             }
@@ -109,7 +109,7 @@ impl DictionaryWriter {
             }
             term::write(&previous.term, &term, &mut terms.encoder.to(&mut terms.out.bits));
             let mut sink = entries.encoder.to(&mut entries.out.bits);
-            let entry = NewEntry { documents, first, sizes, mark_bits };
+            let entry = NewEntry { documents, first, sizes, record_bits };
             first_bits += previous.entry.write(self.shape, entry, &mut sink);
             std::mem::swap(&mut previous.term, &mut term);
         }

@@ -62,7 +62,7 @@ impl Settings {
         Shape {
             lists: self.detail as usize + 1,
             firsts: self.codec == Codec::Auto,
-            marks: self.fields,
+            records: self.fields,
         }
     }
 

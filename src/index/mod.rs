@@ -38,7 +38,7 @@ mod writer;
 pub(crate) use container::starts_like_an_index;
 pub use fields::Field;
 pub(crate) use fields::{
-    FieldId, FieldMasks, FieldWriter, InField, Layouts, MAX_FIELDS, MAX_VALUE, Marks, Piece,
+    FieldId, FieldMasks, FieldWriter, InField, Layouts, MAX_PIECES, MAX_VALUE, Marks, Piece,
     Postings, Values, field_name, mark, postings_of, unmark,
 };
 pub(crate) use lengths::Lengths;

@@ -7,7 +7,7 @@
 use std::io::{self, Read};
 use std::ops::Range;
 
-use super::fields::{Layouts, MAX_FIELDS, Table};
+use super::fields::{Layouts, MAX_PIECES, Table};
 use super::names::no_such_document;
 use super::pages::{PageWriter, Pages};
 use super::shards::{Member, Shards};
@@ -113,7 +113,7 @@ pub struct Texts<'a> {
 }
 
 fn take_document<'a>(page: &mut &'a [u8]) -> Option<Vec<&'a str>> {
-    let fields = varint::take(page).filter(|&fields| fields <= MAX_FIELDS as u64)?;
+    let fields = varint::take(page).filter(|&fields| fields <= MAX_PIECES as u64)?;
     (0..fields).map(|_| str::from_utf8(varint::take_bytes(page)?).ok()).collect()
 }
 

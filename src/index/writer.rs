@@ -52,14 +52,14 @@ pub(crate) struct IndexWriter {
     /// Present if the index has fields.
     pub fields: Option<FieldWriter>,
     /// Each term's record of which fields have it, end to end.
-    marks: BitSpool,
+    records: BitSpool,
     lengths: ListWriter,
     /// Present if the index has frequencies.
     bounds: Option<BoundWriter>,
     /// Documents, frequencies and positions, as far as the level of detail goes.
     lists: Vec<ListWriter>,
     open: OpenTerm,
-    /// For each term: its bytes, its document count, the size of any marks, and its gaps if the
+    /// For each term: its bytes, its document count, the size of any record, and its gaps if the
     /// list is short.
     terms: Spool,
     /// How often each symbol occurs in the short lists, from which their Huffman tables are built.
@@ -84,7 +84,7 @@ impl IndexWriter {
             order: None,
             store: settings.store.then(|| StoreWriter::new(scratch)),
             fields: settings.fields.then(|| FieldWriter::new(settings, scratch)),
-            marks: scratch.bit_spool(),
+            records: scratch.bit_spool(),
             lengths: list(Role::Plain),
             bounds: (settings.detail > Detail::Docs).then(|| BoundWriter::new(scratch)),
             lists,
@@ -243,9 +243,9 @@ impl IndexWriter {
         self.terms.string(term)?;
         self.terms.number(documents.into())?;
         if let Some(fields) = &mut self.fields {
-            let start = self.marks.len();
-            fields.end_term(term, &mut self.marks)?;
-            self.terms.number(self.marks.len() - start)?;
+            let start = self.records.len();
+            fields.end_term(term, &mut self.records)?;
+            self.terms.number(self.records.len() - start)?;
         }
         held.iter().try_for_each(|&gap| self.terms.number(gap.into()))?;
         short::write(held, self.meta.documents, &mut self.short_counts);
@@ -272,7 +272,7 @@ impl IndexWriter {
             self.lists.into_iter().map(ListWriter::finish).collect::<Result<_>>()?;
         let short_code = Encoder::new(&self.short_counts);
         let mut dictionary = DictionaryWriter::new(scratch, meta.settings.shape());
-        let streams = [self.terms.finish()?, self.marks.finish()?];
+        let streams = [self.terms.finish()?, self.records.finish()?];
         let (postings, short_bits) =
             interleave(meta, scratch, &streams, &lists, &short_code, &mut dictionary)?;
         let dictionary = dictionary.finish(scratch)?;
@@ -354,7 +354,7 @@ fn write_side(
 fn interleave(
     meta: &Meta,
     scratch: &Scratch,
-    [terms, marks]: &[Spooled; 2],
+    [terms, records]: &[Spooled; 2],
     lists: &[WrittenLists],
     short_code: &Encoder,
     dictionary: &mut DictionaryWriter,
@@ -362,12 +362,12 @@ fn interleave(
     let (mut terms, mut long) = (terms.reader(), BitSpoolReader::new(&lists[0].bits));
     let mut list_sizes: Vec<_> = lists.iter().map(|lists| lists.sizes.reader()).collect();
     let (mut out, mut short_bits) = (scratch.bit_spool(), 0);
-    let (mut term, mut gaps, mut marks) = (Vec::new(), [0; BLOCK], BitSpoolReader::new(marks));
+    let (mut term, mut gaps, mut records) = (Vec::new(), [0; BLOCK], BitSpoolReader::new(records));
     while !terms.is_done() {
         terms.string(&mut term)?;
         let documents = terms.number()? as u32;
-        let mark_bits = if meta.settings.fields { terms.number()? as u32 } else { 0 };
-        marks.copy(mark_bits.into(), &mut out)?;
+        let record_bits = if meta.settings.fields { terms.number()? as u32 } else { 0 };
+        records.copy(record_bits.into(), &mut out)?;
         let (start, mut first) = (out.len(), None);
         if meta.settings.is_short(documents) {
             let gaps = &mut gaps[..documents as usize];
@@ -383,7 +383,7 @@ fn interleave(
         for (size, spooled) in sizes.iter_mut().zip(&mut list_sizes).skip(1) {
             *size = spooled.number()?;
         }
-        dictionary.add(&term, NewEntry { documents, first, sizes, mark_bits })?;
+        dictionary.add(&term, NewEntry { documents, first, sizes, record_bits })?;
     }
     Ok((out.finish()?, short_bits))
 }

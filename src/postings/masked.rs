@@ -121,6 +121,7 @@ impl<'a, M: BlockMasks> MaskedScanner<'a, M> {
         &mut self,
         k: impl Kernels,
         range: &mut Range<u32>,
+        wanted: Option<&Window>,
     ) -> Result<Option<Kept<'_>>, Damage> {
         if range.start >= range.end || !self.reach(k, range.start)? {
             return Ok(None);
@@ -130,6 +131,9 @@ impl<'a, M: BlockMasks> MaskedScanner<'a, M> {
         let unread = match &self.state {
             State::Bitmap => return Ok(Some(Kept::Bitmap(span, self.bitmap()))),
             State::Ids(unread) => unread.clone(),
+            State::Unmasked if wanted.is_some_and(|wanted| !wanted.touches(span.clone())) => {
+                return Ok(Some(Kept::Ids(&[])));
+            }
             State::Unmasked => match self.masks.mask(k, self.walk.next - 1)? {
                 0 => 0..0,
                 mask => {
@@ -151,7 +155,7 @@ impl<'a, M: BlockMasks> MaskedScanner<'a, M> {
     /// Appends the IDs in `range` to `out`.
     pub fn list(&mut self, mut range: Range<u32>, out: &mut Ids) -> Result<(), Damage> {
         dispatch!(self.walk.list.gaps.backend, |k| {
-            while let Some(kept) = self.step(k, &mut range)? {
+            while let Some(kept) = self.step(k, &mut range, None)? {
                 match kept {
                     Kept::Ids(ids) => out.append(ids),
                     Kept::Bitmap(span, bitmap) => out.append_bitmap(k, span, bitmap),
@@ -161,11 +165,12 @@ impl<'a, M: BlockMasks> MaskedScanner<'a, M> {
         })
     }
 
-    /// Adds the IDs in the window's range to the window.
-    pub fn fill(&mut self, window: &mut Window) -> Result<(), Damage> {
+    /// Adds the IDs in the window's range to the window. A block that has none of the `wanted`
+    /// documents need not be decoded.
+    pub fn fill(&mut self, window: &mut Window, wanted: Option<&Window>) -> Result<(), Damage> {
         let mut range = window.range();
         dispatch!(self.walk.list.gaps.backend, |k| {
-            while let Some(kept) = self.step(k, &mut range)? {
+            while let Some(kept) = self.step(k, &mut range, wanted)? {
                 match kept {
                     Kept::Ids(ids) => window.insert_each(0, ids),
                     Kept::Bitmap(span, bitmap) => window.insert_bitmap(span, bitmap),

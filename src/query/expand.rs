@@ -3,8 +3,8 @@
 //! This is where the planner meets the dictionary. A prefix or a pattern can stand for any number
 //! of terms, so the limits on a query's memory and work are enforced here too.
 //!
-//! A term has one list for all fields. In one field it is that list with a mask on each block, or
-//! else a short list of its own; see [`InField`].
+//! A term has one list for all fields. In one field it is that list, perhaps with a mask on each
+//! block and less a short list of exceptions, or else a short list of its own. See [`InField`].
 
 use std::collections::HashMap;
 
@@ -20,6 +20,10 @@ use crate::postings::{MaskedScanner, Positions, Scanner};
 /// The most lists that one query keeps open, each of which takes a kilobyte or three. Rare terms
 /// in a union or a prefix do not count.
 const MAX_LISTS: usize = 250_000;
+
+/// A union that decodes its terms into a bitmap keeps that for the whole query. Once a query's
+/// bitmaps take this much, later ones are made only where they are the smaller form.
+const SPARSE_BITMAP_BYTES: usize = 64 << 20;
 
 /// The patterns and ranges of one query may read the whole dictionary this many times.
 const MAX_SCANS: u64 = 16;
@@ -39,6 +43,7 @@ pub(super) struct Expander<'a> {
     pub is_known_empty: bool,
     lists: usize,
     terms_read: u64,
+    bitmap_bytes: usize,
     /// The node of each prefix or pattern, and how many lists it opens, so that it is expanded once
     /// however often it occurs.
     expanded: HashMap<(Slot, Option<FieldId>), (Node<'a>, usize)>,
@@ -54,8 +59,17 @@ pub(super) struct Gathered<'a> {
 impl<'a> Expander<'a> {
     pub fn new(index: &'a Index) -> Self {
         let nodes = NodeFactory { documents: index.document_count().into() };
-        let expanded = HashMap::new();
-        Self { index, nodes, field: None, is_known_empty: false, lists: 0, terms_read: 0, expanded }
+        let (lists, terms_read, bitmap_bytes, expanded) = Default::default();
+        Self {
+            index,
+            nodes,
+            field: None,
+            is_known_empty: false,
+            lists,
+            terms_read,
+            bitmap_bytes,
+            expanded,
+        }
     }
 
     /// The documents that have a term that can fill `slot`.
@@ -104,7 +118,12 @@ impl<'a> Expander<'a> {
     }
 
     pub fn gathering(&self) -> Gathered<'a> {
-        Gathered { terms: TermUnion::new(self.index), others: Vec::new() }
+        Gathered { terms: self.term_union(self.index), others: Vec::new() }
+    }
+
+    /// An empty union of terms of `index`, which is the searched index or its side index.
+    pub fn term_union(&self, index: &'a Index) -> TermUnion<'a> {
+        TermUnion::new(index, self.bitmap_bytes < SPARSE_BITMAP_BYTES)
     }
 
     /// Adds the terms that can fill `slot` to a union.
@@ -114,7 +133,7 @@ impl<'a> Expander<'a> {
             match this.index.in_field(term, &entry, field)? {
                 InField { postings: Postings::All, except: None } => to.terms.add(entry)?,
                 in_field if in_field.len(&entry) == 0 => {}
-                in_field if to.terms.will_scan(in_field.len(&entry)) => {
+                in_field if to.terms.will_scan(in_field.list_len(&entry)) => {
                     to.others.push(this.in_field(&entry, in_field)?);
                 }
                 in_field => {
@@ -136,6 +155,7 @@ impl<'a> Expander<'a> {
     }
 
     pub fn union(&mut self, terms: TermUnion<'a>) -> Result<Node<'a>> {
+        self.bitmap_bytes += terms.bitmap_bytes();
         let (index, (entries, rest)) = (terms.index, terms.finish(self.nodes));
         let mut parts =
             entries.iter().map(|it| self.scan(index, it)).collect::<Result<Vec<_>>>()?;

@@ -7,7 +7,6 @@ use super::expand::Expander;
 use super::node::Node;
 use super::pattern::{Pattern, fold_literals};
 use super::tree::{Expr, Form, Leaf};
-use super::union::TermUnion;
 use crate::dictionary::Entry;
 use crate::error::{Error, Result};
 use crate::index::Values;
@@ -24,7 +23,7 @@ pub(super) fn plan<'a>(
     operand: &Expr,
 ) -> Result<Node<'a>> {
     let (side, values) = (expander.index.side()?, Values::of(field));
-    let (mut union, mut read) = (TermUnion::new(side), 0);
+    let (mut union, mut read) = (expander.term_union(side), 0);
     union.fewest_scanned = SCANNED_POSTINGS;
     let mut add_if = |is_wanted: bool, entry: Entry| {
         read += 1;

@@ -175,7 +175,7 @@ impl Node<'_> {
             Kind::Everything => window.insert_span(window.range()),
             Kind::Term(scanner) => scanner.fill(window, wanted)?,
             Kind::Set(set) => set.fill(space.backend, window),
-            Kind::Masked(scanner) => scanner.fill(window)?,
+            Kind::Masked(scanner) => scanner.fill(window, wanted)?,
             Kind::Decoded(decoded) => decoded.fill(space.backend, window),
             Kind::Or(parts) => parts.iter_mut().try_for_each(|p| p.fill(window, wanted, space))?,
             Kind::And(and) => match and.find(window.range(), self.dense, space)? {

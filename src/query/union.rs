@@ -2,7 +2,7 @@
 //!
 //! A union asks each of its lists about every window, even where the list has nothing. For
 //! thousands of rare terms, those visits would cost more than their postings. So only the first few
-//! lists and the common ones are *scanned*, which means read as the query runs. The others are
+//! lists and the long ones are *scanned*, which means read as the query runs. The others are
 //! decoded while planning, into a single set.
 
 use std::borrow::Cow;
@@ -20,7 +20,7 @@ use crate::simd::BLOCK;
 /// So many terms are scanned however rare they are, since a set has a cost of its own.
 const ALWAYS_SCANNED: usize = 16;
 
-/// To count as common, a list must have more than one document in this many, which is 16 postings
+/// To count as long, a list must have more than one document in this many, which is 16 postings
 /// to a window.
 const SCANNED_DENSITY: u32 = 4096;
 
@@ -28,16 +28,21 @@ const SCANNED_DENSITY: u32 = 4096;
 /// Sorting takes about as long for each ID as clearing and counting this many bits.
 const BITS_DENSITY: usize = 1024;
 
+/// Above this density, the bits are also smaller than the IDs.
+const SMALLER_BITS_DENSITY: usize = u32::BITS as usize;
+
 /// The most IDs that wait to be sorted into the set.
 const MOST_HELD: usize = 1 << 20;
 
 pub(super) struct TermUnion<'a> {
     pub index: &'a Index,
-    /// A list must have more postings than this to count as common.
+    /// A list must have more postings than this to count as long.
     pub fewest_scanned: u32,
     scanned: Vec<Entry>,
     /// How many terms are scanned, including those that the caller scans itself.
     scans: usize,
+    /// The density from which the decoded IDs become bits.
+    bits_density: usize,
     /// The decoded IDs, until they go into `bits`, or if that would be too large, into `set`.
     ids: Vec<u32>,
     bits: Vec<u8>,
@@ -45,9 +50,15 @@ pub(super) struct TermUnion<'a> {
 }
 
 impl<'a> TermUnion<'a> {
-    pub fn new(index: &'a Index) -> Self {
-        let (scanned, ids, bits, set) = Default::default();
-        Self { index, fewest_scanned: BLOCK as u32, scanned, scans: 0, ids, bits, set }
+    /// If it `has_room`, the union may spend memory on bits to save time.
+    pub fn new(index: &'a Index, has_room: bool) -> Self {
+        let (scanned, scans, ids, bits, set) = Default::default();
+        let bits_density = if has_room { BITS_DENSITY } else { SMALLER_BITS_DENSITY };
+        Self { index, fewest_scanned: BLOCK as u32, scanned, scans, bits_density, ids, bits, set }
+    }
+
+    pub fn bitmap_bytes(&self) -> usize {
+        self.bits.len()
     }
 
     /// Decides whether the next term, which has so many `postings`, is to be scanned.
@@ -82,7 +93,7 @@ impl<'a> TermUnion<'a> {
         // A small file can describe billions of documents as runs. The bitmap is used only if it is
         // no larger than the file, so that such a file cannot exhaust memory.
         let bytes = Decoded::bytes_for(documents);
-        if self.ids.len() > documents as usize / BITS_DENSITY && bytes <= self.index.size() {
+        if self.ids.len() > documents as usize / self.bits_density && bytes <= self.index.size() {
             self.bits = vec![0; bytes];
             set_bits(&mut self.bits, &std::mem::take(&mut self.ids));
         } else if self.ids.len() > MOST_HELD && bytes > self.index.size() {

@@ -5,7 +5,7 @@ use std::collections::BTreeSet;
 use fastrand::Rng;
 use gapdex::{Backend, BuildOptions, Codec, Detail, Error, Index};
 
-use crate::records::{Record, index_of};
+use crate::records::{Record, bytes_of, index_of};
 use crate::sample::matches;
 use crate::{checksums, forge, frozen};
 
@@ -166,6 +166,27 @@ fn damage_in_a_long_record_gives_the_right_answer_or_an_error() {
     for index in flipped(&file, 8009).flat_map(Index::from_bytes) {
         let found = answers(&index);
         assert!(found.iter().zip(&expected).all(|(it, right)| it.is_none() || it == right));
+    }
+}
+
+#[test]
+fn a_forged_count_of_pieces_fails_verify() {
+    // The last documents have no pieces, so no wrong sum could point past the end of the list.
+    let mut rows = records(1)[..600].to_vec();
+    rows[300..].iter_mut().for_each(|row| row.pieces.clear());
+    let file = bytes_of(&options().detail(Detail::Positions), &rows);
+    let counts = forge::section(&file, 14);
+    let size = u64::from_le_bytes(*counts.first_chunk().unwrap()) as usize;
+    // The skip table ends with the widths of its sums and its ends, and starts with the first sum.
+    let field =
+        |at: usize| (0..6).map(|i| (counts[(at + i) / 8] >> ((at + i) % 8) & 1) << i).sum::<u8>();
+    let [sum_bits, end_bits] = [12, 6].map(|back| usize::from(field(64 + size - back)));
+    for block in 0..5 {
+        let bit = 64 + size - 12 - (5 - block) * (sum_bits + end_bits + 7);
+        let mut forged = counts.to_vec();
+        forged[bit / 8] ^= 1 << (bit % 8);
+        let index = Index::from_bytes(forge::replace_section(&file, 14, &forged)).unwrap();
+        assert!(index.verify().unwrap_err().to_string().contains("fields"), "block {block}");
     }
 }
 

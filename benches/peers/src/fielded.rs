@@ -116,7 +116,7 @@ pub fn run(corpus: &Corpus) -> Result<()> {
         let searcher = theirs(corpus, record, dir.path())?;
         let [plain, fielded, peer] =
             [plain, fielded, text_bytes(&searcher)?].map(|it| it as f64 / 1e6);
-        println!("| {detail} | {plain:.1} | {fielded:.1} | {:.2} | {peer:.1} |", fielded / plain);
+        println!("| {detail} | {plain:.1} | {fielded:.1} | {:.3} | {peer:.1} |", fielded / plain);
         if detail == Detail::Positions {
             let options = options.fields(true).filter_field("words").filter_field("price");
             time(corpus, &ours(corpus, options, true, "filtered.gdx")?.0, &searcher)?;

@@ -23,7 +23,7 @@ pub(crate) enum Postings<'a> {
     None,
     /// The term's whole list.
     All,
-    /// So many of the term's postings.
+    /// Some of the term's postings: how many, and which.
     Masked(u32, FieldMasks<'a>),
     /// A list of the side index.
     Listed(Entry),
@@ -60,6 +60,11 @@ impl InField<'_> {
         };
         postings.saturating_sub(self.except.map_or(0, |list| list.documents))
     }
+
+    /// The length of the list that must be decoded to find them.
+    pub fn list_len(&self, entry: &Entry) -> u32 {
+        if let Postings::Listed(list) = self.postings { list.documents } else { entry.documents }
+    }
 }
 
 /// The home and the number of other fields are two gamma codes, which take at most this many bits.
@@ -69,7 +74,7 @@ impl Index {
     /// Reads the start of a term's record.
     #[inline(always)]
     pub(super) fn record(&self, entry: &Entry) -> Result<Record<'_>> {
-        let extent = self.extent(Section::Postings, entry.marks_extent())?;
+        let extent = self.extent(Section::Postings, entry.record_extent())?;
         let needed = if entry.documents > MAX_RARE { MAX_START_BITS } else { u32::MAX.into() };
         self.source().check(extent.start..extent.end.min(extent.start + needed))?;
         // An imported term may have no documents, in an index that has no text.
@@ -113,6 +118,7 @@ impl Index {
     }
 
     /// Passes the documents of a term `in_field` to `visit`, in order and a block at a time.
+    /// Any that are to be left out are first gathered in memory.
     pub(crate) fn for_each_block_in(
         &self,
         entry: &Entry,

@@ -19,7 +19,7 @@ use crate::simd::{BLOCK, Backend};
 pub(super) const CODEC: Codec = Codec::Auto;
 
 /// The most pieces in one document.
-pub(crate) const MAX_FIELDS: usize = 1 << 24;
+pub(crate) const MAX_PIECES: usize = 1 << 24;
 
 /// A stretch of a document's text in one field. A phrase never runs from one piece into the next.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -142,6 +142,8 @@ pub(crate) struct Layouts<'a> {
     counts: CachedList<'a>,
     /// For each document in the current block of counts, the pieces of those before it there.
     earlier: [u64; BLOCK],
+    /// The sum of that block, as it is stored.
+    block_sum: u64,
     fields: CachedList<'a>,
     lengths: CachedList<'a>,
     field_count: usize,
@@ -152,26 +154,40 @@ impl<'a> Layouts<'a> {
     pub(super) fn new(lists: [List<'a>; 3], field_count: usize) -> Box<Self> {
         let cached = |list| CachedList { list, block: None, values: [0; BLOCK], picks: (0, 0) };
         let ([counts, fields, lengths], earlier) = (lists.map(cached), [0; BLOCK]);
-        Box::new(Self { counts, earlier, fields, lengths, field_count, pieces: Vec::new() })
+        Box::new(Self {
+            counts,
+            earlier,
+            block_sum: 0,
+            fields,
+            lengths,
+            field_count,
+            pieces: Vec::new(),
+        })
     }
 
     /// The pieces of `document`. The last one ends at the last possible position.
     #[inline(always)]
     pub fn get(&mut self, document: u32) -> Result<&[Piece], Damage> {
         let (count, is_new) = self.counts.get(document.into())?;
+        let (block, list) = (u64::from(document) / BLOCK as u64, &self.counts.list);
         if is_new {
+            let len = list.len_before(block + 1) - list.len_before(block);
             let mut next = 0;
-            for (earlier, &count) in self.earlier.iter_mut().zip(&self.counts.values) {
+            for (earlier, &count) in
+                self.earlier.iter_mut().zip(&self.counts.values[..len as usize])
+            {
                 *earlier = next;
-                next += u64::from(count.saturating_sub(1));
+                next += u64::from(count - 1);
             }
-        }
-        if count as usize > MAX_FIELDS + 1 {
-            return Err(BAD_FIELDS);
+            self.block_sum = next + len;
         }
         // The skip table has the sum of the earlier blocks' counts, each of which is stored plus 1.
-        let block = u64::from(document) / BLOCK as u64;
-        let stored = self.counts.list.sum_before(block).unwrap_or(0);
+        // If its sums did not add up, every block could claim the same millions of pieces.
+        let stored = list.sum_before(block).unwrap_or(0);
+        let adds_up = list.sum_before(block + 1).is_none_or(|end| end == stored + self.block_sum);
+        if !adds_up || count as usize > MAX_PIECES + 1 {
+            return Err(BAD_FIELDS);
+        }
         let first =
             stored.saturating_sub(block * BLOCK as u64) + self.earlier[document as usize % BLOCK];
         let (places, mut end) = (first..first + u64::from(count.saturating_sub(1)), 0_u32);

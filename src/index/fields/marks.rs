@@ -133,6 +133,7 @@ impl Index {
             masks::read(record, self.source(), postings, |field, count, masks| {
                 masked.push((field, count, FieldMasks::Common(masks)));
             })?;
+            masked.sort_unstable_by_key(|it| it.0);
             let (prefix, side) = (marks_prefix(term), self.side()?);
             let mut terms = side.terms(&prefix)?;
             while let Some((key, entry)) = terms.next_entry()? {
@@ -140,8 +141,8 @@ impl Index {
                 let Ok(field) = key[prefix.len()..].try_into().map(FieldId::from_be_bytes) else {
                     continue;
                 };
-                let is_masked = field != marks.home
-                    && masked.iter().any(|&(masked_field, ..)| masked_field == field);
+                let is_masked =
+                    field != marks.home && masked.binary_search_by_key(&field, |it| it.0).is_ok();
                 if usize::from(field) >= self.field_table()?.fields.len() || is_masked {
                     return Err(BAD_FIELDS.into());
                 }
@@ -165,7 +166,8 @@ impl Marks<'_> {
                 if field != self.home {
                     out.push(mark(ids[usize::from(field)], false));
                 } else if !std::mem::take(&mut is_at_home) {
-                    // A count would leave this posting out twice.
+                    // Both the masks and a list say that the home lacks this posting, so a count
+                    // of the home would subtract it twice.
                     return Err(BAD_FIELDS.into());
                 }
             }

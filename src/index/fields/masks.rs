@@ -1,9 +1,9 @@
 //! The record of a common term, which has a mask for each block of its list.
 //!
-//! A field that has many of the term's postings is *masked*: it gets one bit for each posting. A
-//! query can read any block's bits at once, and they are little larger than the best code could
-//! be. The home's [exceptions](super::marks) must be in another field, so they need a bit only for
-//! the *marked* postings, which are those that some masked field has.
+//! A field that has many of the term's postings is *masked*: it gets one bit for each posting. At
+//! such a density no code is much smaller, and a query can read any block's bits at once. The
+//! home's [exceptions](super::marks) must be in another field, so they need a bit only for the
+//! *covered* postings, which are those that some masked field has.
 //!
 //! ```text
 //! rank           0  1  2  3  4  5
@@ -12,7 +12,7 @@
 //! home has       1  0  1  1  0  1     not stored
 //! ```
 //!
-//! To find a block's place in the second row, a reader counts the marked postings before it. A
+//! To find a block's place in the second row, a reader counts the covered postings before it. A
 //! table of counts, one for every few blocks, keeps that short. This is the *rank* directory of
 //! Jacobson, "Space-efficient Static Trees and Graphs" (1989).
 
@@ -36,7 +36,7 @@ pub(super) fn max_masked_fields(postings: u32) -> usize {
     (u32::MAX / postings.saturating_add(2 * BLOCK as u32)).saturating_sub(2) as usize
 }
 
-/// The bits of a count of marked postings.
+/// The bits of a count of covered postings.
 fn count_width(postings: u32) -> u32 {
     bit_width(postings.into())
 }
@@ -49,8 +49,8 @@ pub(super) struct MaskWriter<'o> {
     rank: u32,
     /// The current block's mask for each masked field.
     masks: Vec<u128>,
-    /// How many postings are marked so far, and how many of those the home lacks.
-    marked: u32,
+    /// How many postings are covered so far, and how many of those the home lacks.
+    covered: u32,
     lacking: u32,
     /// The parts that follow all the masks.
     counts: BitBuf,
@@ -74,19 +74,19 @@ impl<'o> MaskWriter<'o> {
         }
         let (masks, counts, lacks) =
             (vec![0; masked.len()], BitBuf::default(), scratch.bit_spool());
-        Self { out, postings, rank: 0, masks, marked: 0, lacking: 0, counts, lacks }
+        Self { out, postings, rank: 0, masks, covered: 0, lacking: 0, counts, lacks }
     }
 
     /// Adds the next posting, which is in the masked fields at these `places`.
     pub fn add(&mut self, places: &[usize], is_at_home: bool) -> Result<()> {
         let lane = self.rank as usize % BLOCK;
         if u64::from(self.rank).is_multiple_of(BLOCKS_PER_COUNT * MASK_BITS) {
-            self.counts.put(self.marked.into(), count_width(self.postings));
+            self.counts.put(self.covered.into(), count_width(self.postings));
         }
         places.iter().for_each(|&place| self.masks[place] |= 1 << lane);
         if !places.is_empty() {
             self.lacks.bits.put((!is_at_home).into(), 1);
-            self.marked += 1;
+            self.covered += 1;
             self.lacking += u32::from(!is_at_home);
         }
         self.rank += 1;
@@ -108,7 +108,7 @@ impl<'o> MaskWriter<'o> {
         }
         put_gamma(&mut self.out.bits, self.lacking);
         self.out.bits.append(&self.counts);
-        BitSpoolReader::new(&self.lacks.finish()?).copy(self.marked.into(), self.out)
+        BitSpoolReader::new(&self.lacks.finish()?).copy(self.covered.into(), self.out)
     }
 }
 
@@ -127,8 +127,13 @@ pub(crate) struct Masks<'a> {
 enum Row {
     /// The place of a masked field's mask among those of a block.
     Masked(u64),
-    /// The bits at which the table of counts starts, and the home's row starts and ends.
-    Home { counts: u64, lacks: u64, end: u64 },
+    Home {
+        /// The bit at which the table of counts starts.
+        counts: u64,
+        /// The bit of the first covered posting in the home's row, and the end of that row.
+        lacks: u64,
+        end: u64,
+    },
 }
 
 impl Masks<'_> {
@@ -152,7 +157,7 @@ impl Masks<'_> {
 
     /// The postings of `block` that are in any masked field.
     #[inline(always)]
-    fn marked(&self, block: u64) -> [u64; 2] {
+    fn covered(&self, block: u64) -> [u64; 2] {
         let each = (0..self.per_block).map(|place| self.halves(block, place));
         each.fold([0; 2], |all, own| [all[0] | own[0], all[1] | own[1]])
     }
@@ -160,21 +165,24 @@ impl Masks<'_> {
     /// The exceptions in a `block`, which must exist.
     #[inline(always)]
     pub(super) fn mask(&self, k: impl Kernels, block: u64) -> Result<u128, Damage> {
-        let first = block - block % BLOCKS_PER_COUNT;
-        self.source.check(self.bit_of(first, 0)..self.bit_of(block + 1, 0))?;
         let [low, high] = match self.row {
-            Row::Masked(place) => self.halves(block, place),
+            Row::Masked(place) => {
+                self.source.check(self.bit_of(block, place)..self.bit_of(block, place + 1))?;
+                self.halves(block, place)
+            }
             Row::Home { counts, lacks, end } => {
+                let first = block - block % BLOCKS_PER_COUNT;
+                self.source.check(self.bit_of(first, 0)..self.bit_of(block + 1, 0))?;
                 let (bits, width) = (self.source.bits, count_width(self.postings));
                 let count = counts + block / BLOCKS_PER_COUNT * u64::from(width);
                 self.source.check(count..count + u64::from(width))?;
                 let ones = |word: u64| u64::from(word.count_ones());
                 let mut at = lacks + bits.field(count, width);
                 for earlier in first..block {
-                    let [low, high] = self.marked(earlier);
+                    let [low, high] = self.covered(earlier);
                     at += ones(low) + ones(high);
                 }
-                let [low, high] = self.marked(block);
+                let [low, high] = self.covered(block);
                 let middle = at + ones(low);
                 if middle + ones(high) > end {
                     return Err(BAD_FIELDS);

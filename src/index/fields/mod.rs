@@ -28,7 +28,7 @@ mod writer;
 
 pub(crate) use in_field::{FieldMasks, InField, Postings};
 pub(crate) use keys::{MAX_VALUE, Values};
-pub(crate) use layout::{Layouts, MAX_FIELDS, Piece};
+pub(crate) use layout::{Layouts, MAX_PIECES, Piece};
 pub(crate) use marks::{Marks, mark, postings_of, unmark};
 pub use table::Field;
 pub(crate) use table::{FieldId, Table, field_name};

@@ -1,7 +1,7 @@
 //! A term's *record*, which stands just before its list and says which fields have it.
 //!
-//! Every record starts with the term's [home](super::marks), and ends there if no other field has
-//! the term. This file has that start, and the codes that the rest is written in. The rest has one
+//! Every record starts with the term's [home](super::marks), and ends there if it lists no other
+//! field. This file has that start, and the codes that the rest is written in. The rest has one
 //! form for a [rare](super::ranks) term and another for a [common](super::masks) one.
 
 use std::ops::Range;
@@ -17,8 +17,8 @@ pub(super) fn put_gamma(bits: &mut BitBuf, value: u32) {
     bits.put((value ^ 1 << value.ilog2()).into(), value.ilog2());
 }
 
-/// Starts a record that lists so many `others` than its `home`. The commonest record, of a term
-/// that is in the first field alone, has no bits at all.
+/// Starts a record that lists so many `others` than its `home`. The commonest record, which has the
+/// first field as its home and lists no other, has no bits at all.
 pub(super) fn put_start(bits: &mut BitBuf, home: FieldId, others: usize) {
     if home > 0 || others > 0 {
         put_gamma(bits, u32::from(home) + 1);
